@@ -1,0 +1,166 @@
+//! What a computation may spend, and why it may end without an answer.
+
+use core::cell::Cell;
+use core::fmt;
+
+/// Why there is no exact answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Unknown {
+    /// The caller said stop.
+    Stopped,
+    /// The budget's steps were spent.
+    Steps,
+    /// The budget's memory was spent.
+    Memory,
+    /// The answer needs a token count above `u32::MAX`.
+    Overflow,
+    /// The formula names a place or transition that the net lacks.
+    ForeignId,
+    /// The net has more places than the chosen `N`.
+    TooManyPlaces,
+}
+
+impl fmt::Display for Unknown {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Stopped => "the solver was told to stop",
+            Self::Steps => "the step budget was spent",
+            Self::Memory => "the memory budget was spent",
+            Self::Overflow => "a token count above 4294967295 would be needed",
+            Self::ForeignId => "the formula names a place or transition that the net lacks",
+            Self::TooManyPlaces => "the net has more places than the vectors have room for",
+        })
+    }
+}
+
+impl core::error::Error for Unknown {}
+
+/// Limits on one computation.
+///
+/// ```
+/// use svs_core::Budget;
+///
+/// let start = std::time::Instant::now();
+/// let late = || start.elapsed().as_secs() >= 2;
+/// let budget = Budget::unlimited().with_memory(64 << 20).with_stop(&late);
+/// ```
+#[derive(Clone, Copy)]
+pub struct Budget<'a> {
+    memory: usize,
+    steps: u64,
+    stop: Option<&'a dyn Fn() -> bool>,
+}
+
+impl<'a> Budget<'a> {
+    /// No limit. Some sets are no finite union of vectors, and solving for one then goes on until
+    /// the counts overflow or the allocator fails.
+    pub const fn unlimited() -> Self {
+        Self { memory: usize::MAX, steps: u64::MAX, stop: None }
+    }
+
+    /// At most about this many bytes of heap.
+    #[must_use]
+    pub const fn with_memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// At most about this many steps, each some tens of nanoseconds on a desktop. Unlike a clock,
+    /// steps give the same answer in every run of one build.
+    #[must_use]
+    pub const fn with_steps(self, steps: u64) -> Self {
+        Self { steps, ..self }
+    }
+
+    /// Asks `stop` every thousand steps or so, and ends when it says `true`.
+    #[must_use]
+    pub const fn with_stop(self, stop: &'a dyn Fn() -> bool) -> Self {
+        Self { stop: Some(stop), ..self }
+    }
+}
+
+impl fmt::Debug for Budget<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Budget")
+            .field("memory", &self.memory)
+            .field("steps", &self.steps)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The result of work that may run out of budget.
+pub(crate) type Work<T> = Result<T, Unknown>;
+
+/// A budget while it is being spent.
+pub(crate) struct Meter<'a> {
+    stop: Option<&'a dyn Fn() -> bool>,
+    memory: Cell<usize>,
+    spent: Cell<u64>,
+    limit: Cell<u64>,
+    next_poll: Cell<u64>,
+}
+
+impl<'a> Meter<'a> {
+    const POLL_INTERVAL: u64 = 1024;
+
+    pub(crate) fn new(budget: &Budget<'a>) -> Self {
+        Self {
+            stop: budget.stop,
+            memory: Cell::new(budget.memory),
+            spent: Cell::new(0),
+            limit: Cell::new(budget.steps),
+            next_poll: Cell::new(0),
+        }
+    }
+
+    /// Spends steps. One step is about one cache miss, or a hundred instructions.
+    #[inline]
+    pub(crate) fn spend(&self, steps: usize) -> Work<()> {
+        let spent = self.spent.get() + steps as u64;
+        self.spent.set(spent);
+        if spent < self.next_poll.get() { Ok(()) } else { self.poll() }
+    }
+
+    #[cold]
+    fn poll(&self) -> Work<()> {
+        if self.stop.is_some_and(|stop| stop()) {
+            return Err(Unknown::Stopped);
+        }
+        if self.spent() >= self.limit.get() {
+            return Err(Unknown::Steps);
+        }
+        self.next_poll.set((self.spent() + Self::POLL_INTERVAL).min(self.limit.get()));
+        Ok(())
+    }
+
+    pub(crate) fn spent(&self) -> u64 {
+        self.spent.get()
+    }
+
+    /// Fails unless a total of `bytes` fits in the budget. Ask before growing.
+    #[inline]
+    pub(crate) fn fits(&self, bytes: usize) -> Work<()> {
+        if bytes <= self.memory.get() { Ok(()) } else { Err(Unknown::Memory) }
+    }
+
+    /// Runs `work` while `bytes` of the budget are held elsewhere.
+    pub(crate) fn holding<T>(&self, bytes: usize, work: impl FnOnce() -> T) -> T {
+        let memory = self.memory.replace(self.memory.get().saturating_sub(bytes));
+        let result = work();
+        self.memory.set(memory);
+        result
+    }
+
+    /// Runs `work` for at most `steps`; `None` says that they were not enough.
+    pub(crate) fn slice<T>(&self, steps: u64, work: impl FnOnce() -> Work<T>) -> Work<Option<T>> {
+        let outer = self.limit.get();
+        self.limit.set(outer.min(self.spent().saturating_add(steps)));
+        self.next_poll.set(self.next_poll.get().min(self.limit.get()));
+        let result = work();
+        self.limit.set(outer);
+        match result {
+            Err(Unknown::Steps) if self.spent() < outer => Ok(None),
+            other => other.map(Some),
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! CTL formulas over a net's places and transitions.
+
+mod sum;
+
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::ops::{BitAnd, BitOr, Not};
+
+use crate::TransitionId;
+
+pub use sum::{Comparison, Sum};
+
+/// A CTL formula.
+///
+/// A run ends in a dead marking. There `EX f` is false, `AX f` is true, and `EG f` and `AF f` both
+/// equal `f`.
+///
+/// ```
+/// use svs_core::{Formula, PlaceId};
+///
+/// let (p, q) = (PlaceId::new(0), PlaceId::new(1));
+/// let recovers = Formula::ag(Formula::ef((p + 2 * q).at_most(3) & !Formula::Deadlock));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Formula {
+    /// Holds in every marking.
+    True,
+    /// Holds in no marking.
+    False,
+    /// No transition is enabled.
+    Deadlock,
+    /// One of these transitions is enabled.
+    Fireable(Vec<TransitionId>),
+    /// A comparison of token counts.
+    Compare(Comparison),
+    /// The operand does not hold.
+    Not(Box<Formula>),
+    /// Every operand holds.
+    And(Vec<Formula>),
+    /// Some operand holds.
+    Or(Vec<Formula>),
+    /// The operand holds after some firing.
+    EX(Box<Formula>),
+    /// The operand holds after every firing.
+    AX(Box<Formula>),
+    /// Some run reaches the operand.
+    EF(Box<Formula>),
+    /// Every run reaches the operand.
+    AF(Box<Formula>),
+    /// The operand holds all along some run.
+    EG(Box<Formula>),
+    /// The operand holds all along every run.
+    AG(Box<Formula>),
+    /// On some run the first operand holds until the second does.
+    EU(Box<Formula>, Box<Formula>),
+    /// On every run the first operand holds until the second does.
+    AU(Box<Formula>, Box<Formula>),
+}
+
+macro_rules! unary {
+    ($($function:ident $variant:ident),*) => {$(
+        #[doc = concat!("`", stringify!($variant), " operand`.")]
+        pub fn $function(operand: Self) -> Self {
+            Self::$variant(Box::new(operand))
+        }
+    )*};
+}
+
+impl Formula {
+    unary!(ex EX, ax AX, ef EF, af AF, eg EG, ag AG);
+
+    /// `E[hold U goal]`.
+    pub fn eu(hold: Self, goal: Self) -> Self {
+        Self::EU(Box::new(hold), Box::new(goal))
+    }
+
+    /// `A[hold U goal]`.
+    pub fn au(hold: Self, goal: Self) -> Self {
+        Self::AU(Box::new(hold), Box::new(goal))
+    }
+
+    /// The transition is enabled.
+    pub fn fireable(transition: TransitionId) -> Self {
+        Self::Fireable(vec![transition])
+    }
+
+    /// `self -> consequence`.
+    #[must_use]
+    pub fn implies(self, consequence: Self) -> Self {
+        !self | consequence
+    }
+}
+
+impl Not for Formula {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self::Not(Box::new(self))
+    }
+}
+
+macro_rules! connective {
+    ($operator:ident $method:ident $variant:ident) => {
+        impl $operator for Formula {
+            type Output = Self;
+
+            /// A chain stays flat, however long.
+            fn $method(self, other: Self) -> Self {
+                let mut operands = match self {
+                    Self::$variant(operands) => operands,
+                    first => vec![first],
+                };
+                operands.push(other);
+                Self::$variant(operands)
+            }
+        }
+    };
+}
+
+connective!(BitAnd bitand And);
+connective!(BitOr bitor Or);

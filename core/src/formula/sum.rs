@@ -1,0 +1,136 @@
+//! Weighted sums of token counts, and comparisons between them.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::ops::{Add, Mul};
+
+use super::Formula;
+use crate::PlaceId;
+
+/// A weighted sum of places and constants, such as `p + 2 * q + 3`. It is evaluated without
+/// overflow.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Sum {
+    terms: Vec<(PlaceId, u32)>,
+    constant: i128,
+}
+
+impl From<PlaceId> for Sum {
+    fn from(place: PlaceId) -> Self {
+        1 * place
+    }
+}
+
+impl From<u32> for Sum {
+    fn from(constant: u32) -> Self {
+        Self { terms: Vec::new(), constant: constant.into() }
+    }
+}
+
+impl Mul<PlaceId> for u32 {
+    type Output = Sum;
+
+    fn mul(self, place: PlaceId) -> Sum {
+        Sum { terms: vec![(place, self)], constant: 0 }
+    }
+}
+
+impl<T: Into<Sum>> Add<T> for Sum {
+    type Output = Self;
+
+    fn add(mut self, other: T) -> Self {
+        let other = other.into();
+        self.terms.extend(other.terms);
+        self.constant += other.constant;
+        self
+    }
+}
+
+impl<T: Into<Sum>> Add<T> for PlaceId {
+    type Output = Sum;
+
+    fn add(self, other: T) -> Sum {
+        Sum::from(self) + other
+    }
+}
+
+impl<T: Into<Sum>> core::iter::Sum<T> for Sum {
+    fn sum<I: Iterator<Item = T>>(parts: I) -> Self {
+        parts.fold(Self::default(), Add::add)
+    }
+}
+
+macro_rules! comparisons {
+    ($type:ty) => {
+        impl $type {
+            /// `self <= other`.
+            pub fn at_most(self, other: impl Into<Sum>) -> Formula {
+                Formula::Compare(Comparison::new(self.into(), other.into()))
+            }
+
+            /// `self >= other`.
+            pub fn at_least(self, other: impl Into<Sum>) -> Formula {
+                other.into().at_most(self)
+            }
+
+            /// `self < other`.
+            pub fn less_than(self, other: impl Into<Sum>) -> Formula {
+                (self + 1).at_most(other)
+            }
+
+            /// `self > other`.
+            pub fn greater_than(self, other: impl Into<Sum>) -> Formula {
+                other.into().less_than(self)
+            }
+
+            /// `self == other`.
+            pub fn equals(self, other: impl Into<Sum>) -> Formula {
+                let (left, right): (Sum, Sum) = (self.into(), other.into());
+                left.clone().at_most(right.clone()) & left.at_least(right)
+            }
+        }
+    };
+}
+
+comparisons!(Sum);
+comparisons!(PlaceId);
+
+/// `Σ weight * place <= bound`, the form to which every comparison of sums comes down.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Comparison {
+    pub(crate) terms: Vec<(PlaceId, i64)>,
+    pub(crate) bound: i128,
+}
+
+impl Comparison {
+    fn new(left: Sum, right: Sum) -> Self {
+        let signed = |sign: i64| move |(place, weight)| (place, sign * i64::from(weight));
+        let mut terms: Vec<_> = left.terms.into_iter().map(signed(1)).collect();
+        terms.extend(right.terms.into_iter().map(signed(-1)));
+        terms.sort_unstable();
+        terms.dedup_by(|next, kept| {
+            let same = next.0 == kept.0;
+            kept.1 += if same { next.1 } else { 0 };
+            same
+        });
+        terms.retain(|&(_, weight)| weight != 0);
+        Self { terms, bound: right.constant - left.constant }
+    }
+
+    /// The places in order, each once, with weights other than zero.
+    pub fn terms(&self) -> &[(PlaceId, i64)] {
+        &self.terms
+    }
+
+    /// The most that the weighted sum may be.
+    pub fn bound(&self) -> i128 {
+        self.bound
+    }
+
+    /// The weighted sum in a marking of the net.
+    pub(crate) fn value(&self, marking: &[u32]) -> i128 {
+        let term =
+            |&(p, weight): &(PlaceId, i64)| i128::from(weight) * i128::from(marking[p.index()]);
+        self.terms.iter().map(term).sum()
+    }
+}

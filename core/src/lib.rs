@@ -1,0 +1,28 @@
+//! Every marking of a Petri net that satisfies a CTL formula, as symbolic vector sets.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+mod id;
+
+pub use id::{PlaceId, TransitionId};
+
+#[cfg(feature = "alloc")]
+mod budget;
+#[cfg(feature = "alloc")]
+mod formula;
+#[cfg(feature = "alloc")]
+mod marking_set;
+#[cfg(feature = "alloc")]
+mod net;
+
+#[cfg(feature = "alloc")]
+pub use {
+    budget::{Budget, Unknown},
+    formula::{Comparison, Formula, Sum},
+    marking_set::{Bounds, MarkingSet},
+    net::{Arc, Net, NetBuilder, NetError, TransitionBuilder},
+};

@@ -1,0 +1,88 @@
+//! The form of every answer: a canonical symbolic vector set over any number of places.
+
+use alloc::vec::Vec;
+
+/// A canonical symbolic vector set whose number of places is known only at run time.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct MarkingSet {
+    places: usize,
+    /// For each symbolic vector its `include`, then its `exclude` in lexicographic order.
+    counts: Vec<u32>,
+    /// Where each symbolic vector ends in `counts`.
+    ends: Vec<usize>,
+}
+
+impl MarkingSet {
+    pub(crate) fn empty(places: usize) -> Self {
+        Self { places, counts: Vec::new(), ends: Vec::new() }
+    }
+
+    /// Appends the next vector of the canonical form.
+    pub(crate) fn push<'a>(
+        &mut self,
+        include: &[u32],
+        exclude: impl IntoIterator<Item = &'a [u32]>,
+    ) {
+        self.counts.extend_from_slice(include);
+        for bound in exclude {
+            self.counts.extend_from_slice(bound);
+        }
+        self.ends.push(self.counts.len());
+    }
+
+    /// The heap that the set holds.
+    pub(crate) fn bytes(&self) -> usize {
+        self.counts.capacity() * size_of::<u32>() + self.ends.capacity() * size_of::<usize>()
+    }
+
+    /// The length of each marking.
+    pub fn places(&self) -> usize {
+        self.places
+    }
+
+    /// The number of symbolic vectors.
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Whether the set holds no marking.
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    /// The symbolic vectors, in the lexicographic order of their `include`.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Bounds<'_>> + Clone {
+        (0..self.len()).map(|index| {
+            let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+            let (include, exclude) = self.counts[start..self.ends[index]].split_at(self.places);
+            Bounds { include, exclude }
+        })
+    }
+
+    /// Whether the set holds a marking. One of another length is in no set.
+    pub fn contains(&self, marking: &[u32]) -> bool {
+        let reaches = |bound: &[u32]| bound.iter().zip(marking).all(|(b, m)| b <= m);
+        marking.len() == self.places
+            && self.iter().any(|vector| reaches(vector.include()) && !vector.exclude().any(reaches))
+    }
+}
+
+/// One symbolic vector of a [`MarkingSet`]: the markings at or above `include`, and at or above no
+/// `exclude`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bounds<'a> {
+    include: &'a [u32],
+    exclude: &'a [u32],
+}
+
+impl<'a> Bounds<'a> {
+    /// The least marking.
+    pub fn include(&self) -> &'a [u32] {
+        self.include
+    }
+
+    /// The least markings above `include` that are left out, in lexicographic order.
+    pub fn exclude(&self) -> impl ExactSizeIterator<Item = &'a [u32]> + Clone + use<'a> {
+        self.exclude.chunks_exact(self.include.len().max(1))
+    }
+}

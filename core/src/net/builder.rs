@@ -1,0 +1,200 @@
+//! Building a net, and what can be wrong with one.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::{Arc, Net, Place, Transition};
+use crate::{PlaceId, TransitionId};
+
+/// Why a net cannot be built.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NetError {
+    /// An id does not come from this builder.
+    ForeignId,
+    /// A place starts with more tokens than its capacity.
+    AboveCapacity(PlaceId),
+    /// The arcs between a place and a transition add up to more than `u32::MAX`.
+    WeightOverflow(PlaceId, TransitionId),
+}
+
+impl fmt::Display for NetError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::ForeignId => f.write_str("a place or transition is not part of this net"),
+            Self::AboveCapacity(place) => {
+                write!(f, "place {} starts above its capacity", place.index())
+            }
+            Self::WeightOverflow(place, transition) => write!(
+                f,
+                "the arcs between place {} and transition {} weigh more than 4294967295",
+                place.index(),
+                transition.index()
+            ),
+        }
+    }
+}
+
+impl core::error::Error for NetError {}
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    Takes,
+    Gives,
+    Reads,
+    Inhibits,
+}
+
+/// A net under construction. See [`Net`] for an example.
+#[derive(Clone, Debug, Default)]
+pub struct NetBuilder {
+    places: Vec<Place>,
+    initial: Vec<u32>,
+    transitions: Vec<Transition>,
+    arcs: Vec<(TransitionId, PlaceId, Kind, u32)>,
+    foreign_id: bool,
+}
+
+impl NetBuilder {
+    pub(super) fn from_net(net: &Net) -> Self {
+        let (places, initial) = (net.places.clone(), net.initial.clone());
+        let mut builder = Self { places, initial, ..Self::default() };
+        for transition in &net.transitions {
+            let mut copy = builder.transition(transition.name.as_str());
+            for arc in &transition.arcs {
+                copy = copy.takes(arc.place, arc.takes).gives(arc.place, arc.gives);
+                if let Some(weight) = arc.inhibitor {
+                    copy = copy.inhibited_by(arc.place, weight);
+                }
+            }
+        }
+        builder
+    }
+
+    /// Adds an unbounded place with its initial tokens.
+    pub fn place(&mut self, name: impl Into<String>, tokens: u32) -> PlaceId {
+        self.places.push(Place { name: name.into(), capacity: None });
+        self.initial.push(tokens);
+        PlaceId::new(self.places.len() as u32 - 1)
+    }
+
+    /// Sets the most tokens that a place may hold.
+    pub fn capacity(&mut self, place: PlaceId, capacity: u32) -> &mut Self {
+        match self.places.get_mut(place.index()) {
+            Some(place) => place.capacity = Some(capacity),
+            None => self.foreign_id = true,
+        }
+        self
+    }
+
+    /// Replaces the initial tokens of a place.
+    pub fn tokens(&mut self, place: PlaceId, tokens: u32) -> &mut Self {
+        match self.initial.get_mut(place.index()) {
+            Some(count) => *count = tokens,
+            None => self.foreign_id = true,
+        }
+        self
+    }
+
+    /// Adds a transition, ready for its arcs.
+    pub fn transition(&mut self, name: impl Into<String>) -> TransitionBuilder<'_> {
+        self.transitions.push(Transition { name: name.into(), arcs: Vec::new() });
+        self.arcs(TransitionId::new(self.transitions.len() as u32 - 1))
+    }
+
+    /// Goes on adding arcs to an earlier transition.
+    pub fn arcs(&mut self, transition: TransitionId) -> TransitionBuilder<'_> {
+        TransitionBuilder { net: self, transition }
+    }
+
+    /// Checks the net and finishes it.
+    pub fn build(self) -> Result<Net, NetError> {
+        let Self { places, initial, mut transitions, mut arcs, foreign_id } = self;
+        let foreign = |&(t, p, ..): &(TransitionId, PlaceId, Kind, u32)| {
+            t.index() >= transitions.len() || p.index() >= places.len()
+        };
+        if foreign_id || arcs.iter().any(foreign) {
+            return Err(NetError::ForeignId);
+        }
+        let above = |(place, &tokens): (&Place, &u32)| place.capacity.is_some_and(|c| tokens > c);
+        if let Some(index) = places.iter().zip(&initial).position(above) {
+            return Err(NetError::AboveCapacity(PlaceId::new(index as u32)));
+        }
+        arcs.sort_unstable_by_key(|&(transition, place, ..)| (transition, place));
+        for parallel in arcs.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            let (transition, place, ..) = parallel[0];
+            let parts = parallel.iter().map(|&(.., kind, weight)| (kind, weight));
+            let arc = combine(place, places[place.index()].capacity, parts)
+                .ok_or(NetError::WeightOverflow(place, transition))?;
+            if arc.takes > 0 || arc.gives > 0 || arc.inhibitor.is_some() {
+                transitions[transition.index()].arcs.push(arc);
+            }
+        }
+        Ok(Net { places, transitions, initial })
+    }
+}
+
+/// The one arc that does what all of `parts` do.
+fn combine(
+    place: PlaceId,
+    capacity: Option<u32>,
+    parts: impl Iterator<Item = (Kind, u32)>,
+) -> Option<Arc> {
+    let (mut takes, mut gives, mut reads, mut inhibitor) = (0u32, 0u32, 0, None::<u32>);
+    for (kind, weight) in parts {
+        match kind {
+            Kind::Takes => takes = takes.checked_add(weight)?,
+            Kind::Gives => gives = gives.checked_add(weight)?,
+            Kind::Reads => reads = weight.max(reads),
+            Kind::Inhibits => inhibitor = Some(inhibitor.map_or(weight, |w| w.min(weight))),
+        }
+    }
+    let borrowed = reads.saturating_sub(takes);
+    let (takes, gives) = (takes + borrowed, gives.checked_add(borrowed)?);
+    let full = capacity
+        .filter(|_| gives > takes)
+        .map(|capacity| (u64::from(capacity) + 1).saturating_sub(u64::from(gives - takes)));
+    let blocked_from = full.into_iter().chain(inhibitor.map(u64::from)).min();
+    Some(Arc { place, takes, gives, inhibitor, blocked_from })
+}
+
+/// Adds arcs to one transition. Parallel ordinary arcs add up; of several read arcs the greatest
+/// counts, and of several inhibitor arcs the least.
+#[derive(Debug)]
+pub struct TransitionBuilder<'a> {
+    net: &'a mut NetBuilder,
+    transition: TransitionId,
+}
+
+impl TransitionBuilder<'_> {
+    fn arc(self, place: PlaceId, kind: Kind, weight: u32) -> Self {
+        self.net.arcs.push((self.transition, place, kind, weight));
+        self
+    }
+
+    /// The transition takes tokens from a place.
+    pub fn takes(self, place: PlaceId, weight: u32) -> Self {
+        self.arc(place, Kind::Takes, weight)
+    }
+
+    /// The transition gives tokens to a place.
+    pub fn gives(self, place: PlaceId, weight: u32) -> Self {
+        self.arc(place, Kind::Gives, weight)
+    }
+
+    /// The transition needs tokens in a place, and leaves them there.
+    pub fn reads(self, place: PlaceId, weight: u32) -> Self {
+        self.arc(place, Kind::Reads, weight)
+    }
+
+    /// The transition is blocked while a place holds `weight` tokens or more.
+    pub fn inhibited_by(self, place: PlaceId, weight: u32) -> Self {
+        self.arc(place, Kind::Inhibits, weight)
+    }
+
+    /// The transition's id.
+    pub fn id(self) -> TransitionId {
+        self.transition
+    }
+}

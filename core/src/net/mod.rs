@@ -1,0 +1,137 @@
+//! Place/transition nets with arc weights, capacities and inhibitor arcs.
+
+mod builder;
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use crate::{PlaceId, TransitionId};
+
+pub use builder::{NetBuilder, NetError, TransitionBuilder};
+
+/// All that one transition has to do with one place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Arc {
+    /// The place.
+    pub place: PlaceId,
+    /// Tokens that the transition needs, and takes.
+    pub takes: u32,
+    /// Tokens that it then gives.
+    pub gives: u32,
+    /// The weight of the inhibitor arc, if there is one.
+    pub inhibitor: Option<u32>,
+    /// The least count that blocks the transition, by the inhibitor arc or the place's capacity.
+    pub blocked_from: Option<u64>,
+}
+
+impl Arc {
+    /// What firing adds to the place.
+    pub const fn effect(&self) -> i64 {
+        self.gives as i64 - self.takes as i64
+    }
+
+    /// Whether this count of tokens lets the transition fire.
+    pub fn allows(&self, tokens: u32) -> bool {
+        self.takes <= tokens && self.blocked_from.is_none_or(|limit| u64::from(tokens) < limit)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Place {
+    name: String,
+    capacity: Option<u32>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Transition {
+    name: String,
+    arcs: Vec<Arc>,
+}
+
+/// A Petri net and its initial marking.
+///
+/// A place is unbounded unless it has a capacity. A capacity blocks firings, and markings above it
+/// are in no set.
+///
+/// ```
+/// use svs_core::Net;
+///
+/// let mut net = Net::builder();
+/// let (p, q) = (net.place("p", 3), net.place("q", 0));
+/// let t = net.transition("t").takes(p, 2).gives(q, 1).id();
+/// let net = net.build()?;
+/// assert_eq!(net.fire(t, net.initial_marking()), Some(vec![1, 1]));
+/// # Ok::<(), svs_core::NetError>(())
+/// ```
+///
+/// The methods that take an id panic on an id that the net lacks, as indexing a slice does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Net {
+    places: Vec<Place>,
+    transitions: Vec<Transition>,
+    initial: Vec<u32>,
+}
+
+impl Net {
+    /// Starts an empty net.
+    pub fn builder() -> NetBuilder {
+        NetBuilder::default()
+    }
+
+    /// A builder that holds this net, to make a changed copy.
+    pub fn to_builder(&self) -> NetBuilder {
+        NetBuilder::from_net(self)
+    }
+
+    /// The places, in the order of a marking.
+    pub fn places(&self) -> impl ExactSizeIterator<Item = PlaceId> + Clone + use<> {
+        (0..self.places.len() as u32).map(PlaceId::new)
+    }
+
+    /// The transitions.
+    pub fn transitions(&self) -> impl ExactSizeIterator<Item = TransitionId> + Clone + use<> {
+        (0..self.transitions.len() as u32).map(TransitionId::new)
+    }
+
+    /// The name of a place.
+    pub fn place_name(&self, place: PlaceId) -> &str {
+        &self.places[place.index()].name
+    }
+
+    /// The name of a transition.
+    pub fn transition_name(&self, transition: TransitionId) -> &str {
+        &self.transitions[transition.index()].name
+    }
+
+    /// The most tokens that a place may hold, if there is a limit.
+    pub fn capacity(&self, place: PlaceId) -> Option<u32> {
+        self.places[place.index()].capacity
+    }
+
+    /// The tokens in each place at the start.
+    pub fn initial_marking(&self) -> &[u32] {
+        &self.initial
+    }
+
+    /// The arcs of a transition: one for each place that it touches, in the order of the places.
+    pub fn arcs(&self, transition: TransitionId) -> &[Arc] {
+        &self.transitions[transition.index()].arcs
+    }
+
+    /// Whether a transition can fire in a marking.
+    pub fn is_enabled(&self, transition: TransitionId, marking: &[u32]) -> bool {
+        let allows = |arc: &Arc| marking.get(arc.place.index()).is_some_and(|&n| arc.allows(n));
+        self.arcs(transition).iter().all(allows)
+    }
+
+    /// The marking after a firing; `None` if the transition is not enabled or a count overflows.
+    pub fn fire(&self, transition: TransitionId, marking: &[u32]) -> Option<Vec<u32>> {
+        let mut next = self.is_enabled(transition, marking).then(|| marking.to_vec())?;
+        for arc in self.arcs(transition) {
+            let tokens = &mut next[arc.place.index()];
+            *tokens = (*tokens - arc.takes).checked_add(arc.gives)?;
+        }
+        Some(next)
+    }
+}

@@ -1,0 +1,1 @@
+//! File formats, reports and contest runs around [`svs_core`].
