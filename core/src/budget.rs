@@ -143,6 +143,11 @@ impl<'a> Meter<'a> {
         if bytes <= self.memory.get() { Ok(()) } else { Err(Unknown::Memory) }
     }
 
+    /// What is left of the memory when `bytes` are in use.
+    pub(crate) fn spare(&self, bytes: usize) -> usize {
+        self.memory.get().saturating_sub(bytes)
+    }
+
     /// Runs `work` while `bytes` of the budget are held elsewhere.
     pub(crate) fn holding<T>(&self, bytes: usize, work: impl FnOnce() -> T) -> T {
         let memory = self.memory.replace(self.memory.get().saturating_sub(bytes));

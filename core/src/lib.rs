@@ -13,16 +13,24 @@ pub use id::{PlaceId, TransitionId};
 #[cfg(feature = "alloc")]
 mod budget;
 #[cfg(feature = "alloc")]
+mod diagram;
+#[cfg(feature = "alloc")]
 mod formula;
+#[cfg(feature = "alloc")]
+mod hash;
 #[cfg(feature = "alloc")]
 mod marking_set;
 #[cfg(feature = "alloc")]
 mod net;
+#[cfg(feature = "alloc")]
+mod solver;
 
 #[cfg(feature = "alloc")]
 pub use {
     budget::{Budget, Unknown},
+    diagram::solve,
     formula::{Comparison, Formula, Sum},
     marking_set::{Bounds, MarkingSet},
     net::{Arc, Net, NetBuilder, NetError, TransitionBuilder},
+    solver::Solution,
 };

@@ -1,6 +1,8 @@
 //! CTL formulas over a net's places and transitions.
 
+mod reduce;
 mod sum;
+mod term;
 
 use alloc::boxed::Box;
 use alloc::vec;
@@ -10,6 +12,7 @@ use core::ops::{BitAnd, BitOr, Not};
 use crate::TransitionId;
 
 pub use sum::{Comparison, Sum};
+pub(crate) use term::{Node, Term, Terms};
 
 /// A CTL formula.
 ///

@@ -1,0 +1,70 @@
+//! A table of recent results. It may forget, and it grows with use.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::store::Set;
+
+/// Spreads the words of a key over the high bits.
+#[inline]
+pub(super) fn mix(hash: u64, word: u64) -> u64 {
+    (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+/// The key of all zeros marks a free slot, and is never asked for.
+pub(super) struct Cache<const WORDS: usize> {
+    slots: Vec<([u32; WORDS], Set)>,
+    shift: u32,
+    inserted: usize,
+}
+
+impl<const WORDS: usize> Cache<WORDS> {
+    pub(super) fn new() -> Self {
+        Self::with_bits(5)
+    }
+
+    fn with_bits(bits: u32) -> Self {
+        Self { slots: vec![([0; WORDS], Set::NOTHING); 1 << bits], shift: 64 - bits, inserted: 0 }
+    }
+
+    #[inline]
+    fn slot(&self, key: &[u32; WORDS]) -> usize {
+        let pair = |pair: &[u32]| pair.iter().fold(0, |word, &half| word << 32 | u64::from(half));
+        (key.chunks(2).map(pair).fold(0, mix) >> self.shift) as usize
+    }
+
+    #[inline]
+    pub(super) fn get(&self, key: [u32; WORDS]) -> Option<Set> {
+        let (held, result) = &self.slots[self.slot(&key)];
+        (*held == key).then_some(*result)
+    }
+
+    #[inline]
+    pub(super) fn insert(&mut self, key: [u32; WORDS], result: Set) {
+        let slot = self.slot(&key);
+        self.slots[slot] = (key, result);
+        self.inserted += 1;
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.slots[..])
+    }
+
+    #[inline]
+    pub(super) fn is_crowded(&self) -> bool {
+        self.inserted > self.slots.len()
+    }
+
+    /// Makes more room if `spare` bytes allow it.
+    #[cold]
+    pub(super) fn grow(&mut self, spare: usize) {
+        self.inserted = 0;
+        let more = if self.slots.len() < 1 << 16 && spare / 16 >= self.bytes() { 2 } else { 1 };
+        if spare / 4 >= self.bytes() {
+            let old = core::mem::replace(self, Self::with_bits(64 - self.shift + more));
+            for (key, result) in old.slots.into_iter().filter(|slot| slot.0 != [0; WORDS]) {
+                self.insert(key, result);
+            }
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! A formula on one grid, as a bracket `certain ⊆ truth ⊆ possible`.
+
+use alloc::vec::Vec;
+
+use super::{Engine, Grid, Side, comparison_set};
+use crate::budget::{Meter, Work};
+use crate::formula::{Node, Term, Terms};
+use crate::hash::HashMap;
+use crate::{Net, TransitionId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Bracket<S> {
+    pub(crate) certain: S,
+    pub(crate) possible: S,
+}
+
+impl<S: Clone> Bracket<S> {
+    fn exact(set: S) -> Self {
+        Self { certain: set.clone(), possible: set }
+    }
+}
+
+/// The markings that matter. Every set lies within them, and a bracket speaks of them alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Universe<S> {
+    pub(crate) inside: S,
+    /// Markings that no marking that matters leads to, though a cell of `inside` may seem to.
+    pub(crate) unreachable: S,
+    /// Each cell of `inside` is one marking, so rounding changes nothing.
+    pub(crate) exact: bool,
+}
+
+/// How hard to try to close a bracket on one grid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effort {
+    /// Plain fixpoints.
+    Plain,
+    /// The draining rules too.
+    Drain,
+}
+
+/// The best bracket so far of each term without sign. A later grid starts from it.
+pub(crate) type Brackets<S> = HashMap<Term, Bracket<S>>;
+
+/// Evaluates terms on one grid.
+pub(crate) struct Evaluator<'a, E: Engine> {
+    pub(crate) engine: &'a mut E,
+    pub(crate) net: &'a Net,
+    pub(crate) grid: &'a Grid,
+    pub(crate) universe: &'a Universe<E::Set>,
+    pub(crate) transitions: &'a [TransitionId],
+    pub(crate) effort: Effort,
+    pub(crate) meter: &'a Meter<'a>,
+}
+
+impl<E: Engine> Evaluator<'_, E> {
+    pub(super) fn or(&mut self, a: &E::Set, b: &E::Set) -> Work<E::Set> {
+        self.engine.union(a, b, self.meter)
+    }
+
+    pub(super) fn and(&mut self, a: &E::Set, b: &E::Set) -> Work<E::Set> {
+        self.engine.intersection(a, b, self.meter)
+    }
+
+    pub(super) fn within(&mut self, a: &E::Set, b: &E::Set) -> Work<bool> {
+        self.engine.is_subset(a, b, self.meter)
+    }
+
+    pub(crate) fn is_closed(&mut self, bracket: &Bracket<E::Set>) -> Work<bool> {
+        self.within(&bracket.possible, &bracket.certain)
+    }
+
+    /// What `known` says of a term, cut to this universe. Negation swaps the sides.
+    pub(crate) fn lookup(&mut self, known: &Brackets<E::Set>, term: Term) -> Work<Bracket<E::Set>> {
+        let inside = &self.universe.inside;
+        let Some(Bracket { certain, possible }) = known.get(&term.positive()) else {
+            return Ok(Bracket { certain: self.engine.nothing(), possible: inside.clone() });
+        };
+        Ok(if term.is_negated() {
+            Bracket {
+                certain: self.engine.difference(inside, possible, self.meter)?,
+                possible: self.engine.difference(inside, certain, self.meter)?,
+            }
+        } else {
+            Bracket { certain: self.and(inside, certain)?, possible: self.and(inside, possible)? }
+        })
+    }
+
+    /// Narrows the bracket of a term without sign, from those of its operands. Only finished work
+    /// is entered, so `known` is true whenever the budget runs out.
+    pub(crate) fn narrow(
+        &mut self,
+        terms: &Terms,
+        term: Term,
+        known: &mut Brackets<E::Set>,
+    ) -> Work<()> {
+        let old = self.lookup(known, term)?;
+        if self.is_closed(&old)? {
+            known.entry(term).or_insert(old);
+            return Ok(());
+        }
+        let operands = terms[term].operands().map(|operand| self.lookup(known, operand));
+        let operands = operands.collect::<Work<Vec<_>>>()?;
+        let new = match &terms[term] {
+            Node::True => Bracket::exact(self.universe.inside.clone()),
+            Node::Atom(comparison) => self.each_side(|this, side| {
+                let set = comparison_set(this.engine, this.grid, comparison, side, this.meter)?;
+                this.and(&set, &this.universe.inside)
+            })?,
+            Node::And(_) => self.each_side(|this, side| {
+                let inside = this.universe.inside.clone();
+                operands.iter().try_fold(inside, |all, operand| this.and(&all, operand.side(side)))
+            })?,
+            Node::Next(_) => {
+                self.each_side(|this, side| this.next(operands[0].side(side), side))?
+            }
+            Node::Until { .. } => self.until(&operands[0], &operands[1], &old)?,
+            Node::Release { .. } => self.release(&operands[0], &operands[1], &old)?,
+        };
+        let certain = self.or(&new.certain, &old.certain)?;
+        let possible = self.and(&new.possible, &old.possible)?;
+        known.insert(term, Bracket { certain, possible });
+        Ok(())
+    }
+
+    pub(super) fn each_side(
+        &mut self,
+        mut set: impl FnMut(&mut Self, Side) -> Work<E::Set>,
+    ) -> Work<Bracket<E::Set>> {
+        Ok(Bracket { certain: set(self, Side::Certain)?, possible: set(self, Side::Possible)? })
+    }
+
+    /// `EX`. It is no fixpoint, so it needs no rounding.
+    pub(super) fn next(&mut self, set: &E::Set, side: Side) -> Work<E::Set> {
+        let target = self.target(set, side)?;
+        let before = self.engine.pre(&target, self.transitions, self.meter)?;
+        self.and(&before, &self.universe.inside)
+    }
+
+    /// Where a firing may land to count as landing in `set`. No real firing lands in an
+    /// unreachable marking, so each side may take those as it likes.
+    pub(super) fn target(&mut self, set: &E::Set, side: Side) -> Work<E::Set> {
+        match side {
+            Side::Certain => self.or(set, &self.universe.unreachable),
+            Side::Possible => Ok(set.clone()),
+        }
+    }
+}
+
+impl<S> Bracket<S> {
+    pub(crate) fn side(&self, side: Side) -> &S {
+        match side {
+            Side::Certain => &self.certain,
+            Side::Possible => &self.possible,
+        }
+    }
+}

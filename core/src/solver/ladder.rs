@@ -1,0 +1,135 @@
+//! The climb through finer and finer grids.
+
+use alloc::vec::Vec;
+
+use super::{Bracket, Brackets, Effort, Engine, Evaluator, Landmarks, Solution, Universe};
+use crate::budget::{Meter, Work};
+use crate::formula::{Term, Terms};
+use crate::{Formula, MarkingSet, Net, TransitionId, Unknown};
+
+/// Every marking that satisfies `formula`, or the last finished bracket.
+pub(crate) fn solve_on<E: Engine>(
+    engine: &mut E,
+    net: &Net,
+    formula: &Formula,
+    meter: &Meter,
+) -> Solution {
+    let mut last = None;
+    match (climb(engine, net, formula, meter, &mut last), last) {
+        (Ok(set), _) => Solution::exact(set),
+        (Err(why), Some(Bracket { certain, possible })) => Solution::open(certain, possible, why),
+        (Err(why), None) => Solution::nothing_known(net, why),
+    }
+}
+
+fn climb<E: Engine>(
+    engine: &mut E,
+    net: &Net,
+    formula: &Formula,
+    meter: &Meter,
+    last: &mut Option<Bracket<MarkingSet>>,
+) -> Work<MarkingSet> {
+    let mut ladder = Ladder::new(engine, net, formula, meter)?;
+    loop {
+        let held = last.as_ref().map_or(0, |last| last.certain.bytes() + last.possible.bytes());
+        let exact = meter.holding(held, || {
+            let Bracket { certain, possible } = ladder.next_grid(engine)?;
+            if engine.is_subset(&possible, &certain, meter)? {
+                return engine.canonical(&certain, meter).map(Some);
+            }
+            // An open bracket can have a far larger canonical form than the exact set, so it
+            // gets only a share of the work.
+            let open = meter.slice(meter.spent().max(20_000), || {
+                let certain = engine.canonical(&certain, meter)?;
+                let possible =
+                    meter.holding(certain.bytes(), || engine.canonical(&possible, meter))?;
+                Ok(Bracket { certain, possible })
+            })?;
+            if open.is_some() {
+                *last = open;
+            }
+            Ok(None)
+        })?;
+        if let Some(set) = exact {
+            return Ok(set);
+        }
+    }
+}
+
+/// Whether `formula` holds in the initial marking, by brackets that are true of every marking.
+pub(crate) fn check_on<E: Engine>(
+    engine: &mut E,
+    net: &Net,
+    formula: &Formula,
+    meter: &Meter,
+) -> Work<bool> {
+    let mut ladder = Ladder::new(engine, net, formula, meter)?;
+    loop {
+        let Bracket { certain, possible } = ladder.next_grid(engine)?;
+        let holds = engine.contains(&certain, net.initial_marking());
+        if holds || !engine.contains(&possible, net.initial_marking()) {
+            return Ok(holds);
+        }
+    }
+}
+
+struct Ladder<'a, S> {
+    net: &'a Net,
+    transitions: Vec<TransitionId>,
+    terms: Terms,
+    root: Term,
+    landmarks: Landmarks,
+    universe: Universe<S>,
+    known: Brackets<S>,
+    /// The last grid; 0 before the first.
+    k: u32,
+    meter: &'a Meter<'a>,
+}
+
+impl<'a, S: Clone> Ladder<'a, S> {
+    fn new(
+        engine: &mut impl Engine<Set = S>,
+        net: &'a Net,
+        formula: &Formula,
+        meter: &'a Meter<'a>,
+    ) -> Work<Self> {
+        let mut terms = Terms::new();
+        let root = terms.lower(net, formula, meter)?;
+        let mut landmarks = Landmarks::new(net, |place| net.capacity(place));
+        terms.atoms(root).for_each(|comparison| landmarks.add_comparison(comparison));
+
+        let mut capped: Vec<_> = net.places().filter_map(|p| Some((p, net.capacity(p)?))).collect();
+        capped.sort_unstable_by_key(|&(place, _)| engine.rank(place));
+        let mut inside = engine.everything();
+        for (place, capacity) in capped.into_iter().rev() {
+            let above = capacity.checked_add(1).ok_or(Unknown::Overflow)?;
+            let above = engine.at_least(place, above, meter)?;
+            inside = engine.difference(&inside, &above, meter)?;
+        }
+        let universe = Universe { inside, unreachable: engine.nothing(), exact: false };
+        let (transitions, known) = (net.transitions().collect(), Brackets::default());
+        Ok(Self { net, transitions, terms, root, landmarks, universe, known, k: 0, meter })
+    }
+
+    fn next_grid(&mut self, engine: &mut impl Engine<Set = S>) -> Work<Bracket<S>> {
+        let Self { net, transitions, terms, universe, known, meter, .. } = self;
+        let sides = known.values_mut().flat_map(|b| [&mut b.certain, &mut b.possible]);
+        engine.keep_only(sides.chain([&mut universe.inside, &mut universe.unreachable]), meter)?;
+
+        self.k = self.k.checked_mul(2).ok_or(Unknown::Overflow)?.max(1);
+        let grid = &self.landmarks.grid(self.k, meter)?;
+        engine.use_grid(grid);
+        universe.exact = net
+            .places()
+            .map(|place| grid.axis(place))
+            .all(|axis| axis.most.is_some_and(|most| axis.is_exact_to(most)));
+        let effort = Effort::Drain;
+        let mut evaluator = Evaluator { engine, net, grid, universe, transitions, effort, meter };
+        meter.holding(2 * grid.bytes(), || {
+            for term in terms.below(self.root) {
+                evaluator.narrow(terms, term, known)?;
+            }
+            evaluator.lookup(known, self.root)
+        })
+    }
+}

@@ -1,0 +1,66 @@
+//! The solver's answer.
+
+use alloc::vec;
+
+use crate::{MarkingSet, Net, Unknown};
+
+/// The markings that satisfy a formula: all of `certain`, and none outside `possible`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Solution {
+    certain: MarkingSet,
+    /// `possible`, and why it differs from `certain`.
+    open: Option<(MarkingSet, Unknown)>,
+}
+
+impl Solution {
+    pub(crate) fn exact(set: MarkingSet) -> Self {
+        Self { certain: set, open: None }
+    }
+
+    pub(crate) fn open(certain: MarkingSet, possible: MarkingSet, why: Unknown) -> Self {
+        Self { certain, open: Some((possible, why)) }
+    }
+
+    /// The answer before any work: each marking within the capacities is possible.
+    pub(crate) fn nothing_known(net: &Net, why: Unknown) -> Self {
+        let places = net.places().len();
+        let mut exclude = vec![];
+        for index in (0..places).rev() {
+            let capacity = net.capacity(crate::PlaceId::new(index as u32));
+            if let Some(above) = capacity.and_then(|capacity| capacity.checked_add(1)) {
+                exclude.extend((0..places).map(|place| if place == index { above } else { 0 }));
+            }
+        }
+        let mut possible = MarkingSet::empty(places);
+        possible.push(&vec![0; places], exclude.chunks(places.max(1)));
+        Self::open(MarkingSet::empty(places), possible, why)
+    }
+
+    /// Markings that satisfy the formula; all of them if the solution is exact.
+    pub fn certain(&self) -> &MarkingSet {
+        &self.certain
+    }
+
+    /// Markings that may satisfy the formula; no other does.
+    pub fn possible(&self) -> &MarkingSet {
+        self.open.as_ref().map_or(&self.certain, |(possible, _)| possible)
+    }
+
+    /// Whether `certain` and `possible` are the same.
+    pub fn is_exact(&self) -> bool {
+        self.open.is_none()
+    }
+
+    /// Why the solution is not exact.
+    pub fn unknown(&self) -> Option<Unknown> {
+        self.open.as_ref().map(|&(_, why)| why)
+    }
+
+    /// Whether the formula holds in a marking of the net. It is `None` where the bracket is open,
+    /// and for a marking of the wrong length. A marking above a capacity is in no set.
+    pub fn verdict(&self, marking: &[u32]) -> Option<bool> {
+        let certain = self.certain.contains(marking);
+        let decided = certain || self.is_exact() || !self.possible().contains(marking);
+        (decided && marking.len() == self.certain.places()).then_some(certain)
+    }
+}

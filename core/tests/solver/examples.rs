@@ -1,0 +1,116 @@
+//! Cases whose answers are known by hand or from the paper.
+
+use svs_core::{Budget, Formula, Net, PlaceId, TransitionId, Unknown};
+
+use crate::global::ENGINES;
+
+/// One transition takes 2 from `p` and gives 1 to `q`.
+fn packer() -> (Net, PlaceId, PlaceId) {
+    let mut net = Net::builder();
+    let (p, q) = (net.place("p", 3), net.place("q", 1));
+    net.transition("t").takes(p, 2).gives(q, 1);
+    (net.build().unwrap(), p, q)
+}
+
+#[test]
+fn mutual_exclusion_breaks_above_the_papers_six_vectors() {
+    let mut net = Net::builder();
+    let p = [0, 1, 2, 3, 4].map(|index| net.place(format!("p{index}"), 0));
+    let leave = [0, 1].map(|side| {
+        net.transition("enter").takes(p[side], 1).takes(p[2], 1).gives(p[3 + side], 1);
+        net.transition("leave").takes(p[3 + side], 1).gives(p[2], 1).gives(p[side], 1).id()
+    });
+    let net = net.build().unwrap();
+    let both = Formula::ef(Formula::fireable(leave[0]) & Formula::fireable(leave[1]));
+    let six = [
+        [0, 0, 0, 1, 1],
+        [0, 1, 1, 1, 0],
+        [1, 0, 1, 0, 1],
+        [1, 1, 2, 0, 0],
+        [0, 1, 0, 2, 0],
+        [1, 0, 0, 0, 2],
+    ];
+    let above = |least: [u32; 5]| Formula::And((0..5).map(|i| p[i].at_least(least[i])).collect());
+    let paper = svs_core::solve(&net, &Formula::Or(six.map(above).into()), &Budget::unlimited());
+    for (_, solve) in ENGINES {
+        assert_eq!(solve(&net, &both, &Budget::unlimited()), paper);
+    }
+    assert_eq!((paper.is_exact(), paper.certain().len()), (true, 6));
+}
+
+#[test]
+fn saturation_does_not_stop_early() {
+    let (net, _, q) = packer();
+    for (_, solve) in ENGINES {
+        let solution = solve(&net, &Formula::ef(q.at_least(3)), &Budget::unlimited());
+        let least: Vec<_> = solution.certain().iter().map(|vector| vector.include()).collect();
+        assert_eq!(least, [[0, 3], [2, 2], [4, 1], [6, 0]]);
+        assert!(solution.is_exact());
+    }
+}
+
+#[test]
+fn draining_closes_both_fixpoints() {
+    let (net, p, _) = packer();
+    let everything = svs_core::solve(&net, &Formula::True, &Budget::unlimited());
+    for (_, solve) in ENGINES {
+        for formula in [Formula::ef(p.at_most(1)), Formula::af(Formula::Deadlock)] {
+            assert_eq!(solve(&net, &formula, &Budget::unlimited().with_steps(50_000)), everything);
+        }
+    }
+}
+
+#[test]
+fn the_even_numbers_stay_open_and_say_why() {
+    let (net, p, _) = packer();
+    let even = Formula::ef(p.at_most(0));
+    let stop = || true;
+    for (_, solve) in ENGINES {
+        let solution = solve(&net, &even, &Budget::unlimited().with_steps(50_000));
+        assert_eq!(solution.unknown(), Some(Unknown::Steps));
+        let verdicts = [2, 3, 4_000_000_000].map(|tokens| solution.verdict(&[tokens, 0]));
+        assert_eq!(verdicts, [Some(true), Some(false), None]);
+        let why = |budget: Budget| solve(&net, &even, &budget).unknown();
+        assert_eq!(why(Budget::unlimited().with_memory(20_000)), Some(Unknown::Memory));
+        assert_eq!(why(Budget::unlimited().with_stop(&stop)), Some(Unknown::Stopped));
+    }
+}
+
+#[test]
+fn counts_beyond_u32_are_unknown() {
+    let (net, p, q) = packer();
+    let budget = Budget::unlimited().with_steps(50_000);
+    for (_, solve) in ENGINES {
+        for formula in [p.greater_than(u32::MAX), Formula::ex(p.at_least(u32::MAX))] {
+            assert_eq!(solve(&net, &formula, &budget).unknown(), Some(Unknown::Overflow));
+        }
+        let largest = solve(&net, &Formula::ex(q.at_least(u32::MAX)), &budget);
+        assert_eq!(largest.certain().iter().next().unwrap().include(), [2, u32::MAX - 1]);
+        let heavy = solve(&net, &(u32::MAX * p + u32::MAX * q).at_most(u32::MAX), &budget);
+        assert!(heavy.is_exact());
+        assert_eq!([[1, 0], [1, 1]].map(|m| heavy.verdict(&m)), [Some(true), Some(false)]);
+    }
+}
+
+#[test]
+fn foreign_ids_are_no_panic() {
+    let (net, ..) = packer();
+    for (_, solve) in ENGINES {
+        for formula in [PlaceId::new(2).at_least(1), Formula::fireable(TransitionId::new(1))] {
+            assert_eq!(
+                solve(&net, &formula, &Budget::unlimited()).unknown(),
+                Some(Unknown::ForeignId)
+            );
+        }
+    }
+}
+
+#[test]
+fn a_net_without_places_has_one_marking() {
+    let net = Net::builder().build().unwrap();
+    for (_, solve) in ENGINES {
+        let verdict = |formula| solve(&net, &formula, &Budget::unlimited()).verdict(&[]);
+        assert_eq!(verdict(Formula::eg(Formula::Deadlock)), Some(true));
+        assert_eq!(verdict(Formula::ex(Formula::True)), Some(false));
+    }
+}
