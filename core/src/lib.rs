@@ -7,8 +7,10 @@
 extern crate alloc;
 
 mod id;
+mod vector;
 
 pub use id::{PlaceId, TransitionId};
+pub use vector::Vector;
 
 #[cfg(feature = "alloc")]
 mod budget;
