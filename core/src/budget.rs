@@ -156,6 +156,15 @@ impl<'a> Meter<'a> {
         result
     }
 
+    /// Like [`Self::slice`], for work that can be done without: `None` also stands for a lack of
+    /// memory and for an overflow.
+    pub(crate) fn attempt<T>(&self, steps: u64, work: impl FnOnce() -> Work<T>) -> Work<Option<T>> {
+        match self.slice(steps, work) {
+            Err(Unknown::Memory | Unknown::Overflow) => Ok(None),
+            other => other,
+        }
+    }
+
     /// Runs `work` for at most `steps`; `None` says that they were not enough.
     pub(crate) fn slice<T>(&self, steps: u64, work: impl FnOnce() -> Work<T>) -> Work<Option<T>> {
         let outer = self.limit.get();

@@ -15,6 +15,8 @@ pub use vector::Vector;
 #[cfg(feature = "alloc")]
 mod budget;
 #[cfg(feature = "alloc")]
+mod check;
+#[cfg(feature = "alloc")]
 mod diagram;
 #[cfg(feature = "alloc")]
 mod formula;
@@ -26,13 +28,17 @@ mod marking_set;
 mod net;
 #[cfg(feature = "alloc")]
 mod solver;
+#[cfg(feature = "alloc")]
+mod structure;
 
 #[cfg(feature = "alloc")]
 pub use {
     budget::{Budget, Unknown},
+    check::{Bound, Checker, Method, Repeat, Technique, Trace, Verdict},
     diagram::solve,
     formula::{Comparison, Formula, Sum},
     marking_set::{Bounds, MarkingSet},
     net::{Arc, Net, NetBuilder, NetError, TransitionBuilder},
     solver::Solution,
+    structure::{Invariant, Invariants},
 };

@@ -5,6 +5,7 @@ mod cache;
 mod canonical;
 mod image;
 mod order;
+mod reach;
 mod relation;
 mod store;
 

@@ -9,7 +9,7 @@ use hashbrown::HashTable;
 use super::cache::{Cache, mix};
 use crate::Unknown;
 use crate::budget::{Meter, Work};
-use crate::hash::HashMap;
+use crate::hash::{HashMap, widen};
 
 /// A node of a [`Store`], or its complement. Equal sets are equal values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -355,10 +355,4 @@ impl Store {
         copies.insert(set, copy);
         Ok(copy)
     }
-}
-
-/// hashbrown looks at the lowest bits of a hash and at the highest.
-#[inline]
-fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }

@@ -11,6 +11,7 @@ use core::ops::{BitAnd, BitOr, Not};
 
 use crate::TransitionId;
 
+pub(crate) use sum::weighted_sum;
 pub use sum::{Comparison, Sum};
 pub(crate) use term::{Node, Term, Terms};
 

@@ -127,10 +127,17 @@ impl Comparison {
         self.bound
     }
 
-    /// The weighted sum in a marking of the net.
     pub(crate) fn value(&self, marking: &[u32]) -> i128 {
-        let term =
-            |&(p, weight): &(PlaceId, i64)| i128::from(weight) * i128::from(marking[p.index()]);
-        self.terms.iter().map(term).sum()
+        weighted_sum(&self.terms, marking)
     }
+
+    #[inline]
+    pub(crate) fn holds(&self, marking: &[u32]) -> bool {
+        self.value(marking) <= self.bound
+    }
+}
+
+#[inline]
+pub(crate) fn weighted_sum(terms: &[(PlaceId, i64)], marking: &[u32]) -> i128 {
+    terms.iter().map(|&(p, weight)| i128::from(weight) * i128::from(marking[p.index()])).sum()
 }

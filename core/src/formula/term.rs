@@ -140,6 +140,26 @@ impl Terms {
         found
     }
 
+    /// The temporal terms, without sign, that `root` joins with `!` and `&&` alone.
+    pub(crate) fn questions(&self, root: Term) -> Vec<Term> {
+        let (mut pending, mut found) = (vec![root], Vec::new());
+        while let Some(term) = pending.pop() {
+            match &self[term] {
+                _ if self.depth(term) == 0 => {}
+                Node::And(operands) => pending.extend(operands),
+                _ => found.push(term.positive()),
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    /// `E[hold U goal]`, not reduced.
+    pub(crate) fn until_as_given(&mut self, hold: Term, goal: Term) -> Term {
+        self.intern(Node::Until { hold, goal })
+    }
+
     /// The comparisons that `root` uses.
     pub(crate) fn atoms(&self, root: Term) -> impl Iterator<Item = &Comparison> {
         self.below(root).into_iter().filter_map(|term| match &self[term] {

@@ -37,7 +37,7 @@ impl<E: Engine> Evaluator<'_, E> {
         for (place, tokens) in self.net.places().zip(by_place) {
             self.meter.spend(1 + measures.len() / 16)?;
             let axis = self.grid.axis(place);
-            if axis.most.is_some_and(|most| axis.is_exact_to(most)) {
+            if axis.is_exact() {
                 continue;
             }
             let room = Measure { lowers: tokens.raises.clone(), raises: tokens.lowers.clone() };

@@ -50,6 +50,11 @@ impl Axis {
         core::iter::successors(Some(self.cell(0)), next)
     }
 
+    /// Whether each count that the place can hold has a cell to itself.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.most.is_some_and(|most| self.is_exact_to(most))
+    }
+
     /// Whether each count up to `count` has a cell to itself.
     pub(crate) fn is_exact_to(&self, count: u32) -> bool {
         count < self.dense
@@ -63,6 +68,12 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
+    /// The grid with a cell for each count up to these maxima, which are below `u32::MAX`.
+    pub(crate) fn exact(maxima: &[u32]) -> Self {
+        let axis = |&most: &u32| Axis::new(u32::MAX, Vec::new(), Some(most));
+        Self { axes: maxima.iter().map(axis).collect() }
+    }
+
     pub(crate) fn axis(&self, place: PlaceId) -> &Axis {
         &self.axes[place.index()]
     }

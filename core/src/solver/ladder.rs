@@ -119,10 +119,7 @@ impl<'a, S: Clone> Ladder<'a, S> {
         self.k = self.k.checked_mul(2).ok_or(Unknown::Overflow)?.max(1);
         let grid = &self.landmarks.grid(self.k, meter)?;
         engine.use_grid(grid);
-        universe.exact = net
-            .places()
-            .map(|place| grid.axis(place))
-            .all(|axis| axis.most.is_some_and(|most| axis.is_exact_to(most)));
+        universe.exact = net.places().all(|place| grid.axis(place).is_exact());
         let effort = Effort::Drain;
         let mut evaluator = Evaluator { engine, net, grid, universe, transitions, effort, meter };
         meter.holding(2 * grid.bytes(), || {

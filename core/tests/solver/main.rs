@@ -3,4 +3,5 @@
 mod examples;
 mod global;
 mod judge;
+mod local;
 mod random;

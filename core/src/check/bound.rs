@@ -1,0 +1,53 @@
+//! The most tokens that some places ever hold together.
+
+use super::Checker;
+use crate::budget::Meter;
+use crate::{Budget, Formula, PlaceId, Sum, Unknown};
+
+/// The most tokens that some places hold together in a reachable marking.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bound {
+    /// Some marking has this many, and none has more.
+    Tokens(u64),
+    /// There is no most.
+    Unbounded,
+}
+
+impl Checker<'_> {
+    /// The most tokens that `places` hold together in a reachable marking.
+    pub fn upper_bound(&mut self, places: &[PlaceId], budget: &Budget) -> Result<Bound, Unknown> {
+        let meter = &Meter::new(budget);
+        let Formula::Compare(mut sum) = places.iter().copied().sum::<Sum>().at_most(0) else {
+            return Err(Unknown::ForeignId);
+        };
+        self.terms.lower(self.net, &Formula::Compare(sum.clone()), meter)?;
+        self.analyse(meter)?;
+        let mut reached = sum.value(self.net.initial_marking());
+        let mut most = None;
+        if let Some(model) = &mut self.model {
+            most = model.range(&sum.terms).1;
+            if let Some(equation) = &mut model.equation {
+                most = most.into_iter().chain(equation.most(&sum.terms, meter)?).min();
+            }
+        }
+        // The structural bound is often reached, so it is tried first; then the gap is halved.
+        let mut first = true;
+        while most != Some(reached) {
+            let guess = match most {
+                Some(most) if core::mem::take(&mut first) => most,
+                Some(most) => reached + (most - reached + 1) / 2,
+                None if reached > u32::MAX.into() => return Err(Unknown::Overflow),
+                None => 2 * reached + 1,
+            };
+            sum.bound = guess - 1;
+            let enough = !self.terms.atom(sum.clone());
+            let reachable = self.terms.until(crate::formula::Term::TRUE, enough);
+            if self.decide(reachable, meter)?.holds {
+                reached = guess;
+            } else {
+                most = Some(guess - 1);
+            }
+        }
+        u64::try_from(reached).map(Bound::Tokens).map_err(|_| Unknown::Overflow)
+    }
+}

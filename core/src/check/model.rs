@@ -1,0 +1,88 @@
+//! A net with what its structure proves, found once for all formulas.
+
+use alloc::vec::Vec;
+
+use crate::budget::{Meter, Work};
+use crate::diagram::Groups;
+use crate::formula::{Node, Term, Terms};
+use crate::structure::StateEquation;
+use crate::{Invariants, Net, PlaceId, TransitionId};
+
+pub(super) struct Model<'n> {
+    pub(super) net: &'n Net,
+    /// The transitions that may ever fire.
+    pub(super) transitions: Vec<TransitionId>,
+    pub(super) invariants: Invariants,
+    pub(super) equation: Option<StateEquation>,
+}
+
+impl<'n> Model<'n> {
+    pub(super) fn new(net: &'n Net, transitions: &[TransitionId], meter: &Meter) -> Work<Self> {
+        let mut invariants = Invariants::find(net, transitions, meter)?;
+        let mut equation = StateEquation::new(net, transitions, net.initial_marking(), meter)?;
+        if let Some(equation) = &mut equation {
+            invariants.tighten(net, equation, meter)?;
+        }
+        Ok(Self { net, transitions: transitions.to_vec(), invariants, equation })
+    }
+
+    /// The most tokens that a place can hold, if that is known and fits.
+    pub(super) fn most(&self, place: PlaceId) -> Option<u32> {
+        self.invariants.bound(place).and_then(|bound| u32::try_from(bound).ok())
+    }
+
+    /// An order of levels. Each variant weighs transitions and invariants differently.
+    pub(super) fn order(&self, meter: &Meter) -> Work<Vec<PlaceId>> {
+        let mut groups = Groups::of(self.net);
+        let weight = (self.transitions.len() / self.invariants.iter().len().max(1)).max(1) as i64;
+        for invariant in self.invariants.iter().filter(|invariant| invariant.is_positive()) {
+            groups.add(invariant.terms().iter().map(|term| term.0), weight);
+        }
+        groups.order(4, meter)
+    }
+
+    /// The least and the most that a weighted sum can be, by the bounds of its places.
+    pub(super) fn range(&self, terms: &[(PlaceId, i64)]) -> (Option<i128>, Option<i128>) {
+        let extreme = |sign: i64| {
+            let terms = terms.iter().filter(|term| term.1.signum() == sign);
+            terms
+                .map(|&(place, weight)| {
+                    Some(i128::from(self.invariants.bound(place)?) * i128::from(weight))
+                })
+                .sum()
+        };
+        (extreme(-1), extreme(1))
+    }
+
+    /// The value that the structure gives `term` in every reachable marking.
+    pub(super) fn constant(
+        &self,
+        terms: &Terms,
+        term: Term,
+        steps: u64,
+        meter: &Meter,
+    ) -> Work<Option<bool>> {
+        let values: &[bool] = match &terms[term] {
+            Node::Atom(comparison) => {
+                let (least, most) = self.range(&comparison.terms);
+                let initially = comparison.holds(self.net.initial_marking());
+                if least.is_some_and(|n| n > comparison.bound)
+                    || most.is_some_and(|n| n <= comparison.bound)
+                {
+                    return Ok(Some(initially != term.is_negated()));
+                }
+                if initially { &[true] } else { &[false] }
+            }
+            Node::And(_) => &[false, true],
+            _ => &[],
+        };
+        for &value in values {
+            if let Some(equation) = &self.equation
+                && equation.refutes(terms, term.positive().negate_if(value), steps, meter)?
+            {
+                return Ok(Some(value != term.is_negated()));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,43 @@
+//! What a net's structure proves about the markings that it can reach.
+
+mod flows;
+mod invariants;
+mod simplex;
+mod state_equation;
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use crate::budget::{Meter, Work};
+use crate::{Net, TransitionId};
+
+pub use invariants::{Invariant, Invariants};
+pub(crate) use state_equation::StateEquation;
+
+/// The transitions that may ever fire from `marking`. The others need more tokens in some place
+/// than it holds, and only they could raise it.
+pub(crate) fn may_fire(net: &Net, marking: &[u32], meter: &Meter) -> Work<Vec<TransitionId>> {
+    let mut waiting = vec![Vec::new(); marking.len()];
+    let (mut lacking, mut found) = (vec![0; net.transitions().len()], Vec::new());
+    for transition in net.transitions() {
+        meter.spend(1)?;
+        for arc in net.arcs(transition).iter().filter(|arc| arc.takes > marking[arc.place.index()])
+        {
+            waiting[arc.place.index()].push(transition);
+            lacking[transition.index()] += 1;
+        }
+        found.extend((lacking[transition.index()] == 0).then_some(transition));
+    }
+    let mut next = 0;
+    while let Some(&transition) = found.get(next) {
+        next += 1;
+        for arc in net.arcs(transition).iter().filter(|arc| arc.effect() > 0) {
+            for helped in core::mem::take(&mut waiting[arc.place.index()]) {
+                lacking[helped.index()] -= 1;
+                found.extend((lacking[helped.index()] == 0).then_some(helped));
+            }
+        }
+    }
+    found.sort_unstable();
+    Ok(found)
+}

@@ -1,0 +1,163 @@
+//! The simplex method in exact integer arithmetic. Rounding could give a wrong verdict, so a number
+//! that outgrows `i64` ends the work with `Overflow` instead.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use crate::Unknown;
+use crate::budget::{Meter, Work};
+
+/// `scale * variable = cells[0] + Σ cells[1 + j] * column j`, with a positive scale.
+#[derive(Clone)]
+pub(super) struct Row {
+    scale: i64,
+    cells: Vec<i64>,
+}
+
+impl Row {
+    pub(super) fn new(cells: Vec<i64>) -> Self {
+        Self { scale: 1, cells }
+    }
+
+    /// `keep * self.cells + times * other.cells`, over the scale `keep * self.scale`.
+    fn add(&mut self, keep: i64, times: i64, other: &Self, meter: &Meter) -> Work<()> {
+        meter.spend(1 + self.cells.len() / 32)?;
+        let mut fits = true;
+        for (cell, &added) in self.cells.iter_mut().zip(&other.cells) {
+            let sum = i128::from(*cell) * i128::from(keep) + i128::from(added) * i128::from(times);
+            *cell = sum as i64;
+            fits &= sum.unsigned_abs() < 1 << 62;
+        }
+        self.scale = self.scale.checked_mul(keep).filter(|_| fits).ok_or(Unknown::Overflow)?;
+        let mut factor = self.scale;
+        for &cell in &self.cells {
+            if factor == 1 {
+                return Ok(());
+            } else if cell != 0 {
+                factor = num_integer::gcd(factor, cell);
+            }
+        }
+        meter.spend(self.cells.len() / 8)?;
+        self.cells.iter_mut().chain([&mut self.scale]).for_each(|cell| *cell /= factor);
+        Ok(())
+    }
+
+    /// Puts `solved`, the row of the variable that was in `column`, in that column's stead.
+    fn substitute(&mut self, column: usize, solved: &Self, meter: &Meter) -> Work<()> {
+        match core::mem::take(&mut self.cells[column]) {
+            0 => Ok(()),
+            times => self.add(solved.scale, times, solved, meter),
+        }
+    }
+
+    /// The value at the current vertex, rounded down.
+    pub(super) fn floor(&self) -> i64 {
+        self.cells[0].div_euclid(self.scale)
+    }
+}
+
+/// Linear equations over variables that are all at least 0, solved for a vertex. After an error it
+/// must not be used again.
+#[derive(Clone)]
+pub(super) struct Tableau {
+    rows: Vec<(usize, Row)>,
+    /// The variable of each cell after the first.
+    columns: Vec<usize>,
+}
+
+impl Tableau {
+    /// Variable `i` is `rows[i]`, whose constant is at least 0; those of the columns follow.
+    pub(super) fn new(rows: Vec<Row>, columns: usize) -> Self {
+        Self {
+            columns: (rows.len()..rows.len() + columns).collect(),
+            rows: rows.into_iter().enumerate().collect(),
+        }
+    }
+
+    pub(super) fn cells(&self) -> usize {
+        (self.rows.len() + 1) * (self.columns.len() + 4)
+    }
+
+    /// `constant + Σ weight * variable`, in terms of the columns.
+    pub(super) fn express(
+        &self,
+        constant: i64,
+        terms: impl Iterator<Item = (usize, i64)>,
+        meter: &Meter,
+    ) -> Work<Row> {
+        let mut sum = Row::new(vec![0; self.columns.len() + 1]);
+        sum.cells[0] = constant;
+        for (variable, weight) in terms {
+            let times = weight.checked_mul(sum.scale).ok_or(Unknown::Overflow)?;
+            if let Some((_, row)) = self.rows.iter().find(|row| row.0 == variable) {
+                sum.add(row.scale, times, row, meter)?;
+            } else if let Some(column) = self.columns.iter().position(|&other| other == variable) {
+                let cell = &mut sum.cells[column + 1];
+                *cell = cell.checked_add(times).ok_or(Unknown::Overflow)?;
+            }
+        }
+        Ok(sum)
+    }
+
+    /// The greatest value of `objective`, rounded down, or `None` if it has no limit.
+    pub(super) fn maximise(&mut self, mut objective: Row, meter: &Meter) -> Work<Option<i64>> {
+        let endless = self.climb(&mut objective, |_| false, meter)?;
+        Ok(endless.is_none().then(|| objective.floor()))
+    }
+
+    /// Adds the constraint `slack >= 0`, and says whether a solution is left.
+    pub(super) fn require(&mut self, mut slack: Row, meter: &Meter) -> Work<bool> {
+        let endless = self.climb(&mut slack, |slack| slack.cells[0] >= 0, meter)?;
+        let met = slack.cells[0] >= 0;
+        self.rows.push((self.rows.len() + self.columns.len(), slack));
+        if let Some(column) = endless {
+            self.pivot(self.rows.len() - 1, column, meter)?;
+        }
+        Ok(met || endless.is_some())
+    }
+
+    /// Raises `objective` until it is `enough` or at its greatest, or gives a column along which
+    /// it rises without limit.
+    fn climb(
+        &mut self,
+        objective: &mut Row,
+        enough: impl Fn(&Row) -> bool,
+        meter: &Meter,
+    ) -> Work<Option<usize>> {
+        for pivots in 0.. {
+            meter.spend(1 + self.rows.len() / 8 + self.columns.len() / 16)?;
+            let rising = (1..objective.cells.len()).filter(|&column| objective.cells[column] > 0);
+            // The steepest column is quick. Bland's rule, the least variable, cannot cycle.
+            let column = if pivots < 2 * self.rows.len() {
+                rising.max_by_key(|&column| objective.cells[column])
+            } else {
+                rising.min_by_key(|&column| self.columns[column - 1])
+            };
+            let Some(column) = column.filter(|_| !enough(objective)) else { break };
+            let falling = self.rows.iter().enumerate().filter(|(_, row)| row.1.cells[column] < 0);
+            let tightest = falling.min_by(|(_, a), (_, b)| {
+                let cross =
+                    |a: &Row, b: &Row| i128::from(a.cells[0]) * -i128::from(b.cells[column]);
+                cross(&a.1, &b.1).cmp(&cross(&b.1, &a.1)).then(a.0.cmp(&b.0))
+            });
+            let Some((leaving, _)) = tightest else { return Ok(Some(column)) };
+            self.pivot(leaving, column, meter)?;
+            objective.substitute(column, &self.rows[leaving].1, meter)?;
+        }
+        Ok(None)
+    }
+
+    /// Swaps the variables of a row and a column.
+    fn pivot(&mut self, leaving: usize, column: usize, meter: &Meter) -> Work<()> {
+        let (before, rest) = self.rows.split_at_mut(leaving);
+        let ((variable, solved), after) = rest.split_first_mut().ok_or(Unknown::Overflow)?;
+        core::mem::swap(variable, &mut self.columns[column - 1]);
+        let factor = core::mem::replace(&mut solved.cells[column], -solved.scale);
+        solved.scale = factor.abs();
+        solved.cells.iter_mut().for_each(|cell| *cell *= -factor.signum());
+        before
+            .iter_mut()
+            .chain(after)
+            .try_for_each(|(_, row)| row.substitute(column, solved, meter))
+    }
+}

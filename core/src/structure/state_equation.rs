@@ -1,0 +1,133 @@
+//! The state equation: a reachable marking is the start plus some number of each transition's
+//! effect. Solved over fractions, it allows more than the net does, so only its "no" is proof.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::simplex::{Row, Tableau};
+use crate::budget::{Meter, Work};
+use crate::formula::{Node, Term, Terms};
+use crate::{Comparison, Net, PlaceId, TransitionId, Unknown};
+
+#[derive(Clone)]
+pub(crate) struct StateEquation {
+    /// Its first variables are the places.
+    tableau: Tableau,
+}
+
+/// The tableau is dense, so larger nets go without.
+const MOST_CELLS: usize = 400_000;
+
+impl StateEquation {
+    pub(crate) fn new(
+        net: &Net,
+        transitions: &[TransitionId],
+        start: &[u32],
+        meter: &Meter,
+    ) -> Work<Option<Self>> {
+        let cells = start.len().saturating_mul(transitions.len() + 4);
+        if cells > MOST_CELLS || meter.fits(cells * 256).is_err() {
+            return Ok(None);
+        }
+        meter.spend(transitions.len() + start.len() + cells / 64)?;
+        let effect = |&transition: &TransitionId| {
+            let arcs = net.arcs(transition).iter().filter(|arc| arc.effect() != 0);
+            arcs.map(|arc| (arc.place, arc.effect())).collect::<Vec<_>>()
+        };
+        let mut effects: Vec<_> = transitions.iter().map(effect).collect();
+        effects.sort_unstable();
+        effects.dedup();
+        let mut rows = vec![vec![0; effects.len() + 1]; start.len()];
+        rows.iter_mut().zip(start).for_each(|(row, &tokens)| row[0] = tokens.into());
+        for (column, effect) in effects.iter().enumerate() {
+            effect.iter().for_each(|&(place, change)| rows[place.index()][column + 1] = change);
+        }
+        Ok(Some(Self {
+            tableau: Tableau::new(rows.into_iter().map(Row::new).collect(), effects.len()),
+        }))
+    }
+
+    fn copy(&self, meter: &Meter) -> Work<Self> {
+        meter.spend(self.tableau.cells() / 64)?;
+        Ok(self.clone())
+    }
+
+    /// A value that a weighted sum of places never exceeds.
+    pub(crate) fn most(&mut self, terms: &[(PlaceId, i64)], meter: &Meter) -> Work<Option<i128>> {
+        let mut copy = self.copy(meter)?;
+        let most = meter.attempt(u64::MAX, || {
+            let sum = copy.tableau.express(0, terms.iter().map(|&(p, w)| (p.index(), w)), meter)?;
+            copy.tableau.maximise(sum, meter)
+        })?;
+        Ok(most.flatten().map(i128::from))
+    }
+
+    /// Keeps the solutions in which `comparison` has the value `holds`, and says if any is left.
+    fn require(&mut self, comparison: &Comparison, holds: bool, meter: &Meter) -> Work<bool> {
+        let (constant, sign) =
+            if holds { (comparison.bound, -1) } else { (-comparison.bound - 1, 1) };
+        let constant = i64::try_from(constant).ok().filter(|n| n.unsigned_abs() < 1 << 62);
+        let terms = comparison.terms.iter().map(|&(place, weight)| (place.index(), sign * weight));
+        let slack = self.tableau.express(constant.ok_or(Unknown::Overflow)?, terms, meter)?;
+        self.tableau.require(slack, meter)
+    }
+
+    /// Whether it is proved, within `steps`, that no reachable marking satisfies `term`.
+    pub(crate) fn refutes(
+        &self,
+        terms: &Terms,
+        term: Term,
+        steps: u64,
+        meter: &Meter,
+    ) -> Work<bool> {
+        let search = || self.copy(meter)?.allows(terms, vec![term], Vec::new(), 0, meter);
+        Ok(meter.attempt(steps, search)? == Some(false))
+    }
+
+    /// Whether a solution may satisfy all of `pending`, and an option of each of `choices`. Of a
+    /// temporal operator, only what it asks of the first marking is used.
+    fn allows(
+        mut self,
+        terms: &Terms,
+        mut pending: Vec<Term>,
+        mut choices: Vec<Vec<Term>>,
+        depth: usize,
+        meter: &Meter,
+    ) -> Work<bool> {
+        while let Some(term) = pending.pop() {
+            meter.spend(1)?;
+            match (&terms[term], term.is_negated()) {
+                (Node::True, true) => return Ok(false),
+                (Node::Atom(comparison), negated) => {
+                    meter.fits(self.tableau.cells() * 8 * (depth + 1))?;
+                    if !self.require(comparison, !negated, meter)? {
+                        return Ok(false);
+                    }
+                }
+                (Node::And(operands), false) => pending.extend(operands),
+                (Node::And(operands), true) => choices.push(operands.iter().map(|&t| !t).collect()),
+                (&Node::Until { goal, .. }, true) => pending.push(!goal),
+                (&Node::Until { hold, goal }, false) if hold != Term::TRUE => {
+                    choices.push(vec![hold, goal])
+                }
+                (&Node::Release { hold, .. }, false) => pending.push(hold),
+                (&Node::Release { release, hold }, true) if release != Term::FALSE => {
+                    choices.push(vec![!release, !hold]);
+                }
+                _ => {}
+            }
+        }
+        let fewest = (0..choices.len()).min_by_key(|&index| choices[index].len());
+        let Some(options) = fewest.filter(|_| depth < 64).map(|index| choices.swap_remove(index))
+        else {
+            return Ok(true);
+        };
+        for option in options {
+            meter.spend(choices.len())?;
+            if self.copy(meter)?.allows(terms, vec![option], choices.clone(), depth + 1, meter)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
