@@ -37,7 +37,7 @@ pub use {
     check::{Bound, Checker, Method, Repeat, Technique, Trace, Verdict},
     diagram::solve,
     formula::{Comparison, Formula, Sum},
-    marking_set::{Bounds, MarkingSet},
+    marking_set::{Bounds, Count, MarkingSet},
     net::{Arc, Net, NetBuilder, NetError, TransitionBuilder},
     solver::Solution,
     structure::{Invariant, Invariants},

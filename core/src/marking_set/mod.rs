@@ -1,6 +1,14 @@
 //! The form of every answer: a canonical symbolic vector set over any number of places.
 
+mod count;
+
 use alloc::vec::Vec;
+
+use crate::budget::Meter;
+use crate::vector::is_at_most;
+use crate::{Budget, Unknown};
+
+pub use count::Count;
 
 /// A canonical symbolic vector set whose number of places is known only at run time.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -61,10 +69,46 @@ impl MarkingSet {
 
     /// Whether the set holds a marking. One of another length is in no set.
     pub fn contains(&self, marking: &[u32]) -> bool {
-        let reaches = |bound: &[u32]| bound.iter().zip(marking).all(|(b, m)| b <= m);
-        marking.len() == self.places
-            && self.iter().any(|vector| reaches(vector.include()) && !vector.exclude().any(reaches))
+        marking.len() == self.places && self.iter().any(|vector| vector.contains(marking))
     }
+
+    /// How many markings of the set have at most `most` tokens in each place. It lists none.
+    ///
+    /// Counting is hard in general, so it takes a budget.
+    pub fn count_up_to(&self, most: u32, budget: &Budget) -> Result<Count, Unknown> {
+        count::count(self.iter(), most, &Meter::new(budget))
+    }
+
+    /// Each marking of the set that has at most `most` tokens in each place, vector by vector.
+    pub fn markings_up_to(&self, most: u32) -> impl Iterator<Item = Vec<u32>> {
+        self.iter().flat_map(move |vector| {
+            let first = vector.include.iter().all(|&n| n <= most).then(|| vector.include.to_vec());
+            core::iter::successors(first, move |marking| {
+                next_marking(marking.clone(), vector.include, most, |next| vector.contains(next))
+            })
+        })
+    }
+}
+
+/// The marking of a symbolic vector that follows `marking` in lexicographic order.
+///
+/// Whatever lies above a marking that was left out is left out too, so no search is needed.
+pub(crate) fn next_marking<M: AsMut<[u32]>>(
+    mut marking: M,
+    include: &[u32],
+    most: u32,
+    contains: impl Fn(&M) -> bool,
+) -> Option<M> {
+    for (place, &least) in include.iter().enumerate().rev() {
+        if marking.as_mut()[place] < most {
+            marking.as_mut()[place] += 1;
+            if contains(&marking) {
+                return Some(marking);
+            }
+        }
+        marking.as_mut()[place] = least;
+    }
+    None
 }
 
 /// One symbolic vector of a [`MarkingSet`]: the markings at or above `include`, and at or above no
@@ -84,5 +128,10 @@ impl<'a> Bounds<'a> {
     /// The least markings above `include` that are left out, in lexicographic order.
     pub fn exclude(&self) -> impl ExactSizeIterator<Item = &'a [u32]> + Clone + use<'a> {
         self.exclude.chunks_exact(self.include.len().max(1))
+    }
+
+    fn contains(&self, marking: &[u32]) -> bool {
+        let reaches = |bound| is_at_most(bound, marking);
+        reaches(self.include) && !self.exclude().any(reaches)
     }
 }
