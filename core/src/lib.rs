@@ -27,9 +27,13 @@ mod marking_set;
 #[cfg(feature = "alloc")]
 mod net;
 #[cfg(feature = "alloc")]
+mod sets;
+#[cfg(feature = "alloc")]
 mod solver;
 #[cfg(feature = "alloc")]
 mod structure;
+#[cfg(feature = "alloc")]
+mod vectors;
 
 #[cfg(feature = "alloc")]
 pub use {
@@ -39,6 +43,8 @@ pub use {
     formula::{Comparison, Formula, Sum},
     marking_set::{Bounds, Count, MarkingSet},
     net::{Arc, Net, NetBuilder, NetError, TransitionBuilder},
+    sets::{SymbolicVector, SymbolicVectorSet},
     solver::Solution,
     structure::{Invariant, Invariants},
+    vectors::{Usage, check_with_vectors, measure_with_vectors, solve_with_vectors},
 };

@@ -7,7 +7,8 @@ use crate::random::{self, Shape, seeds};
 
 type Solver = fn(&Net, &Formula, &Budget) -> Solution;
 
-pub const ENGINES: &[(&str, Solver)] = &[("diagram", svs_core::solve)];
+pub const ENGINES: &[(&str, Solver)] =
+    &[("diagram", svs_core::solve), ("vectors", svs_core::solve_with_vectors::<5>)];
 
 /// The paper's definition: each vector is canonical, and no two are shareable.
 pub fn assert_canonical(set: &MarkingSet) {

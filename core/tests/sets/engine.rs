@@ -1,0 +1,46 @@
+//! The vectors engine against the diagram, on nets too large for the explicit judge.
+
+use svs_core::{
+    Budget, Formula, MarkingSet, Net, SymbolicVectorSet, Unknown, check_with_vectors, solve,
+    solve_with_vectors,
+};
+
+use crate::random::{self, Shape, seeds};
+
+#[test]
+fn it_closes_the_brackets_that_the_diagram_closes() {
+    let set = |set: &MarkingSet| SymbolicVectorSet::<6>::try_from(set).unwrap();
+    let (mut exact, mut missed) = (0, 0);
+    for (seed, mut rng) in seeds(400) {
+        let shape = Shape { places: 6, tokens: 3, capacity_odds: 6, gains: seed % 2 == 0 };
+        let net = random::net(&mut rng, shape);
+        let formula = random::formula(&mut rng, &net, shape.tokens);
+        let diagram = solve(&net, &formula, &Budget::unlimited().with_steps(10_000));
+        let budget =
+            Budget::unlimited().with_steps(if diagram.is_exact() { 2_000_000 } else { 30_000 });
+        let vectors = solve_with_vectors::<6>(&net, &formula, &budget);
+        assert!(set(vectors.certain()).is_subset(&set(diagram.possible())), "seed {seed}");
+        assert!(set(diagram.certain()).is_subset(&set(vectors.possible())), "seed {seed}");
+        if diagram.is_exact() && vectors.is_exact() {
+            assert_eq!(vectors, diagram, "seed {seed}");
+            let verdict = check_with_vectors::<6>(&net, &formula, &budget).ok();
+            assert_eq!(verdict, diagram.verdict(net.initial_marking()), "seed {seed}");
+        }
+        exact += u32::from(diagram.is_exact());
+        missed += u32::from(diagram.is_exact() && !vectors.is_exact());
+    }
+    assert!(100 * missed < exact, "{missed} of {exact} stayed open");
+}
+
+#[test]
+fn too_many_places_and_too_many_tokens_are_unknown() {
+    let mut net = Net::builder();
+    let (p, _) = (net.place("p", 0), net.place("q", 0));
+    net.transition("t").takes(p, u32::MAX);
+    let (net, budget) = (net.build().unwrap(), &Budget::unlimited());
+    let formula = Formula::ex(p.at_least(1));
+    assert_eq!(check_with_vectors::<1>(&net, &formula, budget), Err(Unknown::TooManyPlaces));
+    let narrow = solve_with_vectors::<1>(&net, &formula, budget);
+    assert_eq!(narrow.unknown(), Some(Unknown::TooManyPlaces));
+    assert_eq!(solve_with_vectors::<2>(&net, &formula, budget).unknown(), Some(Unknown::Overflow));
+}
