@@ -1,1 +1,5 @@
 //! File formats, reports and contest runs around [`svs_core`].
+
+mod input;
+
+pub use input::{Error, ErrorKind, Model, Property, Query, ReadOptions};

@@ -1,0 +1,16 @@
+//! How large an input may be. `docs/nets.md` states these.
+
+/// Bytes in one file, once it is unpacked.
+pub const FILE_BYTES: u64 = 1 << 30;
+
+/// Bytes of an archive that are unpacked in search of one file.
+pub const ARCHIVE_BYTES: u64 = 4 << 30;
+
+/// XML elements inside one another. A temporal operator takes up to three.
+pub const XML_DEPTH: usize = 4_000;
+
+/// Operators and brackets inside one another. Whatever walks a formula recurses this deep.
+pub const FORMULA_DEPTH: usize = 1_000;
+
+/// Tokens of a formula that are copied to spell out `<->`, which doubles its operands.
+pub const COPIED_TOKENS: usize = 1_000_000;

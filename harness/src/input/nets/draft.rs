@@ -1,0 +1,149 @@
+//! A net while it is being read, in terms that no format owns.
+
+use svs_core::{Net, NetError, PlaceId, TransitionId};
+
+use crate::input::error::{Error, ErrorKind, Quoted, Result};
+use crate::input::names::{Label, Labels, Names};
+
+pub struct Place {
+    pub label: Label,
+    pub tokens: u32,
+    pub capacity: Option<u32>,
+    pub offset: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Takes,
+    Gives,
+    Reads,
+    Inhibits,
+}
+
+/// Its ends are positions in the draft.
+pub struct Arc {
+    pub place: usize,
+    pub transition: usize,
+    pub role: Role,
+    pub weight: u32,
+    pub offset: usize,
+}
+
+#[derive(Default)]
+pub struct Draft {
+    pub name: String,
+    pub places: Vec<Place>,
+    pub transitions: Vec<Label>,
+    pub arcs: Vec<Arc>,
+    notes: Vec<String>,
+    priorities: Option<Error>,
+}
+
+/// A finished net.
+pub struct Reading {
+    pub net: Net,
+    pub names: Names,
+    pub name: String,
+    pub notes: Vec<String>,
+}
+
+impl Draft {
+    /// Adds an empty place without a name or a capacity.
+    pub fn add_place(&mut self, id: &str, offset: usize) -> usize {
+        let label = Label { id: id.into(), name: String::new() };
+        self.places.push(Place { label, tokens: 0, capacity: None, offset });
+        self.places.len() - 1
+    }
+
+    pub fn add_transition(&mut self, id: &str) -> usize {
+        self.transitions.push(Label { id: id.into(), name: String::new() });
+        self.transitions.len() - 1
+    }
+
+    pub fn note(&mut self, note: &str) {
+        if !self.notes.iter().any(|known| known == note) {
+            self.notes.push(note.into());
+        }
+    }
+
+    /// Records a sign of priorities. They are refused last, since a flag can waive only them.
+    pub fn has_priorities(&mut self, offset: usize, what: impl FnOnce() -> String) {
+        self.priorities.get_or_insert_with(|| {
+            let advice =
+                "priorities are not supported; --ignore-priorities reads the net without them";
+            Error::new(ErrorKind::Priorities, format!("{}: {advice}", what())).at(offset)
+        });
+    }
+
+    pub fn finish(mut self, ignore_priorities: bool) -> Result<Reading> {
+        match self.priorities.take() {
+            Some(error) if !ignore_priorities => return Err(error),
+            Some(_) => self.note("priorities are ignored: any enabled transition may fire"),
+            None => {}
+        }
+        if self.arcs.iter().any(|arc| arc.role == Role::Inhibits && arc.weight == 0) {
+            self.note("an inhibitor arc of weight 0 always blocks its transition");
+        }
+        let net = self.build().map_err(|error| (error, self.offset_of(error)));
+        let places = self.places.into_iter().map(|place| place.label).collect();
+        let names = Names {
+            places: Labels::new("place", places),
+            transitions: Labels::new("transition", self.transitions),
+        };
+        let net = net.map_err(|(error, offset)| explain(error, &names).at(offset))?;
+        Ok(Reading { net, names, name: self.name, notes: self.notes })
+    }
+
+    fn build(&self) -> std::result::Result<Net, NetError> {
+        let mut net = Net::builder();
+        for place in &self.places {
+            let id = net.place(&place.label.id, place.tokens);
+            if let Some(capacity) = place.capacity {
+                net.capacity(id, capacity);
+            }
+        }
+        for transition in &self.transitions {
+            net.transition(&transition.id);
+        }
+        for arc in &self.arcs {
+            let transition = net.arcs(TransitionId::new(arc.transition as u32));
+            let place = PlaceId::new(arc.place as u32);
+            match arc.role {
+                Role::Takes => transition.takes(place, arc.weight),
+                Role::Gives => transition.gives(place, arc.weight),
+                Role::Reads => transition.reads(place, arc.weight),
+                Role::Inhibits => transition.inhibited_by(place, arc.weight),
+            };
+        }
+        net.build()
+    }
+
+    fn offset_of(&self, error: NetError) -> usize {
+        match error {
+            NetError::AboveCapacity(place) => self.places[place.index()].offset,
+            NetError::WeightOverflow(place, transition) => {
+                let joins =
+                    |arc: &&Arc| (arc.place, arc.transition) == (place.index(), transition.index());
+                self.arcs.iter().rfind(joins).map_or(0, |arc| arc.offset)
+            }
+            _ => 0,
+        }
+    }
+}
+
+/// The error with names in place of numbers.
+pub fn explain(error: NetError, names: &Names) -> Error {
+    let place = |place: PlaceId| Quoted(names.places.display(place.index()));
+    Error::invalid(match error {
+        NetError::AboveCapacity(id) => {
+            format!("place {} holds more tokens than its capacity", place(id))
+        }
+        NetError::WeightOverflow(id, transition) => format!(
+            "the arcs between {} and {} add up to more than the largest count, {}",
+            place(id),
+            Quoted(names.transitions.display(transition.index())),
+            u32::MAX
+        ),
+        other => other.to_string(),
+    })
+}

@@ -1,0 +1,177 @@
+//! The values that PNML attaches to nodes and arcs, in all their spellings.
+
+use std::borrow::Cow;
+
+use super::Reader;
+use crate::input::count;
+use crate::input::error::{Error, ErrorKind, Quoted, Result};
+use crate::input::xml::{Element, trim};
+
+/// Whether an element or an attribute is only for the eye.
+#[rustfmt::skip]
+pub fn is_decoration(name: &str) -> bool {
+    matches!(name,
+        "graphics" | "name" | "label" | "labels" | "description" | "comment" | "note" | "text"
+        | "documentation" | "annotation" | "arcpath" | "orientation" | "angle" | "position"
+        | "x" | "y" | "positionX" | "positionY" | "nameOffsetX" | "nameOffsetY" | "markingOffsetX"
+        | "markingOffsetY" | "displayName" | "invisible")
+}
+
+/// The refusal of an element that no reader took.
+pub fn unknown(element: Element<'_>) -> Error {
+    unknown_name(element.name, &element.to_string()).at(element.offset)
+}
+
+pub fn unknown_name(name: &str, what: &str) -> Error {
+    match name {
+        "hlinitialMarking" | "hlinscription" | "declaration" | "condition" | "guard"
+        | "multiset" | "structure" | "variable" | "expression" | "readVariable"
+        | "writeVariable" | "tuple" | "value" | "colorinvariant" | "colorinterval" => {
+            Error::coloured(what)
+        }
+        "time" | "delay" | "interval" | "duration" | "timeInterval" | "eft" | "lft" => {
+            Error::unsupported(what, "time intervals and delays")
+        }
+        _ => {
+            let message = format!("{what} is not known, and could change the meaning of the net");
+            Error::new(ErrorKind::Unsupported, message)
+        }
+    }
+}
+
+pub fn flag(text: &str) -> Result<bool> {
+    match &*text.trim().to_lowercase() {
+        "true" | "1" => Ok(true),
+        "false" | "0" | "" => Ok(false),
+        _ => Err(Error::invalid(format!("{} is neither true nor false", Quoted(text)))),
+    }
+}
+
+/// Stores a value that a file may state twice, but not in two ways.
+pub fn agree<T: PartialEq>(slot: &mut Option<T>, value: Option<T>, what: &str) -> Result<()> {
+    if slot.is_some() && value.is_some() && *slot != value {
+        return Err(Error::invalid(format!("two different {what}s are given")));
+    }
+    *slot = value.or(slot.take());
+    Ok(())
+}
+
+/// An attribute or a child of a node: editors use either for the same thing.
+pub enum Field<'a> {
+    Attribute(Cow<'a, str>),
+    Child(Element<'a>),
+}
+
+impl<'a> Reader<'_, 'a> {
+    /// Calls `read` with the name of each attribute and child. It returns whether it knows it.
+    pub(super) fn fields(
+        &mut self,
+        element: Element<'a>,
+        mut read: impl FnMut(&mut Self, &'a str, Field<'a>) -> Result<bool>,
+    ) -> Result<()> {
+        for attribute in element.attributes() {
+            let (name, value) = attribute?;
+            let here = |error: Error| error.at(element.offset);
+            if !read(self, name, Field::Attribute(value)).map_err(here)? && !is_decoration(name) {
+                return Err(here(unknown_name(name, &format!("the attribute {}", Quoted(name)))));
+            }
+        }
+        while let Some(child) = self.xml.child(element)? {
+            let known = read(self, child.name, Field::Child(child));
+            if !known.map_err(|error| error.at(child.offset))? && !is_decoration(child.name) {
+                return Err(unknown(child));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn value(&mut self, field: Field<'a>) -> Result<Cow<'a, str>> {
+        match field {
+            Field::Attribute(value) => Ok(trim(value)),
+            Field::Child(label) => self.label(label),
+        }
+    }
+
+    /// The text of a label: its own, or that of its `text` or `value`, child or attribute.
+    pub(super) fn label(&mut self, label: Element<'a>) -> Result<Cow<'a, str>> {
+        let (mut found, mut own) = (None, Cow::Borrowed(""));
+        let mut offer = |text: Cow<'a, str>| {
+            let text = Some(trim(text)).filter(|text| !text.is_empty());
+            agree(&mut found, text, "value").map_err(|error| error.at(label.offset))
+        };
+        let is_name = label.name == "name";
+        for attribute in label.attributes() {
+            match attribute? {
+                ("value" | "text", value) => offer(value)?,
+                (name, _) if is_name || name == "id" || is_decoration(name) => {}
+                _ if label.name == "type" => return Err(Error::coloured(label).at(label.offset)),
+                (name, _) => {
+                    return Err(unknown_name(name, &format!("the attribute {}", Quoted(name))));
+                }
+            }
+        }
+        while let Some(child) = self.xml.child_or_text(label, &mut own)? {
+            match child.name {
+                "text" | "value" => offer(self.plain_text(child)?)?,
+                "graphics" | "toolspecific" => {}
+                _ if is_name => {}
+                _ => return Err(unknown(child)),
+            }
+        }
+        offer(own)?;
+        Ok(found.unwrap_or_default())
+    }
+
+    /// SNAKES puts objects where a plain net has text.
+    fn plain_text(&mut self, element: Element<'a>) -> Result<Cow<'a, str>> {
+        let mut text = Cow::Borrowed("");
+        match self.xml.child_or_text(element, &mut text)? {
+            Some(child) if child.name == "object" => Err(Error::coloured(child).at(child.offset)),
+            Some(child) => Err(unknown(child)),
+            None => Ok(text),
+        }
+    }
+
+    /// A count, a TAPAAL constant, or PIPE's `Default,3`. `None` if the text is empty.
+    pub(super) fn count(&mut self, text: &str) -> Result<Option<u32>> {
+        if text.is_empty() {
+            return Ok(None);
+        }
+        if let Some(value) = self.tapaal.value_of(text) {
+            return count::parse(value).map(Some);
+        }
+        if text.starts_with(['[', '<']) || text.contains(['`', '\'']) {
+            return Err(Error::coloured(format!("the tokens {}", Quoted(text))));
+        }
+        if !text.contains(',') || text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
+            return count::parse(text).map(Some);
+        }
+        let (mut parts, mut total) = (text.split(',').map(str::trim), None);
+        while let Some(class) = parts.next() {
+            let part = parts.next().filter(|_| class.parse::<f64>().is_err());
+            let part =
+                part.ok_or_else(|| Error::invalid(format!("{} is not a count", Quoted(text))))?;
+            if part.contains(['#', '(']) {
+                return Err(Error::unsupported(Quoted(text), "weights that depend on the marking"));
+            }
+            let count = if part.is_empty() { continue } else { count::parse(part)? };
+            if count > 0 {
+                let first = self.token_class.get_or_insert_with(|| class.into());
+                if first != class {
+                    let (first, class) = (Quoted(first), Quoted(class));
+                    return Err(Error::coloured(format!("the token classes {first} and {class}")));
+                }
+                if total > Some(0) {
+                    return Err(Error::invalid(format!("{} names a class twice", Quoted(text))));
+                }
+            }
+            total = total.max(Some(count));
+        }
+        Ok(total)
+    }
+
+    pub(super) fn count_in(&mut self, field: Field<'a>) -> Result<Option<u32>> {
+        let text = self.value(field)?;
+        self.count(&text)
+    }
+}

@@ -1,0 +1,172 @@
+//! PNML in the dialects of the common editors, TAPAAL's `.tapn` among them.
+//!
+//! Every element and attribute of a node is understood, known to be harmless, or refused.
+
+mod arc;
+mod graph;
+mod label;
+mod node;
+mod tapaal;
+mod tool;
+
+use super::draft::Draft;
+use crate::input::error::{Error, Quoted, Result};
+use crate::input::xml::{Element, Xml};
+use graph::{Graph, Sort};
+use label::{is_decoration, unknown};
+
+pub fn read(text: &str) -> Result<Draft> {
+    Xml::document(text, |xml, root| {
+        let mut reader = Reader {
+            xml,
+            draft: Draft::default(),
+            graph: Graph::default(),
+            tapaal: tapaal::Components::default(),
+            token_class: None,
+            first_rank: None,
+            nets: 0,
+        };
+        match root.name {
+            "pnml" => reader.document(root)?,
+            "net" => reader.net(root)?,
+            "workspaceElements" => return Err(Error::coloured("a CPN Tools file").at(root.offset)),
+            _ => return Err(root.invalid("is not <pnml>: this is no PNML file")),
+        }
+        if reader.nets == 0 {
+            return Err(root.invalid("holds no <net>, or no active one"));
+        }
+        reader.tapaal.name_nodes(&mut reader.draft)?;
+        Ok(reader.draft)
+    })
+}
+
+struct Reader<'r, 'a> {
+    xml: &'r mut Xml<'a>,
+    draft: Draft,
+    graph: Graph<'a>,
+    tapaal: tapaal::Components<'a>,
+    /// The one class of PIPE's tokens that is in use.
+    token_class: Option<String>,
+    /// The first transition's rank and id. A different rank later means priorities.
+    first_rank: Option<(node::Rank, String)>,
+    nets: usize,
+}
+
+impl<'a> Reader<'_, 'a> {
+    fn document(&mut self, root: Element<'a>) -> Result<()> {
+        while let Some(child) = self.xml.child(root)? {
+            match child.name {
+                "net" => self.net(child)?,
+                "constant" => self.tapaal.constant(child)?,
+                "shared-place" | "shared-transition" => self.shared(child)?,
+                "feature" => self.feature(child)?,
+                "declaration" => self.declaration(child)?,
+                "query" | "k-bound" | "toolspecific" | "finalmarkings" => {}
+                name if is_decoration(name) => {}
+                _ => return Err(unknown(child)),
+            }
+        }
+        Ok(())
+    }
+
+    fn net(&mut self, net: Element<'a>) -> Result<()> {
+        let active = net.attribute("active")?;
+        if active.is_some() || self.tapaal.is_in_use() {
+            if !active
+                .map_or(Ok(true), |active| label::flag(&active))
+                .map_err(|e| e.at(net.offset))?
+            {
+                self.draft.note("inactive components are left out");
+                return Ok(());
+            }
+            self.tapaal.begin(net.required("id")?);
+        } else if self.nets > 0 {
+            return Err(
+                Error::unsupported("a second <net>", "files of several nets").at(net.offset)
+            );
+        }
+        if self.nets == 0 {
+            self.draft.name = net.attribute("id")?.unwrap_or_default().into();
+        }
+        self.nets += 1;
+        self.net_type(net)?;
+        self.pages(net)?;
+        std::mem::take(&mut self.graph).connect(&mut self.draft)
+    }
+
+    /// Editors state the type loosely, so it can condemn a net but not vouch for one.
+    fn net_type(&mut self, net: Element<'a>) -> Result<()> {
+        const COLOURED: &[&str] = &[
+            "symmetric",
+            "highlevel",
+            "high-level",
+            "hlpn",
+            "hlnet",
+            "colo",
+            "cpn",
+            "refnet",
+            "npn",
+        ];
+        const OTHER_RULES: &[&str] = &["continuous", "hybrid", "elementary", "signal"];
+        const PLAIN: &[&str] = &["pt", "p/t", "pnml", "petri", "spn", "stochastic", "tpn"];
+        let full = net.attribute("type")?.unwrap_or_default();
+        let last = full.trim_end_matches('/').rsplit('/').next().filter(|_| full.contains("//"));
+        let name = last.unwrap_or(&full).to_lowercase();
+        let has = |words: &[&str]| words.iter().any(|word| name.contains(word));
+        let what = format!("the net has type {}", Quoted(&full));
+        if has(COLOURED) {
+            return Err(Error::coloured(what).at(net.offset));
+        } else if has(OTHER_RULES) {
+            return Err(Error::unsupported(what, "nets with other firing rules").at(net.offset));
+        } else if !name.is_empty() && !has(PLAIN) && self.nets == 1 {
+            self.draft.note(&format!("{what}, and is read as a place/transition net"));
+        }
+        Ok(())
+    }
+
+    /// Reads all that a net holds. A loop, since pages may nest deeply.
+    fn pages(&mut self, net: Element<'a>) -> Result<()> {
+        // Each open page, and the WoPeD subprocess that it is part of.
+        let mut open = vec![(net, None)];
+        while let Some(&(page, subprocess)) = open.last() {
+            let Some(child) = self.xml.child(page)? else {
+                open.pop();
+                continue;
+            };
+            match child.name {
+                "place" => self.place(child, subprocess)?,
+                "transition" => self.transition(child, subprocess)?,
+                "arc" | "inputArc" | "outputArc" | "inhibitorArc" | "transportArc" => {
+                    self.arc(child)?
+                }
+                "referencePlace" => self.reference(child, Sort::Place)?,
+                "referenceTransition" => self.reference(child, Sort::Transition)?,
+                "page" => {
+                    let id = child.attribute("id")?.filter(|id| self.graph.is_placeholder(id));
+                    open.push((child, id.map(|id| self.graph.subprocess(id)).or(subprocess)));
+                }
+                "net" if page.name == "page" => {
+                    self.net_type(child)?;
+                    open.push((child, Some(self.graph.subprocess(page.required("id")?))));
+                }
+                "name" if open.len() == 1 => self.draft.name = self.label(child)?.into(),
+                "declaration" => self.declaration(child)?,
+                "toolspecific" => self.net_tool(child)?,
+                // Yasper calls a page a subnet.
+                "type" if page.name == "page" => {}
+                // ProM's goals for replay, and PIPE's token classes and named values.
+                "finalmarkings" | "finalMarkings" | "token" | "tokenclass" | "definition"
+                | "rateparameter" | "rateParameter" | "stategroup" => {}
+                "variables" => self.variables(child)?,
+                name if is_decoration(name) => {}
+                _ => return Err(unknown(child)),
+            }
+        }
+        Ok(())
+    }
+
+    /// ProM's data nets declare variables; its plain nets may leave the list empty.
+    fn variables(&mut self, list: Element<'a>) -> Result<()> {
+        self.xml.child(list)?.map_or(Ok(()), |variable| Err(unknown(variable)))
+    }
+}

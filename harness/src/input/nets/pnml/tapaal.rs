@@ -1,0 +1,220 @@
+//! What TAPAAL adds to PNML: components, the nodes that they share, constants, and one colour.
+
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
+
+use super::Reader;
+use super::label::unknown;
+use super::node::{PlaceFields, refuse_if};
+use crate::input::count;
+use crate::input::error::{Error, Quoted, Result};
+use crate::input::names::Label;
+use crate::input::nets::draft::Draft;
+use crate::input::xml::Element;
+
+/// A file's components are its `<net>` elements. Ids are local to them.
+#[derive(Default)]
+pub struct Components<'a> {
+    current: Option<Cow<'a, str>>,
+    constants: HashMap<Cow<'a, str>, Cow<'a, str>>,
+    /// By name, with the position in the draft once a component has used it.
+    shared_places: HashMap<Cow<'a, str>, (PlaceFields<'a>, Option<usize>)>,
+    shared_transitions: HashMap<Cow<'a, str>, Option<usize>>,
+    /// The component of each node that is not shared, by its position in the draft.
+    place_owners: Vec<(usize, Cow<'a, str>)>,
+    transition_owners: Vec<(usize, Cow<'a, str>)>,
+}
+
+impl<'a> Components<'a> {
+    pub fn is_in_use(&self) -> bool {
+        self.current.is_some()
+            || !self.shared_places.is_empty()
+            || !self.shared_transitions.is_empty()
+    }
+
+    pub fn begin(&mut self, component: Cow<'a, str>) {
+        self.current = Some(component);
+    }
+
+    pub fn constant(&mut self, element: Element<'a>) -> Result<()> {
+        let name = element.required("name")?;
+        if !name.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+            return Err(element.invalid("needs a name that starts with a letter"));
+        }
+        match self.constants.insert(name, element.required("value")?) {
+            Some(_) => Err(element.invalid("is declared twice")),
+            None => Ok(()),
+        }
+    }
+
+    pub fn value_of(&self, constant: &str) -> Option<&str> {
+        self.constants.get(constant).map(|value| &**value)
+    }
+
+    /// Checks that an arc takes tokens of any age.
+    pub fn untimed(&self, interval: &str) -> Result<()> {
+        let compact = interval.replace(' ', "");
+        match compact.strip_prefix('[').and_then(|rest| rest.strip_suffix(",inf)")) {
+            Some(from) if self.value_of(from).unwrap_or(from) == "0" => Ok(()),
+            _ => Err(Error::unsupported(Quoted(interval), "time intervals other than [0,inf)")),
+        }
+    }
+
+    #[rustfmt::skip]
+    pub fn is_distribution(&self, attribute: &str) -> bool {
+        self.is_in_use() && matches!(attribute,
+            "distribution" | "value" | "weight" | "firingMode" | "a" | "b" | "mean" | "stddev"
+            | "shape" | "scale" | "p" | "c" | "logMean" | "logStddev")
+    }
+
+    /// The position of the place if it is shared and in the draft already; if not, it gets
+    /// `next`. A shared place has the fields of its declaration.
+    pub fn place(
+        &mut self,
+        id: &str,
+        fields: PlaceFields<'a>,
+        next: usize,
+    ) -> (Option<usize>, PlaceFields<'a>) {
+        let Some(component) = &self.current else { return (None, fields) };
+        match self.shared_places.get_mut(if fields.name.is_empty() { id } else { &fields.name }) {
+            Some((shared, position)) => (claim(position, next), shared.clone()),
+            None => {
+                self.place_owners.push((next, component.clone()));
+                (None, fields)
+            }
+        }
+    }
+
+    /// As `place`, for a transition.
+    pub fn transition(&mut self, id: &str, name: &str, next: usize) -> Option<usize> {
+        let component = self.current.as_ref()?;
+        match self.shared_transitions.get_mut(if name.is_empty() { id } else { name }) {
+            Some(position) => claim(position, next),
+            None => {
+                self.transition_owners.push((next, component.clone()));
+                None
+            }
+        }
+    }
+
+    /// Makes ids unique across components.
+    pub fn name_nodes(&self, draft: &mut Draft) -> Result<()> {
+        if self.current.is_none() {
+            return Ok(());
+        }
+        qualify(
+            draft.places.iter_mut().map(|place| &mut place.label).collect(),
+            &self.place_owners,
+        )?;
+        qualify(draft.transitions.iter_mut().collect(), &self.transition_owners)
+    }
+}
+
+fn claim(position: &mut Option<usize>, next: usize) -> Option<usize> {
+    let known = *position;
+    position.get_or_insert(next);
+    known
+}
+
+/// TAPAAL's queries say `Component.node`. That is the id where the plain one would clash, and
+/// otherwise the name.
+fn qualify(mut labels: Vec<&mut Label>, owners: &[(usize, Cow<'_, str>)]) -> Result<()> {
+    let mut uses = HashMap::<String, usize>::new();
+    for label in &labels {
+        *uses.entry(label.id.clone()).or_default() += 1;
+    }
+    for (position, component) in owners {
+        let Label { id, name } = &mut *labels[*position];
+        let qualified = format!("{component}.{id}");
+        if uses[id.as_str()] > 1 {
+            let plain = std::mem::replace(id, qualified);
+            if name.is_empty() {
+                *name = plain;
+            }
+        } else if name.is_empty() || name == id {
+            *name = qualified;
+        }
+    }
+    let mut ids = HashSet::new();
+    match labels.iter().find(|label| !ids.insert(&label.id)) {
+        Some(label) => Err(Error::invalid(format!("two nodes have the id {}", Quoted(&label.id)))),
+        None => Ok(()),
+    }
+}
+
+impl<'a> Reader<'_, 'a> {
+    pub(super) fn shared(&mut self, element: Element<'a>) -> Result<()> {
+        if self.nets > 0 {
+            return Err(element.invalid("must come before the first <net>"));
+        }
+        let name = element.required("name")?;
+        // Declared before its fields are read, since that makes the file one of TAPAAL's.
+        let repeated = if element.name == "shared-place" {
+            let repeated = self.tapaal.shared_places.insert(name.clone(), Default::default());
+            let fields = self.place_fields(element, &name)?;
+            self.tapaal.shared_places.insert(name, (fields, None));
+            repeated.is_some()
+        } else {
+            let repeated = self.tapaal.shared_transitions.insert(name.clone(), None);
+            self.transition_fields(element, &name)?;
+            repeated.is_some()
+        };
+        if repeated { Err(element.invalid("is declared twice")) } else { Ok(()) }
+    }
+
+    /// Time, colours and games are refused where they are used. Distributions are always written,
+    /// and only this says whether they count.
+    pub(super) fn feature(&mut self, element: Element<'a>) -> Result<()> {
+        let stochastic = element.attribute("isStochastic")?.unwrap_or_default();
+        refuse_if(&stochastic, "`isStochastic`", "TAPAAL's random time delays")
+            .map_err(|error| error.at(element.offset))
+    }
+
+    /// TAPAAL saves a plain net as one whose only colour is `dot`.
+    pub(super) fn declaration(&mut self, declaration: Element<'a>) -> Result<()> {
+        self.xml.descendants(declaration, |part, _| match part.name {
+            "structure" | "declarations" | "dot" | "text" | "graphics" | "cyclicenumeration" => {
+                Ok(())
+            }
+            "namedsort" | "feconstant" if part.attribute("id")?.is_some_and(|id| id == "dot") => {
+                Ok(())
+            }
+            _ => Err(Error::coloured(format!("{declaration} holds {part}"))),
+        })
+    }
+
+    pub(super) fn dot_sort(&mut self, label: Element<'a>) -> Result<()> {
+        self.xml.descendants(label, |part, text| match part.name {
+            "structure" | "graphics" | "offset" | "dot" => Ok(()),
+            "text" if text == "dot" => Ok(()),
+            "usersort" if part.required("declaration")? == "dot" => Ok(()),
+            _ => Err(Error::coloured(label)),
+        })
+    }
+
+    /// The number of tokens in a sum of terms such as `2'dot`.
+    pub(super) fn dots(&mut self, label: Element<'a>) -> Result<u32> {
+        if !self.tapaal.is_in_use() {
+            return Err(unknown(label));
+        }
+        let (mut total, mut factor) = (None::<u32>, None);
+        self.xml.descendants(label, |part, _| {
+            match part.name {
+                "text" | "structure" | "add" | "subterm" | "numberof" | "positive" | "natural"
+                | "all" => {}
+                "numberconstant" if factor.is_none() => {
+                    factor = Some(count::parse(&part.required("value")?)?)
+                }
+                "dotconstant" | "useroperator" | "usersort"
+                    if part.attribute("declaration")?.is_none_or(|colour| colour == "dot") =>
+                {
+                    let sum = u64::from(total.unwrap_or(0)) + u64::from(factor.take().unwrap_or(1));
+                    total = Some(count::parse(&sum.to_string())?);
+                }
+                _ => return Err(unknown(label)),
+            }
+            Ok(())
+        })?;
+        total.ok_or_else(|| unknown(label))
+    }
+}

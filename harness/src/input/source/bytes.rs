@@ -1,0 +1,55 @@
+//! Reading a stream whole, within the limit on size.
+
+use std::io::Read;
+
+use crate::input::error::{Error, ErrorKind, Result};
+use crate::input::limits::FILE_BYTES;
+
+/// A stream whose first bytes are known.
+pub struct Peeked<'a> {
+    head: Vec<u8>,
+    rest: Box<dyn Read + 'a>,
+}
+
+impl<'a> Peeked<'a> {
+    pub fn new(mut rest: Box<dyn Read + 'a>) -> Result<Self> {
+        let mut head = Vec::with_capacity(512);
+        rest.by_ref().take(512).read_to_end(&mut head).map_err(Error::io)?;
+        Ok(Self { head, rest })
+    }
+
+    pub fn head(&self) -> &[u8] {
+        &self.head
+    }
+
+    pub fn reader(&mut self) -> impl Read {
+        self.head.as_slice().chain(&mut self.rest)
+    }
+
+    /// `size` is what the stream claims to hold, or 0. Lack of memory is an error, not an abort.
+    pub fn read_all(&mut self, size: u64) -> Result<Vec<u8>> {
+        let too_large = || {
+            let message = format!("the file is larger than the limit of {} GiB", FILE_BYTES >> 30);
+            Error::new(ErrorKind::Limit, message)
+        };
+        let no_memory = || Error::new(ErrorKind::Limit, "the file is too large for the memory");
+        if size > FILE_BYTES {
+            return Err(too_large());
+        }
+        if self.head.starts_with(b"PK\x03\x04") {
+            return Err(Error::invalid("this is a zip archive; unpack it first"));
+        }
+        if self.head.windows(4).any(|bytes| bytes == [0; 4]) {
+            return Err(Error::invalid("this is a binary file, not text"));
+        }
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(size as usize).map_err(|_| no_memory())?;
+        let mut reader = self.reader();
+        match reader.by_ref().take(FILE_BYTES).read_to_end(&mut bytes) {
+            Err(error) if error.kind() == std::io::ErrorKind::OutOfMemory => Err(no_memory()),
+            Err(error) => Err(Error::io(error)),
+            Ok(_) if reader.read(&mut [0]).map_err(Error::io)? > 0 => Err(too_large()),
+            Ok(_) => Ok(bytes),
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! The text of a file, which may lie in a contest folder or archive.
+
+mod archive;
+mod bytes;
+mod encoding;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+use super::error::{Error, Result};
+
+/// Decoded text whose lines end in `\n`.
+pub struct Source {
+    pub path: PathBuf,
+    text: String,
+}
+
+impl Source {
+    /// The file at `path`; or, if that is a folder or an archive, its file `member`.
+    pub fn open(path: &Path, member: Option<&str>) -> Result<Self> {
+        let mut path = path.to_owned();
+        if let Some(member) = member.filter(|_| path.is_dir()) {
+            path.push(member);
+        }
+        match read(&mut path, member).and_then(encoding::decode) {
+            Ok(text) => Ok(Self { path, text }),
+            Err(error) => Err(error.in_file(&path)),
+        }
+    }
+
+    /// Runs a reader, and gives its error this file's name and line.
+    pub fn parse<T>(&self, reader: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+        reader(&self.text).map_err(|error| error.in_text(&self.text).in_file(&self.path))
+    }
+}
+
+/// Whether `path` is a folder or an archive, by its name.
+pub fn is_collection(path: &Path) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    path.is_dir() || [".tgz", ".tar.gz", ".tar"].iter().any(|suffix| name.ends_with(suffix))
+}
+
+/// Extends `path` by the member, if that is what it reads.
+fn read(path: &mut PathBuf, member: Option<&str>) -> Result<Vec<u8>> {
+    let file = File::open(&path).map_err(Error::io)?;
+    let size = file.metadata().map_err(Error::io)?.len();
+    let mut file = BufReader::new(file);
+    let is_gzip = file.fill_buf().map_err(Error::io)?.starts_with(&[0x1f, 0x8b]);
+    let (mut content, size) = if is_gzip {
+        (bytes::Peeked::new(Box::new(flate2::bufread::MultiGzDecoder::new(file)))?, 0)
+    } else {
+        (bytes::Peeked::new(Box::new(file))?, size)
+    };
+    if !archive::is_tar(content.head()) {
+        return content.read_all(size);
+    }
+    let member = member.ok_or_else(|| Error::invalid("this is an archive; name one file"))?;
+    let bytes = archive::extract(content.reader(), member)?;
+    path.push(member);
+    Ok(bytes)
+}
