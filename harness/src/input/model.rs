@@ -8,7 +8,7 @@ use super::error::Result;
 use super::formulas::{self, Property};
 use super::names::{Labels, Names};
 use super::nets::{self, ReadOptions, Reading};
-use super::source::{self, Source};
+use super::source::Source;
 
 /// A net with what its file says besides: the names of its nodes, and what was ignored.
 ///
@@ -42,12 +42,8 @@ impl Model {
 
     /// As [`read`](Self::read), with options.
     pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        let path = path.as_ref();
-        let source = Source::open(path, Some("model.pnml"))?;
-        let home =
-            if source::is_collection(path) { path } else { source.path.parent().unwrap_or(path) };
-        let home = if home.as_os_str().is_empty() { Path::new(".") } else { home };
-        Ok(Self::new(source.parse(|text| nets::read(text, options))?, home))
+        let source = Source::open(path.as_ref(), Some("model.pnml"))?;
+        Ok(Self::new(source.parse(|text| nets::read(text, options))?, source.home()))
     }
 
     /// Reads a net from text, in any format that [`read`](Self::read) knows.

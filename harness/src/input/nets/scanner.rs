@@ -42,6 +42,10 @@ impl<'a> Scanner<'a> {
         taken
     }
 
+    pub fn is_at_margin(&self) -> bool {
+        self.text[..self.offset].ends_with('\n')
+    }
+
     pub fn eat(&mut self, sign: &str) -> bool {
         let found = self.rest().starts_with(sign);
         if found {

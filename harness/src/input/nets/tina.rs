@@ -9,6 +9,7 @@ use crate::input::count;
 use crate::input::error::{Error, Quoted, Result};
 
 const KEYWORDS: [&str; 7] = ["net", "tr", "pl", "pr", "lb", "nt", "na"];
+const DECLARATION: &str = "`tr`, `pl`, `net`, `lb`, `nt` or `pr`";
 
 fn scanner(text: &str) -> Scanner<'_> {
     Scanner::new(text, &[("#", "\n")])
@@ -71,7 +72,7 @@ impl<'a> Reader<'a> {
             }
             // A note: its name, 0 or 1, and its text.
             "nt" | "na" => (0..3).try_for_each(|_| self.name().map(drop))?,
-            _ => return Err(start.expected("`tr`, `pl`, `net`, `lb`, `nt` or `pr`")),
+            _ => return Err(start.expected(DECLARATION)),
         }
         if self.at_end() {
             Ok(())
@@ -140,6 +141,10 @@ impl<'a> Reader<'a> {
             if side == before && self.scanner.eat("->") {
                 side = after;
                 continue;
+            }
+            // Arcs may go on over lines, but not from the margin: that is a misspelt keyword.
+            if self.scanner.is_at_margin() {
+                return Err(self.scanner.expected(DECLARATION));
             }
             let offset = self.scanner.offset;
             let (place, transition) = ends(self)?;

@@ -12,7 +12,7 @@ use super::error::{Error, Result};
 
 /// Decoded text whose lines end in `\n`.
 pub struct Source {
-    pub path: PathBuf,
+    path: PathBuf,
     text: String,
 }
 
@@ -29,16 +29,15 @@ impl Source {
         }
     }
 
+    /// The folder or the archive that holds the file.
+    pub fn home(&self) -> &Path {
+        self.path.parent().filter(|home| !home.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+
     /// Runs a reader, and gives its error this file's name and line.
     pub fn parse<T>(&self, reader: impl FnOnce(&str) -> Result<T>) -> Result<T> {
         reader(&self.text).map_err(|error| error.in_text(&self.text).in_file(&self.path))
     }
-}
-
-/// Whether `path` is a folder or an archive, by its name.
-pub fn is_collection(path: &Path) -> bool {
-    let name = path.to_string_lossy().to_lowercase();
-    path.is_dir() || [".tgz", ".tar.gz", ".tar"].iter().any(|suffix| name.ends_with(suffix))
 }
 
 /// Extends `path` by the member, if that is what it reads.

@@ -1,0 +1,83 @@
+//! Seeded damage to sound input: each reader answers with a value or an error, never a panic.
+
+use std::fs;
+
+use fastrand::Rng;
+use svs::{Error, Model};
+
+use crate::{files, fixture};
+
+/// Set `SVS_MUTATIONS` for a longer run.
+fn rounds() -> u64 {
+    std::env::var("SVS_MUTATIONS").map_or(500, |rounds| rounds.parse().unwrap())
+}
+
+#[rustfmt::skip]
+const PIECES: &[&str] = &[
+    "<", ">", "/>", "</", "\"", "'", "&", "&#0;", "<!--", "<![CDATA[", "<!DOCTYPE ", "<page>", "(",
+    ")", "[", "]", "{", "}", "\\", "-", "->", "*", "?", "!", ",", ";", ":", "#", "\n", "\r", " ", "é",
+    "≤", "ß", "\u{feff}", "0", "4294967295", "99999999999999999999", "EF ", " U ", "A", "\ntr ",
+];
+
+fn mutate(sample: &[u8], rng: &mut Rng) -> Vec<u8> {
+    let mut bytes = sample.to_vec();
+    for _ in 0..rng.u8(1..4) {
+        let start = rng.usize(..=bytes.len());
+        let longest = [2, 10, 200][rng.usize(..3)];
+        let end = bytes.len().min(start + rng.usize(..longest));
+        let other = rng.usize(..sample.len());
+        let replacement = match rng.u8(..6) {
+            0 => Vec::new(),
+            1 => vec![rng.u8(..)],
+            2 => bytes[start..end].repeat(rng.usize(2..5)),
+            3 => sample[other..sample.len().min(other + longest)].to_vec(),
+            _ => PIECES[rng.usize(..PIECES.len())].into(),
+        };
+        bytes.splice(start..end, replacement);
+    }
+    bytes
+}
+
+/// Both outcomes must occur, or the mutations are too mild or too wild to test much.
+fn survives<T>(sample: &[u8], read: impl Fn(&[u8]) -> Result<T, Error>) {
+    assert!(read(sample).is_ok());
+    let refusals = (0..rounds()).filter(|&seed| {
+        let refusal = read(&mutate(sample, &mut Rng::with_seed(seed))).err();
+        refusal.inspect(|error| assert!(error.to_string().len() < 2_000, "{error}")).is_some()
+    });
+    assert!((1..rounds()).contains(&(refusals.count() as u64)));
+}
+
+#[test]
+fn nets() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let fixtures = ["dma.pnml", "readers-writers.net", "two-locks.lola"];
+    let mut samples = fixtures.map(|name| fs::read(fixture(name)).unwrap()).to_vec();
+    samples.push(include_bytes!("samples/components.tapn").into());
+    samples.push(include_bytes!("samples/subprocess.pnml").into());
+    samples.push(files::tar(&[(&format!("{}/model.pnml", "a".repeat(120)), "pl p")]));
+    samples.push("tr t p -> q".encode_utf16().flat_map(u16::to_le_bytes).collect());
+    for sample in samples {
+        survives(&sample, |bytes| {
+            fs::write(&file, bytes).unwrap();
+            Model::read(&file)
+        });
+    }
+}
+
+#[test]
+fn formulas() {
+    let model = Model::read(fixture("mutex.pnml")).unwrap();
+    let typed =
+        "!A[t0 -> 2*(p0 - \"p1\") <= 3 U E(F is-fireable(t1, t3))] and (t0 <-> AGEF p2 = 1)";
+    survives(typed.as_bytes(), |bytes| model.parse_formula(&String::from_utf8_lossy(bytes)));
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let list = fs::read(fixture("mutex.txt")).unwrap();
+    for sample in [&list[..], include_bytes!("samples/properties.xml")] {
+        survives(sample, |bytes| {
+            fs::write(&file, bytes).unwrap();
+            model.read_properties(&file)
+        });
+    }
+}

@@ -1,0 +1,72 @@
+//! Tina's `.net` and LoLA's `.lola`.
+
+use svs::ErrorKind::{Coloured, Invalid, Priorities, Unsupported};
+use svs::Model;
+
+use crate::{assert_error, parse, shape};
+
+#[test]
+fn tina_is_read() {
+    for (text, expected) in [
+        ("net n\ntr t p*2 -> q\npl p (3)", "p=3 q=0; t: p*2 -> q"),
+        ("# note\ntr t : label [0,w[ p?2 q?-3 ->", "p=0 q=0; t: p*2 q!3 -> p*2"),
+        ("pl p (2K) t*1M -> u v?-1", "p=2000; t: -> p*1000000; u: p ->; v: p!1 ->"),
+        ("tr {a \\} # b} {x y} -> p'", "x y=0 p'=0; a } # b: x y -> p'"),
+        ("tr t p p\n  -> q\ntr t q ->\ntr u", "p=0 q=0; t: p*2 q -> q; u: ->"),
+        ("tr t net -> pl\nnt n1 1 {two\nlines}", "net=0 pl=0; t: net -> pl"),
+    ] {
+        assert_eq!(shape(&parse(text)), expected);
+    }
+    let model = parse("pl p : first\ntr t\nlb t {go on}");
+    assert!(model.place("first").is_ok() && model.transition("go on").is_ok());
+}
+
+#[test]
+fn tina_is_refused() {
+    for (text, kind, cause) in [
+        ("tr t [1,2] p -> q", Unsupported, "transition `t`: time intervals"),
+        ("tr t ]0,w[ p -> q", Unsupported, "time intervals"),
+        ("tr t p!1 -> q", Unsupported, "stopwatch"),
+        ("tr t\ntr u\npr t > u", Priorities, "`pr`"),
+        ("tr t p -> q?1", Invalid, "from a place"),
+        ("tr t p q", Invalid, "`->`"),
+        ("tr t p -> q tr u q -> p", Invalid, "expected a name"),
+        ("tr t p -> q\ntrans u", Invalid, "`trans`"),
+        ("pl p (-1)", Invalid, "negative"),
+        ("pl p (1.5)", Invalid, "fractional"),
+        ("pl p (5000M)", Invalid, "too large"),
+        ("pl p (1)\npl p (2)", Invalid, "two markings"),
+        ("pl {p", Invalid, "never closed"),
+    ] {
+        assert_error(Model::parse(text), kind, cause);
+    }
+}
+
+#[test]
+fn lola_is_read() {
+    let model = parse(
+        "{ old comment } /* new comment */ PLACE SAFE 2: a.1, b-2; SAFE: c; d;
+         MARKING a.1: 2, d, d:2;
+         TRANSITION t[x=1] WEAK FAIR CONSUME a.1 : 2, d; PRODUCE ;
+         TRANSITION u CONSUME; PRODUCE b-2, b-2;",
+    );
+    assert_eq!(shape(&model), "a.1=2 b-2=0 c=0 d=3; t[x=1]: a.1*2 d ->; u: -> b-2*2");
+    assert_eq!(model.notes().len(), 2);
+}
+
+#[test]
+fn lola_is_refused() {
+    for (text, kind, cause) in [
+        ("SORT s = [1,3]; PLACE p: s;", Coloured, "`SORT`"),
+        ("PLACE p: s; MARKING;", Coloured, "place `p`"),
+        ("PLACE p; MARKING; TRANSITION t VAR x: s;", Coloured, "`VAR`"),
+        ("PLACE p, p; MARKING;", Invalid, "two places"),
+        ("PLACE p; MARKING q;", Invalid, "`q` is not declared"),
+        ("PLACE p; MARKING p: 4294967295, p;", Invalid, "too large"),
+        ("PLACE p; MARKING p: -1;", Invalid, "negative"),
+        ("PLACE p; MARKING; TRANSITION t CONSUME p;", Invalid, "`PRODUCE`, but the file ends"),
+        ("PLACE p; MARKING; { open", Invalid, "`{`"),
+    ] {
+        assert_error(Model::parse(text), kind, cause);
+    }
+}
