@@ -1,0 +1,75 @@
+//! The subcommands.
+
+mod bench;
+mod check;
+mod mcc;
+mod solve;
+
+use std::io::Write;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+use clap_complete::Shell;
+
+use crate::report;
+use crate::status::Status;
+
+const EXAMPLES: &str = "\
+Examples:
+  svs check net.pnml 'AG !deadlock' --trace     Is the net free of deadlocks? If not, why?
+  svs solve net.pnml 'EF (p >= 1 && q >= 1)'    From which markings can both be marked?
+
+Exit status:
+  0  every formula was decided, or solved exactly
+  1  a formula is false under --assert, or `svs bench` found a wrong verdict
+  2  bad input or usage
+  3  some formula is left open";
+
+/// Finds every marking of a Petri net that satisfies a CTL formula, infinite sets included
+#[derive(Parser)]
+#[command(name = "svs", version, after_help = EXAMPLES)]
+enum Command {
+    /// Does a formula hold in one marking?
+    Check(check::Check),
+    /// In which markings does a formula hold?
+    Solve(solve::Solve),
+    /// Run contest instances and score the verdicts
+    Bench(bench::Bench),
+    /// Be a Model Checking Contest entry, in an instance's folder
+    Mcc(mcc::Mcc),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(svs completions bash)")]
+    Completions {
+        /// The shell
+        shell: Shell,
+    },
+    /// Internal: one task of `svs bench`
+    #[command(name = crate::bench::WORKER, hide = true)]
+    Worker { assignment: String },
+}
+
+/// Runs what the command line asks for.
+pub fn run() -> Result<Status> {
+    match Command::parse() {
+        Command::Check(command) => command.run(),
+        Command::Solve(command) => command.run(),
+        Command::Bench(command) => command.run(),
+        Command::Mcc(command) => command.run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "svs", &mut script);
+            report::print(|out| out.write_all(&script)).map(|()| Status::Done)
+        }
+        Command::Worker { assignment } => crate::bench::serve(&assignment).map(|()| Status::Done),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_flags_are_consistent() {
+        Command::command().debug_assert();
+    }
+}

@@ -1,0 +1,161 @@
+//! The time, memory and threads of a run, and what to tell a user who meets them.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::str::FromStr;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use svs_core::{Net, Unknown};
+
+use crate::system;
+
+/// An amount of memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Size(pub u64);
+
+impl Size {
+    pub const fn megabytes(count: u64) -> Self {
+        Self(count.saturating_mul(1 << 20))
+    }
+}
+
+impl FromStr for Size {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const EXPECTED: &str = "expected a size such as 512M or 2G; a bare number is in megabytes";
+        let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+        let shift = match unit.to_ascii_uppercase().as_str() {
+            "B" => 0,
+            "K" | "KB" | "KIB" => 10,
+            "" | "M" | "MB" | "MIB" => 20,
+            "G" | "GB" | "GIB" => 30,
+            "T" | "TB" | "TIB" => 40,
+            _ => return Err(EXPECTED),
+        };
+        let bytes = number.trim().parse::<f64>().map_err(|_| EXPECTED)? * (1u64 << shift) as f64;
+        if bytes >= 1.0 { Ok(Self(bytes as u64)) } else { Err(EXPECTED) }
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            bytes @ ..0x10_0000 => write!(f, "{} KB", bytes.div_ceil(1024)),
+            bytes => write!(f, "{} MB", bytes >> 20),
+        }
+    }
+}
+
+/// Parses a number of seconds; `inf` is no limit.
+pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds >= 0.0);
+    let seconds = seconds.ok_or("expected seconds, such as 2 or 0.5, or inf")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+/// The threads that the user asked for, or else one for each core.
+pub fn threads(jobs: Option<NonZeroUsize>) -> usize {
+    jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from)
+}
+
+/// What the work on one net may spend.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// For each formula.
+    pub timeout: Duration,
+    /// For all the work.
+    pub deadline: Option<Instant>,
+    /// For all the threads together.
+    memory: Size,
+    /// Whether the system, and not the user, set `memory`.
+    confined: bool,
+    threads: usize,
+    stack: usize,
+}
+
+impl Limits {
+    /// A thread with less memory than this would run out too often to be of use.
+    const LEAST_SHARE: Size = Size::megabytes(64);
+
+    /// Lowers `memory` to what the system has free, and `threads` to what fits in that.
+    pub fn new(net: &Net, timeout: Duration, memory: Size, threads: usize) -> Self {
+        // The solver recurses along the places, and along the formula.
+        let stack = (8 << 20) + 1536 * net.places().len();
+        let free = system::free_memory().unwrap_or(u64::MAX);
+        let room = memory.0.min(free) / (Self::LEAST_SHARE.0 + stack as u64);
+        let threads = threads.min(room.try_into().unwrap_or(usize::MAX)).max(1);
+        let free = Size(free.saturating_sub((threads * stack) as u64));
+        let confined = free < memory;
+        Self { timeout, deadline: None, memory: memory.min(free), confined, threads, stack }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    pub fn stack(&self) -> usize {
+        self.stack
+    }
+
+    /// The budget of one thread among `threads`. The last quarter is for finished answers that wait
+    /// their turn, and for what the allocator wastes.
+    pub fn share(&self, threads: usize) -> usize {
+        (self.memory.0 / 4 * 3 / threads as u64).try_into().unwrap_or(usize::MAX)
+    }
+
+    /// The bytes that finished answers may hold before the threads must wait.
+    pub fn backlog(&self) -> usize {
+        self.share(1) / 8
+    }
+
+    /// Why an answer is unknown, and what to try.
+    pub fn explain(&self, unknown: Unknown) -> String {
+        let (seconds, memory) = (self.timeout.as_secs_f64(), self.memory);
+        match unknown {
+            Unknown::Stopped if system::interrupted() => "interrupted".to_owned(),
+            Unknown::Stopped => format!("out of time after {seconds} s; try a longer --timeout"),
+            Unknown::Memory if self.confined => format!(
+                "out of memory at {memory}, which is all that the system allows; \
+                 free some, or raise its limit"
+            ),
+            Unknown::Memory => format!("out of memory at {memory}; try a larger --memory"),
+            Unknown::Overflow => format!("{unknown}; try smaller counts, or a --capacity"),
+            other => other.to_string(),
+        }
+    }
+}
+
+/// Why an answer is unknown, as a word for scripts.
+pub fn reason(unknown: Unknown) -> &'static str {
+    match unknown {
+        Unknown::Stopped if system::interrupted() => "interrupted",
+        Unknown::Stopped => "timeout",
+        Unknown::Memory => "memory",
+        Unknown::Overflow => "overflow",
+        _ => "other",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_units_and_default_to_megabytes() {
+        for text in ["1536", "1536M", "1536 MiB", "1.5g", "1572864KB"] {
+            assert_eq!(text.parse(), Ok(Size::megabytes(1536)), "{text}");
+        }
+        for text in ["", "0", "-1G", "G", "nan", "2 parsecs"] {
+            assert!(text.parse::<Size>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn seconds_are_not_negative_and_do_not_overflow() {
+        assert_eq!(parse_seconds("0.25"), Ok(Duration::from_millis(250)));
+        assert_eq!(parse_seconds("1e30"), Ok(Duration::MAX));
+        assert!(parse_seconds("-1").is_err() && parse_seconds("nan").is_err());
+    }
+}

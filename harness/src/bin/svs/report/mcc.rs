@@ -1,0 +1,28 @@
+//! The contest's `FORMULA` lines.
+
+use std::io::{self, Write};
+
+use svs_core::Technique;
+
+use crate::answer::Answer;
+
+pub fn write(
+    out: &mut impl Write,
+    id: &str,
+    answer: Option<Answer>,
+    technique: Option<Technique>,
+) -> io::Result<()> {
+    // Readers split the line at white space.
+    let id = id.replace(|c: char| c.is_whitespace() || c.is_control(), "_");
+    let words = match technique {
+        Some(Technique::Reduction) => "QUERY_REDUCTION",
+        Some(Technique::StateEquation) => "TOPOLOGICAL STATE_EQUATION",
+        Some(Technique::Diagram) => "DECISION_DIAGRAMS ABSTRACTIONS",
+        Some(Technique::Explicit) => "EXPLICIT",
+        _ => "IMPLICIT",
+    };
+    match answer {
+        Some(answer) => writeln!(out, "FORMULA {id} {answer} TECHNIQUES {words}"),
+        None => writeln!(out, "FORMULA {id} CANNOT_COMPUTE"),
+    }
+}
