@@ -63,6 +63,7 @@ enum Task {
     Search,
     Walk,
     Structure,
+    Everywhere,
     Reachable,
     Grids,
 }
@@ -90,10 +91,8 @@ pub struct Checker<'n> {
     facts: Facts,
     transitions: Option<Vec<TransitionId>>,
     model: Option<Model<'n>>,
-    order: Option<Vec<crate::PlaceId>>,
     explicit: Memory,
-    reachable: Option<Symbolic<'n>>,
-    grids: Option<Symbolic<'n>>,
+    symbolic: [Option<Symbolic<'n>>; 3],
 }
 
 impl<'n> Checker<'n> {
@@ -106,10 +105,8 @@ impl<'n> Checker<'n> {
             facts: Facts::default(),
             transitions: None,
             model: None,
-            order: None,
             explicit: Memory::new(),
-            reachable: None,
-            grids: None,
+            symbolic: [None, None, None],
         }
     }
 
@@ -153,13 +150,22 @@ impl<'n> Checker<'n> {
     fn decide(&mut self, mut root: Term, meter: &Meter) -> Work<Verdict> {
         let mut tasks = match self.method {
             Method::Auto => {
-                alloc::vec![Task::Search, Task::Walk, Task::Structure, Task::Reachable, Task::Grids]
+                alloc::vec![
+                    Task::Search,
+                    Task::Walk,
+                    Task::Structure,
+                    Task::Everywhere,
+                    Task::Reachable,
+                    Task::Grids
+                ]
             }
-            Method::Diagram => alloc::vec![Task::Structure, Task::Reachable, Task::Grids],
+            Method::Diagram => {
+                alloc::vec![Task::Structure, Task::Everywhere, Task::Reachable, Task::Grids]
+            }
             Method::Explicit => alloc::vec![Task::Search, Task::Walk],
         };
         self.explicit.forget();
-        for symbolic in [&mut self.reachable, &mut self.grids] {
+        for symbolic in &mut self.symbolic {
             if symbolic.as_ref().is_some_and(|s| s.bytes() > meter.spare(0) / 4) {
                 *symbolic = None;
             }
@@ -181,7 +187,7 @@ impl<'n> Checker<'n> {
             technique = match task {
                 Task::Search | Task::Walk => Technique::Explicit,
                 Task::Structure => Technique::StateEquation,
-                Task::Reachable | Task::Grids => Technique::Diagram,
+                Task::Everywhere | Task::Reachable | Task::Grids => Technique::Diagram,
             };
             let result =
                 if steps == 0 { Ok(()) } else { self.take_turn(task, &mut root, steps, meter) };
@@ -190,8 +196,9 @@ impl<'n> Checker<'n> {
                 Err(why @ (Unknown::Memory | Unknown::Overflow)) => {
                     failure = why;
                     match tasks.remove(turn) {
-                        Task::Reachable => self.reachable = None,
-                        Task::Grids => self.grids = None,
+                        task @ (Task::Everywhere | Task::Reachable | Task::Grids) => {
+                            self.symbolic[task as usize - 3] = None
+                        }
                         _ => self.explicit.forget(),
                     }
                 }
@@ -208,10 +215,11 @@ impl<'n> Checker<'n> {
             .map(|model| self.net.places().filter_map(|p| model.most(p)).max().unwrap_or(0));
         let most =
             most.unwrap_or(0).max(self.net.initial_marking().iter().copied().max().unwrap_or(0));
-        let exact = self.reachable.as_ref().is_some_and(Symbolic::is_exact);
+        let exact = self.symbolic[1].as_ref().is_some_and(Symbolic::is_exact);
         match task {
-            Task::Search => steps / 4,
-            Task::Walk => steps,
+            Task::Search => steps,
+            Task::Walk => steps * 4,
+            Task::Everywhere => steps * 2,
             Task::Structure => {
                 if round % 3 == 0 {
                     steps
@@ -283,16 +291,18 @@ impl<'n> Checker<'n> {
             })?;
             return Ok(());
         }
-        let order = match &mut self.order {
-            Some(order) => order,
-            slot => slot.insert(model.order(meter)?),
+        let index = task as usize - 3;
+        let others = self.symbolic.iter().enumerate().filter(|other| other.0 != index);
+        let held = others.flat_map(|other| other.1).map(Symbolic::bytes).sum::<usize>()
+            + self.explicit.bytes();
+        let symbolic = match &mut self.symbolic[index] {
+            Some(symbolic) => symbolic,
+            slot => slot.insert(Symbolic::new(
+                model,
+                model.order(task == Task::Grids, meter)?,
+                task != Task::Everywhere,
+            )),
         };
-        let (slot, other) = match task {
-            Task::Reachable => (&mut self.reachable, &self.grids),
-            _ => (&mut self.grids, &self.reachable),
-        };
-        let held = other.as_ref().map_or(0, Symbolic::bytes) + self.explicit.bytes();
-        let symbolic = slot.get_or_insert_with(|| Symbolic::new(self.net, order.clone()));
         let work = || {
             if task == Task::Reachable {
                 symbolic.reach_exactly(model, meter)?;
@@ -311,7 +321,7 @@ impl<'n> Checker<'n> {
     fn analyse(&mut self, meter: &Meter) -> Work<()> {
         if self.model.is_none() {
             let transitions = may_fire(self.net, self.net.initial_marking(), meter)?;
-            self.model = Some(Model::new(self.net, &transitions, meter)?);
+            self.model = Some(Model::new(self.net, &transitions, &mut self.terms, meter)?);
         }
         Ok(())
     }
@@ -325,7 +335,7 @@ impl<'n> Checker<'n> {
             Some(transitions) => transitions,
             slot => slot.insert(may_fire(self.net, self.net.initial_marking(), meter)?),
         };
-        let oracles: Vec<&Symbolic> = self.reachable.iter().chain(&self.grids).collect();
+        let oracles: Vec<&Symbolic> = self.symbolic.iter().flatten().collect();
         let view =
             View { net: self.net, transitions, terms: &self.terms, oracles: &oracles, meter };
         let held = oracles.iter().map(|oracle| oracle.bytes()).sum();

@@ -5,25 +5,39 @@ use alloc::vec::Vec;
 use crate::budget::{Meter, Work};
 use crate::diagram::Groups;
 use crate::formula::{Node, Term, Terms};
-use crate::structure::StateEquation;
+use crate::structure::{StateEquation, recurrent};
 use crate::{Invariants, Net, PlaceId, TransitionId};
 
 pub(super) struct Model<'n> {
     pub(super) net: &'n Net,
     /// The transitions that may ever fire.
     pub(super) transitions: Vec<TransitionId>,
+    /// Those that a run may fire infinitely often.
+    pub(super) recurrent: Vec<TransitionId>,
     pub(super) invariants: Invariants,
     pub(super) equation: Option<StateEquation>,
 }
 
 impl<'n> Model<'n> {
-    pub(super) fn new(net: &'n Net, transitions: &[TransitionId], meter: &Meter) -> Work<Self> {
+    pub(super) fn new(
+        net: &'n Net,
+        transitions: &[TransitionId],
+        terms: &mut Terms,
+        meter: &Meter,
+    ) -> Work<Self> {
         let mut invariants = Invariants::find(net, transitions, meter)?;
         let mut equation = StateEquation::new(net, transitions, net.initial_marking(), meter)?;
         if let Some(equation) = &mut equation {
             invariants.tighten(net, equation, meter)?;
+            let guards = transitions
+                .iter()
+                .map(|&t| terms.guard(net, t, meter))
+                .collect::<Work<Vec<_>>>()?;
+            equation.dead = Some(!terms.or(guards));
         }
-        Ok(Self { net, transitions: transitions.to_vec(), invariants, equation })
+        let recurrent = meter.attempt(200_000, || recurrent(net, transitions, meter))?;
+        let recurrent = recurrent.unwrap_or_else(|| transitions.to_vec());
+        Ok(Self { net, recurrent, transitions: transitions.to_vec(), invariants, equation })
     }
 
     /// The most tokens that a place can hold, if that is known and fits.
@@ -32,10 +46,12 @@ impl<'n> Model<'n> {
     }
 
     /// An order of levels. Each variant weighs transitions and invariants differently.
-    pub(super) fn order(&self, meter: &Meter) -> Work<Vec<PlaceId>> {
+    pub(super) fn order(&self, by_invariants: bool, meter: &Meter) -> Work<Vec<PlaceId>> {
         let mut groups = Groups::of(self.net);
         let weight = (self.transitions.len() / self.invariants.iter().len().max(1)).max(1) as i64;
-        for invariant in self.invariants.iter().filter(|invariant| invariant.is_positive()) {
+        for invariant in
+            self.invariants.iter().filter(|invariant| by_invariants && invariant.is_positive())
+        {
             groups.add(invariant.terms().iter().map(|term| term.0), weight);
         }
         groups.order(4, meter)
@@ -73,6 +89,7 @@ impl<'n> Model<'n> {
                 }
                 if initially { &[true] } else { &[false] }
             }
+            Node::Next(Term::TRUE) => &[true],
             Node::And(_) => &[false, true],
             _ => &[],
         };

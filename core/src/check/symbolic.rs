@@ -11,10 +11,11 @@ use crate::formula::{Node, Term, Terms};
 use crate::solver::{
     Brackets, Effort, Engine, Evaluator, Grid, Landmarks, Side, Universe, comparison_set,
 };
-use crate::{Comparison, Net, PlaceId};
+use crate::{Comparison, PlaceId};
 
 pub(super) struct Symbolic<'n> {
     diagram: Diagram<'n>,
+    cares: bool,
     known: Brackets<Set>,
     universe: Universe<Set>,
     /// The care set of each grid so far.
@@ -26,9 +27,11 @@ pub(super) struct Symbolic<'n> {
 }
 
 impl<'n> Symbolic<'n> {
-    pub(super) fn new(net: &'n Net, order: Vec<PlaceId>) -> Self {
+    pub(super) fn new(model: &Model<'n>, order: Vec<PlaceId>, cares: bool) -> Self {
         Self {
-            diagram: Diagram::new(net, order),
+            diagram: Diagram::new(model.net, order)
+                .with_bounds(model.net.places().map(|p| model.most(p)).collect()),
+            cares,
             known: Brackets::default(),
             universe: Universe { inside: Set::EVERYTHING, unreachable: Set::NOTHING, exact: false },
             care_sets: Vec::new(),
@@ -45,7 +48,7 @@ impl<'n> Symbolic<'n> {
 
     /// Whether the care set is exactly the reachable set.
     pub(super) fn is_exact(&self) -> bool {
-        self.universe.exact
+        self.universe.exact && self.cares
     }
 
     /// Goes back to the first grid, for a new formula.
@@ -103,17 +106,6 @@ impl<'n> Symbolic<'n> {
         }
         let diagram = &mut self.diagram;
         let mut within = self.universe.inside;
-        let mut bounded: Vec<_> = model
-            .net
-            .places()
-            .filter_map(|p| Some((p, grid.axis(p).most?.checked_add(1)?)))
-            .collect();
-        bounded.sort_unstable_by_key(|&(place, _)| diagram.rank(place));
-        let mut bounds = Set::EVERYTHING;
-        for (place, above) in bounded.into_iter().rev() {
-            bounds = diagram.piecewise(place, &[(0, bounds), (above, Set::NOTHING)], meter)?;
-        }
-        within = diagram.intersection(&within, &bounds, meter)?;
         for invariant in model.invariants.iter() {
             let exact = |&(place, _): &(PlaceId, i64)| grid.axis(place).is_exact();
             if invariant.terms().iter().all(exact) {
@@ -162,7 +154,8 @@ impl<'n> Symbolic<'n> {
             self.done.clear();
             self.stage = match self.stage {
                 (k, Effort::Plain) => (k, Effort::Drain),
-                (k, Effort::Drain) => {
+                (k, Effort::Drain) if k > 1 => (k, Effort::Whole),
+                (k, _) => {
                     self.grid = None;
                     (k.checked_mul(2).ok_or(crate::Unknown::Overflow)?, Effort::Plain)
                 }
@@ -175,6 +168,11 @@ impl<'n> Symbolic<'n> {
         terms.atoms(root).for_each(|comparison| landmarks.add_comparison(comparison));
         let grid = landmarks.grid(self.stage.0, meter)?;
         self.diagram.use_grid(&grid);
+        if !self.cares {
+            self.universe.exact = model.net.places().all(|place| grid.axis(place).is_exact());
+            self.grid = Some(grid);
+            return Ok(());
+        }
         let inside = self.care_set(model, &grid, meter)?;
         let maxima = self.diagram.maxima(inside, meter)?;
         if model.net.places().zip(&maxima).all(|(place, &most)| grid.axis(place).is_exact_to(most))
@@ -196,12 +194,21 @@ impl<'n> Symbolic<'n> {
         facts: &mut Facts,
         meter: &Meter,
     ) -> Work<bool> {
-        let Self { diagram, known, universe, done, stage, grid: Some(grid), .. } = self else {
+        let Self { cares, diagram, known, universe, done, stage, grid: Some(grid), .. } = self
+        else {
             return Ok(false);
         };
         let (net, transitions, effort) = (model.net, &model.transitions[..], stage.1);
-        let mut evaluator =
-            Evaluator { engine: diagram, net, grid, universe, transitions, effort, meter };
+        let mut evaluator = Evaluator {
+            engine: diagram,
+            net,
+            grid,
+            universe,
+            transitions,
+            recurrent: &model.recurrent,
+            effort,
+            meter,
+        };
         let mut questions = terms.questions(root);
         questions.sort_by_key(|&question| terms.depth(question));
         for question in questions {
@@ -214,6 +221,7 @@ impl<'n> Symbolic<'n> {
                 if let Node::Until { hold: Term::TRUE, goal } = terms[term]
                     && term == question
                     && universe.exact
+                    && *cares
                 {
                     facts.initially(term, evaluator.lookup(known, goal)?.possible != Set::NOTHING);
                     return Ok(true);

@@ -67,7 +67,7 @@ impl Image<'_> {
             let Edge { last, child } = cursor.edge;
             let end =
                 if last == ENDLESS { Shift::NO_END } else { i64::from(last) + 1 - shift.offset };
-            if end.min(shift.end) == Shift::NO_END {
+            if end.min(shift.end) > shift.most || end.min(shift.end) == Shift::NO_END {
                 store.push(base, ENDLESS, child);
                 break;
             }

@@ -68,6 +68,8 @@ pub(crate) struct Diagram<'n> {
     order: Vec<PlaceId>,
     /// The level of each place.
     levels: Vec<u32>,
+    /// For each place, a count above which the sets need not be right.
+    bounds: Vec<Option<u32>>,
     store: Store,
     relations: Relations,
     /// The grids used so far, each as its axes by level, and the number of the current one.
@@ -85,6 +87,7 @@ impl<'n> Diagram<'n> {
             net,
             order,
             levels,
+            bounds: Vec::new(),
             store: Store::new(),
             relations: Relations::new(),
             grids: Vec::new(),
@@ -92,6 +95,11 @@ impl<'n> Diagram<'n> {
             tags: HashMap::default(),
             next_tag: UPWARD_TAG + 1,
         }
+    }
+
+    /// A diagram for markings that keep within `bounds`. It needs no edge for the counts above.
+    pub(crate) fn with_bounds(self, bounds: Vec<Option<u32>>) -> Self {
+        Self { bounds, ..self }
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -115,7 +123,7 @@ impl<'n> Diagram<'n> {
         direction: Direction,
         meter: &Meter,
     ) -> Work<Relation> {
-        self.relations.of((self.net, &self.levels), moves, direction, meter)
+        self.relations.of((self.net, &self.levels, &self.bounds), moves, direction, meter)
     }
 
     fn image(

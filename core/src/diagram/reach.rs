@@ -16,8 +16,10 @@ impl Diagram<'_> {
     pub(crate) fn singleton(&mut self, marking: &[u32], meter: &Meter) -> Work<Set> {
         self.order.clone().into_iter().rev().try_fold(Set::EVERYTHING, |below, place| {
             let count = marking[place.index()];
-            let after = count.checked_add(1).ok_or(Unknown::Overflow)?;
-            let pieces = [(0, Set::NOTHING), (count, below), (after, Set::NOTHING)];
+            let mut pieces = vec![(0, Set::NOTHING), (count, below)];
+            if self.bounds[place.index()] != Some(count) {
+                pieces.push((count.checked_add(1).ok_or(Unknown::Overflow)?, Set::NOTHING));
+            }
             self.piecewise(place, &pieces[usize::from(count == 0)..], meter)
         })
     }
@@ -46,7 +48,8 @@ impl Diagram<'_> {
             loop {
                 let Edge { last, child } = cursor.edge;
                 if child != Set::NOTHING {
-                    maxima[place.index()] = last.max(maxima[place.index()]);
+                    let most = last.min(self.bounds[place.index()].unwrap_or(ENDLESS));
+                    maxima[place.index()] = most.max(maxima[place.index()]);
                     pending.extend(seen.insert((child, level)).then_some((child, level + 1)));
                 }
                 if last == ENDLESS {

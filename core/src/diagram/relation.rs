@@ -16,21 +16,26 @@ pub(super) struct Shift {
     pub(super) first: i64,
     pub(super) end: i64,
     pub(super) offset: i64,
+    /// Counts above this are never reached, and may as well go with it.
+    pub(super) most: i64,
 }
 
 impl Shift {
     pub(super) const NO_END: i64 = i64::MAX;
 
-    fn new(arc: &Arc, direction: Direction) -> Self {
+    fn new(arc: &Arc, direction: Direction, most: Option<u32>) -> Self {
+        let most = most.map_or(Self::NO_END, i64::from);
         let end = |moved: i64| arc.blocked_from.map_or(Self::NO_END, |count| count as i64 + moved);
-        match direction {
-            Direction::Backward => {
-                Self { first: arc.takes.into(), end: end(0), offset: arc.effect() }
+        let (first, end, offset) = match direction {
+            Direction::Backward => (arc.takes, end(0), arc.effect()),
+            Direction::Forward if most == Self::NO_END => {
+                (arc.gives, end(arc.effect()), -arc.effect())
             }
             Direction::Forward => {
-                Self { first: arc.gives.into(), end: end(arc.effect()), offset: -arc.effect() }
+                (arc.gives, end(arc.effect()).min(most + 1 + arc.effect()), -arc.effect())
             }
-        }
+        };
+        Self { first: first.into(), end, offset, most }
     }
 }
 
@@ -91,7 +96,7 @@ impl Relations {
 
     pub(super) fn of(
         &mut self,
-        (net, levels): (&Net, &[u32]),
+        (net, levels, bounds): (&Net, &[u32], &[Option<u32>]),
         moves: &[TransitionId],
         direction: Direction,
         meter: &Meter,
@@ -102,10 +107,13 @@ impl Relations {
         let mut lists: Vec<Vec<(u32, Shift)>> = Vec::with_capacity(moves.len());
         for &transition in moves {
             meter.spend(1 + net.arcs(transition).len())?;
-            let shift = |arc: &Arc| (levels[arc.place.index()], Shift::new(arc, direction));
+            let shift = |arc: &Arc| {
+                let place = arc.place.index();
+                (levels[place], Shift::new(arc, direction, bounds.get(place).copied().flatten()))
+            };
             let mut arcs: Vec<_> = net.arcs(transition).iter().map(shift).collect();
             arcs.sort_unstable();
-            if arcs.iter().all(|(_, shift)| shift.first < shift.end) {
+            if arcs.iter().all(|(_, shift)| shift.first < shift.end && shift.first <= shift.most) {
                 lists.push(arcs);
             }
         }

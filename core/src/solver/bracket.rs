@@ -37,6 +37,8 @@ pub(crate) enum Effort {
     Plain,
     /// The draining rules too.
     Drain,
+    /// Also cells that several moves fill only together.
+    Whole,
 }
 
 /// The best bracket so far of each term without sign. A later grid starts from it.
@@ -49,6 +51,8 @@ pub(crate) struct Evaluator<'a, E: Engine> {
     pub(crate) grid: &'a Grid,
     pub(crate) universe: &'a Universe<E::Set>,
     pub(crate) transitions: &'a [TransitionId],
+    /// Those of them that a run may fire infinitely often.
+    pub(crate) recurrent: &'a [TransitionId],
     pub(crate) effort: Effort,
     pub(crate) meter: &'a Meter<'a>,
 }
@@ -114,6 +118,16 @@ impl<E: Engine> Evaluator<'_, E> {
             Node::Next(_) => {
                 self.each_side(|this, side| this.next(operands[0].side(side), side))?
             }
+            Node::Until { .. } | Node::Release { .. } if self.universe.exact => {
+                let is_until = matches!(terms[term], Node::Until { .. });
+                self.each_side_of(&operands, |this, [a, b]| {
+                    if is_until {
+                        this.reach(b, a, Side::Possible)
+                    } else {
+                        this.exact_release(a, b)
+                    }
+                })?
+            }
             Node::Until { .. } => self.until(&operands[0], &operands[1], &old)?,
             Node::Release { .. } => self.release(&operands[0], &operands[1], &old)?,
         };
@@ -128,6 +142,21 @@ impl<E: Engine> Evaluator<'_, E> {
         mut set: impl FnMut(&mut Self, Side) -> Work<E::Set>,
     ) -> Work<Bracket<E::Set>> {
         Ok(Bracket { certain: set(self, Side::Certain)?, possible: set(self, Side::Possible)? })
+    }
+
+    /// Applies an exact operator to each side; just once if the sides are the same.
+    fn each_side_of(
+        &mut self,
+        operands: &[Bracket<E::Set>],
+        operator: impl Fn(&mut Self, [&E::Set; 2]) -> Work<E::Set>,
+    ) -> Work<Bracket<E::Set>> {
+        if self.is_closed(&operands[0])? && self.is_closed(&operands[1])? {
+            return operator(self, [&operands[0].certain, &operands[1].certain])
+                .map(Bracket::exact);
+        }
+        self.each_side(|this, side| {
+            operator(this, [operands[0].side(side), operands[1].side(side)])
+        })
     }
 
     /// `EX`. It is no fixpoint, so it needs no rounding.

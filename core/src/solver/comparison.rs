@@ -9,7 +9,7 @@ use crate::hash::HashMap;
 use crate::{Comparison, PlaceId, Unknown};
 
 /// The cells in which every marking (`Certain`) or some marking (`Possible`) meets `comparison`.
-/// Counts above a place's known most go with the cell below them.
+/// Counts above a place's known most are left out of account.
 pub(crate) fn comparison_set<E: Engine>(
     engine: &mut E,
     grid: &Grid,
@@ -78,7 +78,8 @@ impl<E: Engine> Builder<'_, E> {
                 (true, true) if weight > 0 => self.engine.nothing(),
                 (true, true) => self.engine.everything(),
                 _ => {
-                    let count = if at_far_end { last } else { first };
+                    let count =
+                        if at_far_end { last.min(axis.most.unwrap_or(last)) } else { first };
                     self.build(index + 1, room - i128::from(weight) * i128::from(count))?
                 }
             };

@@ -99,7 +99,8 @@ impl<E: Engine> Evaluator<'_, E> {
     /// on the run makes only such firings, and after each that lowers a measure, one raises it.
     pub(super) fn recurring(&mut self, region: &E::Set) -> Work<E::Set> {
         let measures = self.measures()?;
-        let mut firing = vec![region.clone(); self.net.transitions().len()];
+        let mut firing = vec![self.engine.nothing(); self.net.transitions().len()];
+        self.recurrent.iter().for_each(|transition| firing[transition.index()] = region.clone());
         loop {
             let anywhere = self.union_of(&firing, self.transitions)?;
             if self.engine.is_empty(&anywhere) {

@@ -1,6 +1,10 @@
 //! The fixpoints of `EU` and `EG`. A grid has finitely many sets, so each of them ends.
 
+use alloc::vec::Vec;
+
+use super::feedback::feedback;
 use super::{Bracket, Effort, Engine, Evaluator, Side};
+use crate::TransitionId;
 use crate::budget::Work;
 
 impl<E: Engine> Evaluator<'_, E> {
@@ -24,9 +28,12 @@ impl<E: Engine> Evaluator<'_, E> {
     /// `certain` of `E[hold U goal]`. There is no more to find once it has reached `enough`.
     fn certain_until(&mut self, hold: &E::Set, goal: &E::Set, enough: &E::Set) -> Work<E::Set> {
         let mut found = self.reach(goal, hold, Side::Certain)?;
-        while !self.universe.exact && !self.within(enough, &found)? {
-            if self.effort == Effort::Drain {
+        while !self.within(enough, &found)? {
+            if self.effort >= Effort::Drain {
                 found = self.drain_until(hold, found, enough)?;
+            }
+            if self.effort < Effort::Whole || self.within(enough, &found)? {
+                break;
             }
             // The moves may fill a cell only together.
             let more = self.shrunk_step(&found, &found, hold)?;
@@ -41,8 +48,6 @@ impl<E: Engine> Evaluator<'_, E> {
 
     /// The least fixpoint of single rounded firings towards `goal`, from markings in `hold`.
     pub(super) fn reach(&mut self, goal: &E::Set, hold: &E::Set, side: Side) -> Work<E::Set> {
-        // Where rounding changes nothing, both sides can share their work.
-        let side = if self.universe.exact { Side::Possible } else { side };
         let target = self.target(goal, side)?;
         let found = self.engine.saturate(&target, hold, self.transitions, side, self.meter)?;
         self.and(&found, &self.universe.inside)
@@ -53,9 +58,7 @@ impl<E: Engine> Evaluator<'_, E> {
         let before = self.next(set, Side::Certain)?;
         let before = self.and(&before, hold)?;
         let whole = self.or(&before, done)?;
-        if self.universe.exact {
-            return Ok(whole);
-        }
+
         let whole = self.target(&whole, Side::Certain)?;
         let cells = self.engine.round(&whole, Side::Certain, self.meter)?;
         self.and(&cells, &self.universe.inside)
@@ -68,23 +71,15 @@ impl<E: Engine> Evaluator<'_, E> {
         hold: &Bracket<E::Set>,
         old: &Bracket<E::Set>,
     ) -> Work<Bracket<E::Set>> {
-        let live = self.next(&self.universe.inside, Side::Certain)?;
-        let dead = self.engine.difference(&self.universe.inside, &live, self.meter)?;
-        // A run may end where it is released or dead. Saturation finds those runs quickly.
-        let end = self.each_side(|this, side| {
-            let end = this.or(release.side(side), &dead)?;
-            this.and(&end, hold.side(side))
-        })?;
+        let end =
+            self.each_side(|this, side| this.end_of_run(release.side(side), hold.side(side)))?;
         let ending = self.until(hold, &end, old)?;
 
         let way = self.and(&hold.possible, &old.possible)?;
-        let mut possible = self.lasting(way, &ending.possible, Side::Possible)?;
+        let mut possible = self.may_last(&way, &ending.possible)?;
         let way = self.and(&hold.certain, &possible)?;
-        let certain = self.lasting(way, &ending.certain, Side::Certain)?;
-        if self.effort == Effort::Drain
-            && !self.universe.exact
-            && !self.within(&possible, &certain)?
-        {
+        let certain = self.surely_lasts(&way, &ending.certain)?;
+        if self.effort >= Effort::Drain && !self.within(&possible, &certain)? {
             // A run that neither ends nor meets a certain marking stays in `open` for ever.
             let settled = self.or(&ending.possible, &certain)?;
             let settled = self.reach(&settled, &possible, Side::Possible)?;
@@ -96,17 +91,79 @@ impl<E: Engine> Evaluator<'_, E> {
         Ok(Bracket { certain, possible })
     }
 
-    /// `νY. done ∪ (hold ∩ pre(Y))`, rounded: from there a run can stay in `hold` for ever, or
-    /// until it is `done`.
-    fn lasting(&mut self, hold: E::Set, done: &E::Set, side: Side) -> Work<E::Set> {
-        let mut open = self.engine.difference(&hold, done, self.meter)?;
+    /// [`Self::release`] where nothing is rounded.
+    pub(super) fn exact_release(&mut self, release: &E::Set, hold: &E::Set) -> Work<E::Set> {
+        let end = self.end_of_run(release, hold)?;
+        let ending = self.reach(&end, hold, Side::Possible)?;
+        self.may_last(hold, &ending)
+    }
+
+    /// Where a run may end: it is released there, or dead. Saturation finds such runs quickly.
+    fn end_of_run(&mut self, release: &E::Set, hold: &E::Set) -> Work<E::Set> {
+        let live = self.next(&self.universe.inside, Side::Certain)?;
+        let going_on = self.engine.difference(&live, release, self.meter)?;
+        self.engine.difference(hold, &going_on, self.meter)
+    }
+
+    /// `possible` of staying in `hold` for ever, or until `done`, which is closed under `reach`.
+    ///
+    /// An endless run fires a feedback transition again and again, and saturation covers the
+    /// firings in between. That takes far fewer rounds than one firing at a time.
+    fn may_last(&mut self, hold: &E::Set, done: &E::Set) -> Work<E::Set> {
+        let mut open = self.engine.difference(hold, done, self.meter)?;
+        let mut moves = self.recurrent.to_vec();
+        while !self.engine.is_empty(&open) {
+            moves = self.staying(&open, &moves)?;
+            let feedback = feedback(self.net, self.grid, &moves, self.meter)?;
+            let again = self.engine.step(&open, &feedback, Side::Possible, self.meter)?;
+            let again = self.and(&again, &open)?;
+            let kept = self.engine.saturate(&again, &open, &moves, Side::Possible, self.meter)?;
+            if self.within(&open, &kept)? {
+                break;
+            }
+            open = kept;
+        }
+        let start = self.or(&open, done)?;
+        if moves.len() == self.transitions.len() || self.engine.is_empty(&open) {
+            Ok(start)
+        } else {
+            self.reach(&start, hold, Side::Possible)
+        }
+    }
+
+    /// Those of `moves` that may both start and end in `region`, going by their arcs alone.
+    fn staying(&mut self, region: &E::Set, moves: &[TransitionId]) -> Work<Vec<TransitionId>> {
+        let (everything, mut kept) = (self.engine.everything(), Vec::new());
+        for &transition in moves {
+            let (mut before, mut after) = (everything.clone(), everything.clone());
+            for arc in self.net.arcs(transition) {
+                for (set, count) in [(&mut before, arc.takes), (&mut after, arc.gives)] {
+                    let enough = self.engine.at_least(arc.place, count, self.meter)?;
+                    *set = self.and(set, &enough)?;
+                }
+            }
+            let mut stays = true;
+            for end in [before, after] {
+                let elsewhere = self.engine.difference(&everything, &end, self.meter)?;
+                stays = stays && !self.within(region, &elsewhere)?;
+            }
+            kept.extend(stays.then_some(transition));
+        }
+        Ok(kept)
+    }
+
+    /// `νY. done ∪ shrink(hold ∩ pre(Y))`: from there a run can stay in `hold` for ever, or until
+    /// it is `done`.
+    fn surely_lasts(&mut self, hold: &E::Set, done: &E::Set) -> Work<E::Set> {
+        let mut open = self.engine.difference(hold, done, self.meter)?;
         loop {
             let set = self.or(&open, done)?;
             if self.engine.is_empty(&open) {
                 return Ok(set);
             }
-            let stays = if side == Side::Possible || self.universe.exact {
-                self.engine.step(&set, self.transitions, Side::Possible, self.meter)?
+            let stays = if self.effort < Effort::Whole {
+                let target = self.target(&set, Side::Certain)?;
+                self.engine.step(&target, self.transitions, Side::Certain, self.meter)?
             } else {
                 self.shrunk_step(&set, done, &self.universe.inside)?
             };

@@ -19,10 +19,9 @@ pub(crate) struct Axis {
 
 impl Axis {
     fn new(mut dense: u32, mut cuts: Vec<u32>, most: Option<u32>) -> Self {
-        if let Some(end) = most.and_then(|most| most.checked_add(1)) {
-            dense = dense.min(end);
-            cuts.retain(|&cut| cut < end);
-            cuts.push(end);
+        if let Some(most) = most {
+            dense = dense.min(most);
+            cuts.retain(|&cut| cut <= most);
         }
         cuts.sort_unstable();
         cuts.dedup();
@@ -31,6 +30,11 @@ impl Axis {
             cut > dense
         });
         Self { dense, sparse: cuts, most }
+    }
+
+    fn ending_at(mut self, end: Option<u32>) -> Self {
+        self.sparse.extend(end);
+        self
     }
 
     /// The first and last count of the cell that holds `count`; `u32::MAX` stands for no end.
@@ -57,7 +61,7 @@ impl Axis {
 
     /// Whether each count up to `count` has a cell to itself.
     pub(crate) fn is_exact_to(&self, count: u32) -> bool {
-        count < self.dense
+        count < self.dense || self.most == Some(self.dense)
     }
 }
 
@@ -68,7 +72,7 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    /// The grid with a cell for each count up to these maxima, which are below `u32::MAX`.
+    /// The grid with a cell for each count up to these maxima.
     pub(crate) fn exact(maxima: &[u32]) -> Self {
         let axis = |&most: &u32| Axis::new(u32::MAX, Vec::new(), Some(most));
         Self { axes: maxima.iter().map(axis).collect() }
@@ -93,6 +97,7 @@ pub(crate) struct Landmarks {
 struct PlaceMarks {
     weights: Vec<u32>,
     thresholds: Vec<u32>,
+    end: Option<u32>,
     most: Option<u32>,
 }
 
@@ -126,6 +131,11 @@ impl Landmarks {
         }
     }
 
+    /// Adds a cut that every grid has.
+    pub(crate) fn add_end(&mut self, place: PlaceId, end: u32) {
+        self.places[place.index()].end = Some(end);
+    }
+
     /// Grid `k`: it cuts at 1 to `k`, at the first `k` multiples of each arc weight, and less than
     /// `k` tokens to either side of each threshold.
     pub(crate) fn grid(&self, k: u32, meter: &Meter) -> Work<Grid> {
@@ -145,7 +155,7 @@ impl Landmarks {
                     cuts.extend(threshold.saturating_sub(k - 1)..=threshold.saturating_add(k - 1));
                 }
             }
-            axes.push(Axis::new(k, cuts, marks.most));
+            axes.push(Axis::new(k, cuts, marks.most).ending_at(marks.end));
         }
         Ok(Grid { axes })
     }

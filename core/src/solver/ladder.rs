@@ -103,6 +103,7 @@ impl<'a, S: Clone> Ladder<'a, S> {
         let mut inside = engine.everything();
         for (place, capacity) in capped.into_iter().rev() {
             let above = capacity.checked_add(1).ok_or(Unknown::Overflow)?;
+            landmarks.add_end(place, above);
             let above = engine.at_least(place, above, meter)?;
             inside = engine.difference(&inside, &above, meter)?;
         }
@@ -120,8 +121,17 @@ impl<'a, S: Clone> Ladder<'a, S> {
         let grid = &self.landmarks.grid(self.k, meter)?;
         engine.use_grid(grid);
         universe.exact = net.places().all(|place| grid.axis(place).is_exact());
-        let effort = Effort::Drain;
-        let mut evaluator = Evaluator { engine, net, grid, universe, transitions, effort, meter };
+        let effort = Effort::Whole;
+        let mut evaluator = Evaluator {
+            engine,
+            net,
+            grid,
+            universe,
+            transitions,
+            recurrent: transitions,
+            effort,
+            meter,
+        };
         meter.holding(2 * grid.bytes(), || {
             for term in terms.below(self.root) {
                 evaluator.narrow(terms, term, known)?;

@@ -7,6 +7,7 @@ mod bracket;
 mod comparison;
 mod drain;
 mod engine;
+mod feedback;
 mod fixpoint;
 mod grid;
 mod ladder;

@@ -12,7 +12,7 @@ use crate::budget::{Meter, Work};
 use crate::{Net, TransitionId};
 
 pub use invariants::{Invariant, Invariants};
-pub(crate) use state_equation::StateEquation;
+pub(crate) use state_equation::{StateEquation, recurrent};
 
 /// The transitions that may ever fire from `marking`. The others need more tokens in some place
 /// than it holds, and only they could raise it.

@@ -49,11 +49,13 @@ impl Row {
             times => self.add(solved.scale, times, solved, meter),
         }
     }
+}
 
-    /// The value at the current vertex, rounded down.
-    pub(super) fn floor(&self) -> i64 {
-        self.cells[0].div_euclid(self.scale)
-    }
+pub(super) enum Optimum {
+    /// The greatest value, rounded down.
+    Floor(i64),
+    /// There is none: these variables can rise together without limit.
+    Endless(Vec<usize>),
 }
 
 /// Linear equations over variables that are all at least 0, solved for a vertex. After an error it
@@ -99,10 +101,12 @@ impl Tableau {
         Ok(sum)
     }
 
-    /// The greatest value of `objective`, rounded down, or `None` if it has no limit.
-    pub(super) fn maximise(&mut self, mut objective: Row, meter: &Meter) -> Work<Option<i64>> {
-        let endless = self.climb(&mut objective, |_| false, meter)?;
-        Ok(endless.is_none().then(|| objective.floor()))
+    pub(super) fn maximise(&mut self, mut objective: Row, meter: &Meter) -> Work<Optimum> {
+        let Some(column) = self.climb(&mut objective, |_| false, meter)? else {
+            return Ok(Optimum::Floor(objective.cells[0].div_euclid(objective.scale)));
+        };
+        let rising = self.rows.iter().filter(|row| row.1.cells[column] > 0).map(|row| row.0);
+        Ok(Optimum::Endless(rising.chain([self.columns[column - 1]]).collect()))
     }
 
     /// Adds the constraint `slack >= 0`, and says whether a solution is left.

@@ -4,7 +4,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::simplex::{Row, Tableau};
+use super::simplex::{Optimum, Row, Tableau};
 use crate::budget::{Meter, Work};
 use crate::formula::{Node, Term, Terms};
 use crate::{Comparison, Net, PlaceId, TransitionId, Unknown};
@@ -13,10 +13,54 @@ use crate::{Comparison, Net, PlaceId, TransitionId, Unknown};
 pub(crate) struct StateEquation {
     /// Its first variables are the places.
     tableau: Tableau,
+    /// That no transition is enabled, in terms of the places.
+    pub(crate) dead: Option<Term>,
 }
 
 /// The tableau is dense, so larger nets go without.
 const MOST_CELLS: usize = 400_000;
+
+/// The places in terms of how often each transition fires.
+fn tableau(net: &Net, transitions: &[TransitionId], start: &[u32], meter: &Meter) -> Work<Tableau> {
+    let cells = start.len().saturating_mul(transitions.len() + 4);
+    meter.fits(if cells > MOST_CELLS { return Err(Unknown::Memory) } else { cells * 32 })?;
+    meter.spend(transitions.len() + start.len() + cells / 64)?;
+    let mut rows = vec![vec![0; transitions.len() + 1]; start.len()];
+    rows.iter_mut().zip(start).for_each(|(row, &tokens)| row[0] = tokens.into());
+    for (column, &transition) in transitions.iter().enumerate() {
+        net.arcs(transition)
+            .iter()
+            .for_each(|arc| rows[arc.place.index()][column + 1] = arc.effect());
+    }
+    Ok(Tableau::new(rows.into_iter().map(Row::new).collect(), transitions.len()))
+}
+
+/// Those of `transitions` that the state equation lets fire any number of times. A run fires each
+/// of the others only finitely often.
+pub(crate) fn recurrent(
+    net: &Net,
+    transitions: &[TransitionId],
+    meter: &Meter,
+) -> Work<Vec<TransitionId>> {
+    let (mut tableau, places) =
+        (tableau(net, transitions, net.initial_marking(), meter)?, net.places().len());
+    let mut endless = vec![false; places + transitions.len()];
+    loop {
+        let doubtful = (places..endless.len()).filter(|&count| !endless[count]);
+        let firings = tableau.express(0, doubtful.map(|count| (count, 1)), meter)?;
+        match tableau.maximise(firings, meter)? {
+            Optimum::Endless(variables) => {
+                variables.into_iter().for_each(|count| endless[count] = true)
+            }
+            Optimum::Floor(_) => break,
+        }
+    }
+    Ok(transitions
+        .iter()
+        .zip(&endless[places..])
+        .filter_map(|(&t, endless)| endless.then_some(t))
+        .collect())
+}
 
 impl StateEquation {
     pub(crate) fn new(
@@ -25,26 +69,15 @@ impl StateEquation {
         start: &[u32],
         meter: &Meter,
     ) -> Work<Option<Self>> {
-        let cells = start.len().saturating_mul(transitions.len() + 4);
-        if cells > MOST_CELLS || meter.fits(cells * 256).is_err() {
-            return Ok(None);
-        }
-        meter.spend(transitions.len() + start.len() + cells / 64)?;
         let effect = |&transition: &TransitionId| {
             let arcs = net.arcs(transition).iter().filter(|arc| arc.effect() != 0);
             arcs.map(|arc| (arc.place, arc.effect())).collect::<Vec<_>>()
         };
-        let mut effects: Vec<_> = transitions.iter().map(effect).collect();
-        effects.sort_unstable();
-        effects.dedup();
-        let mut rows = vec![vec![0; effects.len() + 1]; start.len()];
-        rows.iter_mut().zip(start).for_each(|(row, &tokens)| row[0] = tokens.into());
-        for (column, effect) in effects.iter().enumerate() {
-            effect.iter().for_each(|&(place, change)| rows[place.index()][column + 1] = change);
-        }
-        Ok(Some(Self {
-            tableau: Tableau::new(rows.into_iter().map(Row::new).collect(), effects.len()),
-        }))
+        let mut distinct = transitions.to_vec();
+        distinct.sort_by_cached_key(effect);
+        distinct.dedup_by_key(|transition| effect(transition));
+        let tableau = meter.attempt(u64::MAX, || tableau(net, &distinct, start, meter))?;
+        Ok(tableau.map(|tableau| Self { tableau, dead: None }))
     }
 
     fn copy(&self, meter: &Meter) -> Work<Self> {
@@ -59,7 +92,7 @@ impl StateEquation {
             let sum = copy.tableau.express(0, terms.iter().map(|&(p, w)| (p.index(), w)), meter)?;
             copy.tableau.maximise(sum, meter)
         })?;
-        Ok(most.flatten().map(i128::from))
+        Ok(if let Some(Optimum::Floor(most)) = most { Some(most.into()) } else { None })
     }
 
     /// Keeps the solutions in which `comparison` has the value `holds`, and says if any is left.
@@ -106,6 +139,9 @@ impl StateEquation {
                 }
                 (Node::And(operands), false) => pending.extend(operands),
                 (Node::And(operands), true) => choices.push(operands.iter().map(|&t| !t).collect()),
+                (Node::Next(Term::TRUE), negated) => {
+                    pending.extend(self.dead.map(|dead| dead.negate_if(!negated)))
+                }
                 (&Node::Until { goal, .. }, true) => pending.push(!goal),
                 (&Node::Until { hold, goal }, false) if hold != Term::TRUE => {
                     choices.push(vec![hold, goal])
