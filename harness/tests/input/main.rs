@@ -1,5 +1,7 @@
 //! Reading nets and formulas.
 
+#[cfg(feature = "cli")]
+mod commands;
 mod files;
 mod formulas;
 mod mutations;

@@ -1,8 +1,8 @@
 //! The `svs` command.
 //!
 //! Its layers, lowest first: `system` and `terminal`; `limits` and the thread `pool`; `answer`,
-//! `examination` and `vectors`; `checking` and `solving`; `report` and `bench`; and last
-//! `args` and the `commands`.
+//! `examination` and `vectors`; `checking` and `solving`; `report`, `info` and `bench`;
+//! and last `args`, `plot` and the `commands`.
 
 mod answer;
 mod args;
@@ -10,7 +10,9 @@ mod bench;
 mod checking;
 mod commands;
 mod examination;
+mod info;
 mod limits;
+mod plot;
 mod pool;
 mod report;
 mod solving;

@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod info;
 mod mcc;
 mod solve;
 
@@ -33,6 +34,8 @@ enum Command {
     Check(check::Check),
     /// In which markings does a formula hold?
     Solve(solve::Solve),
+    /// Show a net as it was read, with its invariants and bounds
+    Info(info::Info),
     /// Run contest instances and score the verdicts
     Bench(bench::Bench),
     /// Be a Model Checking Contest entry, in an instance's folder
@@ -53,6 +56,7 @@ pub fn run() -> Result<Status> {
     match Command::parse() {
         Command::Check(command) => command.run(),
         Command::Solve(command) => command.run(),
+        Command::Info(command) => command.run(),
         Command::Bench(command) => command.run(),
         Command::Mcc(command) => command.run(),
         Command::Completions { shell } => {

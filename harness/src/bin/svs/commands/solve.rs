@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use crate::answer::Answer;
 use crate::args::{FormulaArgs, LimitArgs, NetArgs, OutputArgs};
+use crate::plot::PlotArgs;
 use crate::report::text::Text;
 use crate::report::{self, Format, Subject, json, mcc};
 use crate::solving::{SolveEngine, Solving};
@@ -16,6 +17,7 @@ const EXAMPLES: &str = "\
 Examples:
   svs solve net.pnml 'EF deadlock'
   svs solve net.pnml 'AG buffer <= 8' --capacity 10 --count-up-to 10
+  svs solve net.pnml 'EF q >= 3' --plot p,q -o set.svg
   svs solve model.pnml --properties CTLFireability.xml --places-by name --format json";
 
 #[derive(clap::Args)]
@@ -34,6 +36,8 @@ pub struct Solve {
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
+    plot: PlotArgs,
+    #[command(flatten)]
     limits: LimitArgs,
 }
 
@@ -46,6 +50,7 @@ impl Solve {
         };
         let net = model.net();
         let properties = self.formulas.read(&model)?;
+        let plot = self.plot.read(&model, properties.len())?;
         let marking = has_marking.then(|| net.initial_marking());
         let solving = Solving::new(net, &properties, self.engine)?.counting_up_to(self.count_up_to);
         let limits = self.limits.limits(net);
@@ -58,6 +63,9 @@ impl Solve {
             let solution = &solved.value.solution;
             if !solution.is_exact() {
                 status = Status::Open;
+            }
+            if let Some(plot) = &plot {
+                plot.write(&subject.property.id, solution, has_marking)?;
             }
             report::print(|out| match self.output.format {
                 Format::Text => text.write_solve(out, subject, &solved.value, self.count_up_to),

@@ -1,0 +1,66 @@
+//! Where the counts of one place lie in the picture.
+
+/// An axis of at most this many counts shows each one.
+const SHORT: u64 = 32;
+/// On a longer axis, a stretch in which nothing changes shrinks to this many counts.
+const STRETCH: u64 = 3;
+
+/// The counts that are shown, each in a cell of the same size.
+pub struct Axis {
+    counts: Vec<u32>,
+    /// Whether the last cell stands for all larger counts too.
+    pub is_unbounded: bool,
+}
+
+impl Axis {
+    /// `cuts` are the counts at which something changes.
+    pub fn new(cuts: impl Iterator<Item = u32>, capacity: Option<u32>) -> Self {
+        let mut cuts: Vec<u64> = cuts.map(u64::from).chain([0]).collect();
+        let last = cuts.iter().copied().max().unwrap_or(0);
+        let shown = capacity.map_or((last + 2).clamp(5, u32::MAX.into()), u64::from);
+        cuts.retain(|&cut| cut <= shown);
+        cuts.push(shown + 1);
+        cuts.sort_unstable();
+        cuts.dedup();
+        let counts = cuts.windows(2).flat_map(|pair| {
+            let (first, end) = (pair[0], pair[1]);
+            let kept = if shown < SHORT { SHORT } else { STRETCH - 1 };
+            (first..(end - 1).min(first + kept)).chain([end - 1])
+        });
+        Self {
+            counts: counts.map(|count| count as u32).collect(),
+            is_unbounded: capacity.is_none(),
+        }
+    }
+
+    pub fn counts(&self) -> &[u32] {
+        &self.counts
+    }
+
+    /// The cell of a cut; past the last cell for one above the capacity.
+    pub fn cell(&self, cut: u32) -> usize {
+        self.counts.partition_point(|&count| count < cut)
+    }
+
+    /// The cells before which counts are left out.
+    pub fn breaks(&self) -> impl Iterator<Item = usize> {
+        (1..self.counts.len()).filter(|&cell| self.counts[cell] - self.counts[cell - 1] > 1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_axis_keeps_both_sides_of_each_cut() {
+        let axis = Axis::new([2, 1000].into_iter(), None);
+        assert_eq!(axis.counts(), [0, 1, 2, 3, 999, 1000, 1001, 1002]);
+        assert_eq!(axis.breaks().collect::<Vec<_>>(), [4]);
+        assert_eq!(Axis::new([4].into_iter(), Some(3)).counts(), [0, 1, 2, 3]);
+        assert_eq!(
+            Axis::new([u32::MAX].into_iter(), None).counts(),
+            [0, 1, u32::MAX - 1, u32::MAX]
+        );
+    }
+}
