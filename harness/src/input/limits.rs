@@ -12,5 +12,5 @@ pub const XML_DEPTH: usize = 4_000;
 /// Operators and brackets inside one another. Whatever walks a formula recurses this deep.
 pub const FORMULA_DEPTH: usize = 1_000;
 
-/// Tokens of a formula that are copied to spell out `<->`, which doubles its operands.
-pub const COPIED_TOKENS: usize = 1_000_000;
+/// Words and signs in one typed formula. `<->` is spelt out, so its operands count twice.
+pub const FORMULA_TOKENS: usize = 2_000_000;

@@ -59,13 +59,20 @@ fn encodings_and_line_endings_change_nothing() {
 }
 
 #[test]
+fn a_declared_encoding_is_followed() {
+    let net = b"<?xml version='1.0' encoding='windows-1251'?><net><place id='\xe4\xe0'/></net>";
+    assert_eq!(read(net).unwrap(), "да=0");
+}
+
+#[test]
 fn what_is_not_text_is_refused() {
     assert_error(read(b""), Invalid, "empty");
     assert_error(read(&[0; 600]), Invalid, "binary");
     assert_error(read(b"PK\x03\x04"), Invalid, "zip");
     assert_error(read(b"\xff\xfe<\0p"), Invalid, "UTF-16");
-    assert_error(read(b"<?xml version='1.0' encoding='KOI8-R'?><a>\xc1</a>"), Invalid, "KOI8-R");
-    assert_error(read(b"pl caf\xc3\xa9\npl caf\xe9"), Invalid, ":2:7: the file starts as UTF-8");
+    assert_error(read(b"<?xml version='1.0' encoding='Mars'?><a>\xc1</a>"), Invalid, "`Mars`");
+    assert_error(read(b"pl caf\xe9\npl caf\xc3\xa9"), Invalid, ":1:7: the file mixes");
+    assert_error(read(b"pl caf\xc3\xa9\npl caf\xe9"), Invalid, ":2:7: the file mixes");
     assert_error(read(b"digraph {}"), Invalid, "not a net");
     assert_error(Model::read("no/such.pnml"), Io, "no/such.pnml");
 }

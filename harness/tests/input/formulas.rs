@@ -103,6 +103,7 @@ fn mistakes_are_explained() {
         ("p >= 1.5", "fractional"),
         ("p * q >= 1", "must be a number"),
         ("1 <= p <= 2", "do not chain"),
+        ("p >= q#2", "unexpected '#'"),
         ("(t", "expected `)`"),
         ("E[t U go)", "expected `]`"),
         ("\"p >= 1", "never closed"),
@@ -129,7 +130,8 @@ fn depth_is_limited_and_length_is_not() {
         let sum = format!("p >= {}1{}", "(".repeat(50_000), ")".repeat(50_000));
         assert_error(model.parse_formula(&sum), Limit, "nested deeper");
         let doubling = format!("{}t{}", "(t <-> ".repeat(60), ")".repeat(60));
-        assert_error(model.parse_formula(&doubling), Limit, "would copy");
+        assert_error(model.parse_formula(&doubling), Limit, "spelt out");
+        assert_error(model.parse_formula(&"!".repeat(3_000_000)), Limit, "longer than");
         for link in ["t && ", "t || ", "t -> ", "p + "] {
             assert!(model.parse_formula(&(link.repeat(20_000) + "p >= 1")).is_ok(), "{link}");
         }

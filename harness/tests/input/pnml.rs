@@ -211,6 +211,13 @@ fn harmless_extras_are_read() {
 }
 
 #[test]
+fn only_a_strange_net_type_gets_a_note() {
+    let notes = |kind| parse(&format!("<pnml><net type='{kind}'/></pnml>")).notes().len();
+    let kinds = ["", "P/T net", "http://x/ptNetb", "http://x/basicPNML.rng", "http://x/mystery"];
+    assert_eq!(kinds.map(notes), [0, 0, 0, 0, 1]);
+}
+
+#[test]
 fn entities_are_never_expanded() {
     let declared = format!("<!DOCTYPE pnml [<!ENTITY a 'aa'>]>{}", with_place("<name>&a;</name>"));
     assert_error(Model::parse(&declared), Unsupported, "entities");

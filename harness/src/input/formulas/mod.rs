@@ -9,7 +9,7 @@ mod tokens;
 use svs_core::{Formula, PlaceId};
 
 use super::error::{Error, ErrorKind, Result};
-use super::limits::FORMULA_DEPTH;
+use super::limits::{FORMULA_DEPTH, FORMULA_TOKENS};
 use super::names::Names;
 use super::xml;
 
@@ -61,5 +61,14 @@ fn deeper(depth: usize) -> Result<usize> {
         return Ok(depth + 1);
     }
     let message = format!("the formula is nested deeper than the limit of {FORMULA_DEPTH}");
+    Err(Error::new(ErrorKind::Limit, message))
+}
+
+fn check_length(tokens: usize) -> Result<()> {
+    if tokens <= FORMULA_TOKENS {
+        return Ok(());
+    }
+    let message =
+        format!("the formula is longer than the limit of {FORMULA_TOKENS} words and signs");
     Err(Error::new(ErrorKind::Limit, message))
 }

@@ -5,10 +5,9 @@ use std::mem::take;
 use svs_core::Formula;
 
 use super::atom::atom;
-use super::deeper;
 use super::tokens::{Kind, Token, Tokens};
-use crate::input::error::{Error, ErrorKind, Quoted, Result};
-use crate::input::limits::COPIED_TOKENS;
+use super::{check_length, deeper};
+use crate::input::error::{Error, Quoted, Result};
 use crate::input::names::Names;
 
 const AND: &[&str] = &["&&", "and"];
@@ -30,6 +29,7 @@ pub fn parse(tokens: Tokens<'_>, names: &Names) -> Result<Formula> {
 struct Parser<'a> {
     tokens: Tokens<'a>,
     names: &'a Names,
+    /// The tokens that `<->` has doubled.
     copied: usize,
 }
 
@@ -138,10 +138,9 @@ impl<'a> Parser<'a> {
         let right = chain.end_implication();
         let Some(left) = chain.equivalent.take() else { return Ok(right) };
         self.copied += self.tokens.position + self.copied - start;
-        if self.copied > COPIED_TOKENS {
-            let message = format!("`<->` would copy more than the limit of {COPIED_TOKENS} tokens");
-            return Err(Error::new(ErrorKind::Limit, message).at(self.tokens.peek().offset));
-        }
+        let length = check_length(self.tokens.position + self.copied);
+        length
+            .map_err(|error| error.about("with `<->` spelt out").at(self.tokens.peek().offset))?;
         Ok((left.clone() & right.clone()) | (!left & !right))
     }
 
@@ -149,7 +148,7 @@ impl<'a> Parser<'a> {
         let depth = self.prefix(&mut prefix, depth)?;
         let operand = match self.quantifier() {
             Some(all) => self.quantified(all, depth),
-            None if self.tokens.peek().is("(") && !self.opens_sum() => self.bracketed(depth),
+            None if self.tokens.opens_formula() => self.bracketed(depth),
             None => atom(&mut self.tokens, self.names, depth),
         };
         operand.and_then(|operand| self.apply(prefix, operand))
@@ -201,23 +200,6 @@ impl<'a> Parser<'a> {
 
     fn quantifier(&self) -> Option<bool> {
         quantifier(self.keyword(0)?).filter(|_| self.tokens.ahead(1).is_any(&["[", "("]))
-    }
-
-    /// Whether the bracket ahead holds a sum, as in `(p + q) >= 1`, and not a formula.
-    fn opens_sum(&self) -> bool {
-        let mut open = 0;
-        for distance in 0.. {
-            match self.tokens.ahead(distance).kind {
-                Kind::Sign("(") if deeper(open).is_ok() => open += 1,
-                Kind::Sign(")") if open == 1 => {
-                    return self.tokens.ahead(distance + 1).follows_term();
-                }
-                Kind::Sign(")") => open -= 1,
-                Kind::Sign("+" | "-" | "*" | ",") | Kind::Word | Kind::Quoted | Kind::Number => {}
-                _ => break,
-            }
-        }
-        false
     }
 
     /// Reads `!` and the unary temporal operators, and returns the depth below them.

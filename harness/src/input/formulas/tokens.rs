@@ -1,7 +1,9 @@
 //! The words and signs of a typed formula.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
+use super::check_length;
 use crate::input::error::{Error, Quoted, Result};
 use crate::input::names::Names;
 
@@ -82,6 +84,8 @@ impl<'a> Token<'a> {
 pub struct Tokens<'a> {
     text: &'a str,
     tokens: Vec<Token<'a>>,
+    /// The position of the `)` for that of each `(`.
+    closing: HashMap<usize, usize>,
     pub position: usize,
 }
 
@@ -89,14 +93,25 @@ impl<'a> Tokens<'a> {
     /// The tokens of `text[start..]`, up to a comment.
     pub fn new(text: &'a str, start: usize, names: &Names) -> Result<Self> {
         let (mut tokens, mut end) = (Vec::new(), start);
+        let (mut open, mut closing) = (Vec::new(), HashMap::new());
         loop {
-            let rest = skip_comments(&text[end..]);
+            // A `#` that touches a word may be meant as part of a name, and starts no comment.
+            let rest = &text[end..];
+            let after_word = matches!(tokens.last(), Some(Token { kind: Kind::Word, .. }));
+            let touches = after_word && !rest.starts_with(char::is_whitespace);
+            let rest = if touches { rest } else { skip_comments(rest) };
             if rest.is_empty() {
                 tokens.push(Token { kind: Kind::End, text: "", offset: end });
-                return Ok(Self { text, tokens, position: 0 });
+                return Ok(Self { text, tokens, closing, position: 0 });
             }
             let offset = text.len() - rest.len();
             let (kind, length) = token(rest, names).map_err(|error| error.at(offset))?;
+            check_length(tokens.len() + 1).map_err(|error| error.at(offset))?;
+            match kind {
+                Kind::Sign("(") => open.push(tokens.len()),
+                Kind::Sign(")") => closing.extend(open.pop().map(|open| (open, tokens.len()))),
+                _ => {}
+            }
             tokens.push(Token { kind, text: &rest[..length], offset });
             end = offset + length;
         }
@@ -128,6 +143,12 @@ impl<'a> Tokens<'a> {
         } else {
             Err(self.peek().expected(&format!("`{spelling}`")))
         }
+    }
+
+    /// Whether a bracket is next that holds a formula, and not a sum as in `(p + q) >= 1`.
+    pub fn opens_formula(&self) -> bool {
+        let is_in_sum = |&close: &usize| self.tokens[close + 1].follows_term();
+        self.peek().is("(") && !self.closing.get(&self.position).is_some_and(is_in_sum)
     }
 
     /// The text from the token at `start` up to the one at `end`.

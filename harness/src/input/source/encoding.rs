@@ -1,4 +1,6 @@
-//! From bytes to text: UTF-8, UTF-16 and Latin-1, with any line ending.
+//! From bytes to text: UTF-8, UTF-16, Latin-1 or what XML declares, with any line ending.
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::input::error::{Error, Quoted, Result};
 
@@ -7,8 +9,8 @@ pub fn decode(bytes: Vec<u8>) -> Result<String> {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => {
             return Err(Error::invalid("this is UTF-32 or binary; save it as UTF-8"));
         }
-        [0xff, 0xfe, ..] | [_, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, _, ..] => utf16(&bytes, u16::from_be_bytes)?,
+        [0xff, 0xfe, ..] | [_, 0, ..] => convert(&bytes, UTF_16LE)?,
+        [0xfe, 0xff, ..] | [0, _, ..] => convert(&bytes, UTF_16BE)?,
         _ => eight_bit(bytes)?,
     };
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
@@ -37,15 +39,16 @@ fn unix_lines(text: String) -> String {
     String::from_utf8(bytes).expect("only ASCII bytes changed")
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
-    let (pairs, rest) = bytes.as_chunks();
-    let text = char::decode_utf16(pairs.iter().copied().map(unit)).map(|c| c.ok());
-    let text = text.collect::<Option<String>>().filter(|_| rest.is_empty());
-    text.ok_or_else(|| Error::invalid("the file starts as UTF-16 but is not valid UTF-16"))
+fn convert(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
+    let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+    let name = encoding.name();
+    let invalid =
+        || Error::invalid(format!("the file is marked as {name}, but is not valid {name}"));
+    text.map(String::from).ok_or_else(invalid)
 }
 
 /// Valid UTF-8 is taken as such whatever the file declares: editors convert a file and leave its
-/// declaration, and Latin-1 prose is never valid UTF-8 by chance.
+/// declaration. Java editors on Windows do the reverse, and declare UTF-8 but write Latin-1.
 fn eight_bit(bytes: Vec<u8>) -> Result<String> {
     let (valid, bytes) = match String::from_utf8(bytes) {
         Ok(text) => return Ok(text),
@@ -53,27 +56,21 @@ fn eight_bit(bytes: Vec<u8>) -> Result<String> {
     };
     let start = String::from_utf8_lossy(&bytes[..valid]);
     let refusal = match declared_encoding(&start) {
-        _ if !start.is_ascii() => "the file starts as UTF-8 but is not valid UTF-8 here".into(),
-        Some(name) if !may_be_latin1(name) => format!("the encoding {} is not read", Quoted(name)),
-        _ => return Ok(bytes.iter().map(|&byte| windows_1252(byte)).collect()),
+        Some(name) if !name.to_lowercase().starts_with("utf") => {
+            match Encoding::for_label_no_replacement(name.as_bytes()) {
+                Some(encoding) => return convert(&bytes, encoding),
+                None => format!("the encoding {} is not known", Quoted(name)),
+            }
+        }
+        _ if bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) => {
+            return convert(&bytes, WINDOWS_1252);
+        }
+        _ => "the file mixes UTF-8 with another encoding".into(),
     };
-    Err(Error::invalid(refusal + "; save the file as UTF-8").at(valid).in_text(&start))
+    Err(Error::invalid(refusal + "; save it as UTF-8").at(valid).in_text(&start))
 }
 
 fn declared_encoding(text: &str) -> Option<&str> {
     let (declaration, _) = text.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
     declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
-}
-
-/// Java editors on Windows declare UTF-8 and write the system's code page.
-fn may_be_latin1(name: &str) -> bool {
-    let name = name.to_lowercase().replace(['-', '_'], "");
-    ["iso88591", "latin1", "windows1252", "cp1252", "ascii", "usascii", "utf8"].contains(&&*name)
-}
-
-/// Latin-1, with the letters that Windows puts in place of its control codes.
-fn windows_1252(byte: u8) -> char {
-    const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
-    let special = byte.checked_sub(0x80).and_then(|index| FROM_0X80.chars().nth(index.into()));
-    special.unwrap_or(byte.into())
 }

@@ -11,10 +11,10 @@ use crate::input::xml::{Element, trim};
 #[rustfmt::skip]
 pub fn is_decoration(name: &str) -> bool {
     matches!(name,
-        "graphics" | "name" | "label" | "labels" | "description" | "comment" | "note" | "text"
+        "graphics" | "name" | "label" | "labels" | "description" | "comment" | "note"
         | "documentation" | "annotation" | "arcpath" | "orientation" | "angle" | "position"
         | "x" | "y" | "positionX" | "positionY" | "nameOffsetX" | "nameOffsetY" | "markingOffsetX"
-        | "markingOffsetY" | "displayName" | "invisible")
+        | "markingOffsetY" | "displayName" | "invisible" | "silent")
 }
 
 /// The refusal of an element that no reader took.

@@ -85,43 +85,16 @@ impl<'a> Reader<'_, 'a> {
                 Error::unsupported("a second <net>", "files of several nets").at(net.offset)
             );
         }
+        let strange_type = strange_type(net)?;
         if self.nets == 0 {
             self.draft.name = net.attribute("id")?.unwrap_or_default().into();
+            if let Some(what) = strange_type {
+                self.draft.note(&format!("{what}, and is read as a place/transition net"));
+            }
         }
         self.nets += 1;
-        self.net_type(net)?;
         self.pages(net)?;
         std::mem::take(&mut self.graph).connect(&mut self.draft)
-    }
-
-    /// Editors state the type loosely, so it can condemn a net but not vouch for one.
-    fn net_type(&mut self, net: Element<'a>) -> Result<()> {
-        const COLOURED: &[&str] = &[
-            "symmetric",
-            "highlevel",
-            "high-level",
-            "hlpn",
-            "hlnet",
-            "colo",
-            "cpn",
-            "refnet",
-            "npn",
-        ];
-        const OTHER_RULES: &[&str] = &["continuous", "hybrid", "elementary", "signal"];
-        const PLAIN: &[&str] = &["pt", "p/t", "pnml", "petri", "spn", "stochastic", "tpn"];
-        let full = net.attribute("type")?.unwrap_or_default();
-        let last = full.trim_end_matches('/').rsplit('/').next().filter(|_| full.contains("//"));
-        let name = last.unwrap_or(&full).to_lowercase();
-        let has = |words: &[&str]| words.iter().any(|word| name.contains(word));
-        let what = format!("the net has type {}", Quoted(&full));
-        if has(COLOURED) {
-            return Err(Error::coloured(what).at(net.offset));
-        } else if has(OTHER_RULES) {
-            return Err(Error::unsupported(what, "nets with other firing rules").at(net.offset));
-        } else if !name.is_empty() && !has(PLAIN) && self.nets == 1 {
-            self.draft.note(&format!("{what}, and is read as a place/transition net"));
-        }
-        Ok(())
     }
 
     /// Reads all that a net holds. A loop, since pages may nest deeply.
@@ -146,7 +119,7 @@ impl<'a> Reader<'_, 'a> {
                     open.push((child, id.map(|id| self.graph.subprocess(id)).or(subprocess)));
                 }
                 "net" if page.name == "page" => {
-                    self.net_type(child)?;
+                    strange_type(child)?;
                     open.push((child, Some(self.graph.subprocess(page.required("id")?))));
                 }
                 "name" if open.len() == 1 => self.draft.name = self.label(child)?.into(),
@@ -169,4 +142,28 @@ impl<'a> Reader<'_, 'a> {
     fn variables(&mut self, list: Element<'a>) -> Result<()> {
         self.xml.child(list)?.map_or(Ok(()), |variable| Err(unknown(variable)))
     }
+}
+
+/// Editors state the type loosely, so it can condemn a net but not vouch for one. A type that is
+/// neither refused nor familiar is returned, in words.
+#[rustfmt::skip]
+fn strange_type(net: Element<'_>) -> Result<Option<String>> {
+    const COLOURED: &[&str] = &[
+        "symmetric", "symmetricnet", "highlevel", "highlevelnet", "hlpn", "hlpng", "hlnet",
+        "hlcore", "coloured", "colouredpn", "colored", "coloredpn", "cpn", "refnet", "npn",
+    ];
+    const OTHER_RULES: &[&str] = &["continuous", "hybrid", "elementary", "signal"];
+    const FAMILIAR: &[&str] = &["ptnet", "p/t", "pnml", "petri", "spn", "stochastic", "tpn"];
+    let full = net.attribute("type")?.unwrap_or_default();
+    let last = full.trim_end_matches('/').rsplit('/').next().filter(|_| full.contains("//"));
+    let name = last.unwrap_or(&full).to_lowercase();
+    let what = format!("the net has type {}", Quoted(&full));
+    // Whole words, since `basicPNML` has `cpn` in it.
+    if name.split(|c: char| !c.is_alphabetic()).any(|word| COLOURED.contains(&word)) {
+        return Err(Error::coloured(what).at(net.offset));
+    }
+    if OTHER_RULES.iter().any(|part| name.contains(part)) {
+        return Err(Error::unsupported(what, "nets with other firing rules").at(net.offset));
+    }
+    Ok((!name.is_empty() && !FAMILIAR.iter().any(|part| name.contains(part))).then_some(what))
 }

@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use super::Reader;
 use super::graph::{Sort, Subprocess};
 use super::label::{Field, agree, flag};
-use crate::input::count;
 use crate::input::error::{Error, Quoted, Result};
 use crate::input::xml::Element;
 
@@ -195,7 +194,7 @@ impl<'a> Reader<'_, 'a> {
             let what =
                 || format!("the immediate transition {immediate} goes before the timed {timed}");
             self.draft.has_priorities(offset, what);
-        } else if rank.priority != first.priority {
+        } else if rank.priority.unwrap_or(0) != first.priority.unwrap_or(0) {
             let what = || format!("transitions {first_id} and {id} differ in priority");
             self.draft.has_priorities(offset, what);
         }
@@ -213,13 +212,6 @@ impl PlaceFields<'_> {
     /// In PIPE a capacity of 0 means none.
     pub fn set_capacity(&mut self, capacity: Option<u32>) -> Result<()> {
         agree(&mut self.capacity, capacity.filter(|&capacity| capacity > 0), "capacity value")
-    }
-}
-
-impl Rank {
-    pub fn set_priority(&mut self, text: &str) -> Result<()> {
-        self.priority = Some(count::parse(text)?);
-        Ok(())
     }
 }
 
