@@ -167,5 +167,6 @@ fn scratch_file(instances: &Instances, tasks: &[Task], settings: Settings) -> Pa
     let built = env::current_exe().and_then(|program| program.metadata()?.modified()).ok();
     let mut hasher = DefaultHasher::new();
     (instances, tasks, settings.to_string(), built).hash(&mut hasher);
-    format!("svs-bench-{:08x}.jsonl", hasher.finish() as u32).into()
+    let folder = if tempfile::tempfile_in(".").is_ok() { PathBuf::new() } else { env::temp_dir() };
+    folder.join(format!("svs-bench-{:08x}.jsonl", hasher.finish() as u32))
 }

@@ -1,0 +1,230 @@
+use std::fs;
+use std::process::Command;
+
+use serde_json::json;
+use tempfile::TempDir;
+
+use crate::support::{COLOURED, HALVING, Run, instance, svs, write};
+
+/// A folder with `instances/` and `expected/`, in which the commands run.
+struct Contest(TempDir);
+
+impl Contest {
+    /// Two instances, each with a true formula, a false one, and one without consensus.
+    fn new() -> Self {
+        let contest = Self(tempfile::tempdir().unwrap());
+        for name in ["A-PT-1", "B-PT-1"] {
+            let formulas =
+                format!("{name}-00: EF q >= 3\n{name}-01: EF q >= 4\n{name}-02: AF deadlock");
+            contest.add(name, HALVING, &formulas, &["TRUE", "FALSE", "?"]);
+        }
+        contest
+    }
+
+    fn add(&self, name: &str, net: &str, formulas: &str, verdicts: &[&str]) {
+        instance(&self.0.path().join("instances"), name, net, formulas);
+        let line = |(index, verdict)| format!("FORMULA {name}-0{index} {verdict} TECHNIQUES X\n");
+        let lines = String::from_iter(verdicts.iter().enumerate().map(line));
+        self.write(
+            &format!("expected/{name}-CTLC.out"),
+            &format!("{name} CTLCardinality\n{lines}"),
+        );
+    }
+
+    fn write(&self, file: &str, text: &str) {
+        write(self.0.path().join(file), text);
+    }
+
+    fn read(&self, file: &str) -> String {
+        fs::read_to_string(self.0.path().join(file)).unwrap()
+    }
+
+    fn command(&self, flags: &str) -> Command {
+        let mut command = svs(&format!("bench --expected expected {flags}"), &[]);
+        command.current_dir(self.0.path());
+        command
+    }
+
+    fn bench(&self, flags: &str) -> Run {
+        Run::of(&mut self.command(flags))
+    }
+}
+
+#[test]
+fn a_wrong_verdict_is_named_and_gives_status_1() {
+    let contest = Contest::new();
+    let run = contest.bench("instances").exits(0);
+    run.prints("| A      |        3 |       3 |     2 |       1 |     0 |    0 |         2 |")
+        .prints("Decided 6 of 6 (100.0%): 4 right, 2 settled, 0 wrong, 0 open.");
+    assert_eq!(fs::read_dir(contest.0.path()).unwrap().count(), 2, "a file was left behind");
+    contest.bench("instances --timeout 0").exits(3).prints("0 wrong, 6 open");
+
+    contest.add("C-PT-1", HALVING, "C-PT-1-00: EF q >= 3", &["FALSE"]);
+    contest.bench("instances").exits(1).prints("WRONG: C-PT-1-00 of C-PT-1 is TRUE, against FALSE");
+}
+
+#[test]
+fn lists_name_instances_and_examinations_can_be_chosen() {
+    let contest = Contest::new();
+    contest.write("list.txt", "# Twice is once.\nB-PT-1\n\ninstances/B-PT-1\n");
+    let run = contest.bench("list.txt --examination CTLC,Liveness --format json").exits(0);
+    assert_eq!(run.column("id"), json!(["B-PT-1-00", "B-PT-1-01", "B-PT-1-02", "Liveness"]));
+    run.warns("B-PT-1-L.out does not exist");
+    contest.write("list.txt", "B-PT-1\nZ-PT-1\n");
+    contest.bench("list.txt").refuses("list.txt: line 2: no folder or archive `Z-PT-1`");
+}
+
+#[test]
+fn later_years_are_scored_by_their_sorted_ids() {
+    let contest = Contest::new();
+    contest.add("C-PT-1", HALVING, "C-2024-00: true\nC-2023-01: false", &["FALSE", "TRUE"]);
+    contest.bench("instances/C-PT-1").exits(0).prints("2 right");
+}
+
+#[test]
+fn an_instance_that_fails_stops_no_other() {
+    let contest = Contest::new();
+    contest.add("A-PT-0", "<pnml><net", "", &["TRUE"]);
+    contest.add("A-COL-1", COLOURED, "", &["TRUE"]);
+    let run = contest.bench("instances --results r").exits(3);
+    let run = run.warns("A-PT-0 CTLCardinality failed: ").warns("A-COL-1 is left out");
+    run.prints("4 right, 2 settled, 0 wrong, 1 open");
+
+    contest.add("A-PT-0", HALVING, "A-PT-0-00: true", &["TRUE"]);
+    contest
+        .bench("instances --results r")
+        .exits(0)
+        .warns("Resuming from 6 results")
+        .prints("5 right");
+}
+
+#[test]
+fn a_run_resumes_from_a_file_cut_anywhere() {
+    let contest = Contest::new();
+    let outcomes = contest.bench("instances --results r --format json").column("outcome");
+    let whole = contest.read("r");
+    for end in (0..whole.len()).step_by(whole.len() / 9) {
+        contest.write("r", &whole[..end]);
+        assert_eq!(
+            contest.bench("instances --results r --format json").column("outcome"),
+            outcomes
+        );
+        assert_eq!(contest.read("r").matches(r#""result":"#).count(), 6);
+        contest.bench("--merge r").exits(0);
+    }
+}
+
+#[test]
+fn files_that_do_not_belong_are_refused_and_left_alone() {
+    let contest = Contest::new();
+    contest.bench("instances --results r").exits(0);
+    let newer = contest.read("r").replace(r#""svs_bench":1"#, r#""svs_bench":2"#);
+    for (text, flags, cause) in [
+        (&*contest.read("r"), "--timeout 3", "do not mix"),
+        (&newer, "", "reads version 1, not 2"),
+        ("my notes", "", "not a file of results"),
+    ] {
+        contest.write("r", text);
+        contest.bench(&format!("instances --results r {flags}")).refuses(cause);
+        assert_eq!(contest.read("r"), text);
+    }
+}
+
+#[test]
+fn merged_shards_score_as_one_run() {
+    let contest = Contest::new();
+    let flags = "instances --examination CTLC,RD,OS";
+    for shard in 1..=4 {
+        contest.bench(&format!("{flags} --shard {shard}/4 --results {shard}")).exits(0);
+    }
+    let whole = contest.bench(&format!("{flags} --format mcc")).out;
+    assert_eq!(whole.lines().count(), 10);
+    assert_eq!(contest.bench("--format mcc --merge 4 2 1 3 2").exits(0).out, whole);
+    contest.bench("--merge 1 2 4").exits(3).warns("shard 3/4 is missing");
+    contest.bench("instances --shard 0/4 --results r").refuses("from 1 to N");
+}
+
+#[test]
+fn a_version_1_file_is_scored_beside_a_peer() {
+    let contest = Contest::new();
+    let task = r#""instance":"A-PT-1","examination":"CTLCardinality""#;
+    let settings = r#""settings":{"timeout":2.0,"memory":2147483648,"engine":"auto"}"#;
+    contest.write(
+        "r",
+        &format!(
+            r#"{{"svs_bench":1,"svs":"0.1.0",{settings},"shard":null,"tasks":[{{{task}}}]}}
+{{{task},"formulas":["A-PT-1-00","A-PT-1-01","A-PT-1-02"]}}
+{{{task},"result":{{"id":"A-PT-1-00","answer":"TRUE","how":"explicit","seconds":0.1}}}}
+{{{task},"result":{{"id":"A-PT-1-01","answer":null,"how":"timeout","seconds":2.0}}}}
+{{{task},"result":{{"id":"A-PT-1-02","answer":"TRUE","how":"diagram","seconds":0.15}}}}
+"#
+        ),
+    );
+    let rows = "A-PT-1-00\tTRUE\t0.5\nA-PT-1-01\tFALSE\t1\nA-PT-1-02\tFALSE\t1.5\nother\t?\t2\n";
+    contest.write("peer", &format!("formula\tverdict\tseconds\n{rows}"));
+    let run = contest.bench("--merge r --peer peer --cactus plot.svg").exits(3);
+    run.prints(
+        "On the 2 that both decide, svs takes 0.25 s and the peer 2.00 s: a ratio of 0.125.",
+    )
+    .prints("DISPUTED: A-PT-1-02");
+    let plot = contest.read("plot.svg");
+    assert!([">svs: 2<", ">peer: 3<", ">consensus: 2<"].iter().all(|label| plot.contains(label)));
+}
+
+#[cfg(target_os = "linux")]
+mod signals {
+    use std::process::{Child, Stdio};
+    use std::thread::sleep;
+    use std::time::Duration;
+
+    use super::*;
+    use crate::support::{TWINS, signal};
+
+    /// A run that has one result, and is stuck in its second formula.
+    fn stuck() -> (Contest, Child) {
+        let contest = Contest::new();
+        contest.add(
+            "T",
+            TWINS,
+            "T-00: true\nT-01: AG p <= q\nT-02: false",
+            &["TRUE", "TRUE", "FALSE"],
+        );
+        contest.write("r", "");
+        let flags = "instances/T --engine explicit --timeout inf --results r --format json";
+        let mut command = contest.command(flags);
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        while !contest.read("r").contains(r#""result""#) {
+            assert_eq!(child.try_wait().unwrap(), None);
+            sleep(Duration::from_millis(2));
+        }
+        (contest, child)
+    }
+
+    fn worker_of(parent: u32) -> u32 {
+        let mut processes = fs::read_dir("/proc").unwrap().flatten();
+        let worker = processes.find_map(|entry| {
+            let status = fs::read_to_string(entry.path().join("status")).ok()?;
+            let id = entry.file_name().to_str()?.parse().ok()?;
+            status.contains(&format!("PPid:\t{parent}\n")).then_some(id)
+        });
+        worker.unwrap()
+    }
+
+    #[test]
+    fn a_crash_costs_one_formula() {
+        let (_contest, child) = stuck();
+        signal(worker_of(child.id()), libc::SIGKILL);
+        let run = Run::from(child.wait_with_output().unwrap()).exits(3).warns("SIGKILL");
+        assert_eq!(run.column("outcome"), json!(["right", "open", "right"]));
+        assert_eq!(run.column("how")[1], "crash");
+    }
+
+    #[test]
+    fn a_formula_that_ctrl_c_cuts_short_is_not_saved() {
+        let (contest, child) = stuck();
+        signal(child.id(), libc::SIGINT);
+        let run = Run::from(child.wait_with_output().unwrap()).exits(3).warns("resumes");
+        assert_eq!(run.column("outcome"), json!(["right", "open", "open"]));
+        assert_eq!(contest.read("r").matches(r#""result""#).count(), 1);
+    }
+}

@@ -1,0 +1,10 @@
+//! The `svs` command, run as a user runs it.
+
+#![cfg(feature = "cli")]
+
+mod bench;
+mod check;
+mod daily_use;
+mod mcc;
+mod solve;
+mod support;
