@@ -118,6 +118,8 @@ fn a_run_resumes_from_a_file_cut_anywhere() {
 fn files_that_do_not_belong_are_refused_and_left_alone() {
     let contest = Contest::new();
     contest.bench("instances --results r").exits(0);
+    contest.bench("--merge r --cactus ./r").refuses("this command reads it");
+    contest.bench("instances --cactus absent/plot.svg").refuses("cannot write absent/plot.svg");
     let newer = contest.read("r").replace(r#""svs_bench":1"#, r#""svs_bench":2"#);
     for (text, flags, cause) in [
         (&*contest.read("r"), "--timeout 3", "do not mix"),

@@ -78,7 +78,10 @@ fn a_set_that_is_no_finite_union_stays_a_bracket() {
         assert!(run.column("possible")[1].as_array().is_some_and(|vectors| !vectors.is_empty()));
     }
     let starved = run("solve halving.pnml p<=q --memory 1M --timeout inf", &[]).exits(3);
-    starved.prints("not exact: out of memory at 1 MB; try a larger --memory").prints("possible: ");
+    starved
+        .prints("not exact: out of memory at 1 MB; try a larger --memory")
+        .prints("try a --capacity");
+    run("solve halving.pnml p<=q --capacity 9", &[]).exits(0);
 }
 
 #[test]

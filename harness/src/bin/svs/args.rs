@@ -18,7 +18,7 @@ use crate::terminal::{Printable, note};
 #[derive(Args)]
 pub struct NetArgs {
     /// The net: PNML, .tapn, .net, .lola, or a contest folder or .tgz
-    net: PathBuf,
+    pub net: PathBuf,
     /// Counts in place of the file's, for the places named
     #[arg(long, value_name = "p=3,q=1")]
     marking: Vec<String>,
@@ -122,7 +122,7 @@ pub struct FormulaArgs {
     formulas: Vec<String>,
     /// A file of formulas: the contest's XML, or text with one a line
     #[arg(long, value_name = "FILE")]
-    properties: Vec<PathBuf>,
+    pub properties: Vec<PathBuf>,
     /// The formulas of a contest examination, such as Liveness or CTLFireability
     #[arg(long, value_name = "NAME", ignore_case = true, value_delimiter = ',')]
     #[arg(hide_possible_values = true)]

@@ -11,49 +11,46 @@ use svs::{ErrorKind, Model, Property, Query};
 use svs_core::{Formula, Net, PlaceId};
 
 /// An examination that svs takes part in, under the contest's name for it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ValueEnum,
+)]
+#[value(rename_all = "verbatim")]
 pub enum Examination {
+    #[value(alias = "CTLF")]
     CTLFireability,
+    #[value(alias = "CTLC")]
     CTLCardinality,
+    #[value(alias = "RF")]
     ReachabilityFireability,
+    #[value(alias = "RC")]
     ReachabilityCardinality,
+    #[value(alias = "RD")]
     ReachabilityDeadlock,
+    #[value(alias = "UB")]
     UpperBounds,
+    #[value(alias = "L")]
     Liveness,
+    #[value(alias = "QL")]
     QuasiLiveness,
+    #[value(alias = "OS")]
     OneSafe,
+    #[value(alias = "SM")]
     StableMarking,
 }
 
-use Examination::*;
-
 impl Examination {
-    /// Its name, and the short one that files of verdicts use.
-    fn names(self) -> (&'static str, &'static str) {
-        match self {
-            CTLFireability => ("CTLFireability", "CTLF"),
-            CTLCardinality => ("CTLCardinality", "CTLC"),
-            ReachabilityFireability => ("ReachabilityFireability", "RF"),
-            ReachabilityCardinality => ("ReachabilityCardinality", "RC"),
-            ReachabilityDeadlock => ("ReachabilityDeadlock", "RD"),
-            UpperBounds => ("UpperBounds", "UB"),
-            Liveness => ("Liveness", "L"),
-            QuasiLiveness => ("QuasiLiveness", "QL"),
-            OneSafe => ("OneSafe", "OS"),
-            StableMarking => ("StableMarking", "SM"),
-        }
-    }
-
-    pub fn code(self) -> &'static str {
-        self.names().1
+    /// The short name that files of verdicts use, which is its alias.
+    pub fn code(self) -> String {
+        let names = self.to_possible_value();
+        names.iter().flat_map(PossibleValue::get_name_and_aliases).skip(1).collect()
     }
 
     /// Its one formula over the whole net, or else those of its file beside the net.
     pub fn properties(self, model: &Model) -> Result<Vec<Property>> {
-        let name = self.names().0;
+        let name = self.to_string();
         Ok(match self.global_formula(model.net()) {
             Some(formula) => vec![Property::new(name, Query::Formula(formula))],
-            None => model.read_examination(name)?,
+            None => model.read_examination(&name)?,
         })
     }
 
@@ -61,40 +58,21 @@ impl Examination {
         let can_fire = net.transitions().map(|t| Formula::ef(Formula::fireable(t)));
         let stays = |p: PlaceId| Formula::ag(p.equals(net.initial_marking()[p.index()]));
         Some(match self {
-            ReachabilityDeadlock => Formula::ef(Formula::Deadlock),
-            Liveness => Formula::And(can_fire.map(Formula::ag).collect()),
-            QuasiLiveness => Formula::And(can_fire.collect()),
-            OneSafe => Formula::ag(Formula::And(net.places().map(|p| p.at_most(1)).collect())),
-            StableMarking => Formula::Or(net.places().map(stays).collect()),
+            Self::ReachabilityDeadlock => Formula::ef(Formula::Deadlock),
+            Self::Liveness => Formula::And(can_fire.map(Formula::ag).collect()),
+            Self::QuasiLiveness => Formula::And(can_fire.collect()),
+            Self::OneSafe => {
+                Formula::ag(Formula::And(net.places().map(|p| p.at_most(1)).collect()))
+            }
+            Self::StableMarking => Formula::Or(net.places().map(stays).collect()),
             _ => return None,
         })
     }
 }
 
-impl ValueEnum for Examination {
-    fn value_variants<'a>() -> &'a [Self] {
-        &[
-            CTLFireability,
-            CTLCardinality,
-            ReachabilityFireability,
-            ReachabilityCardinality,
-            ReachabilityDeadlock,
-            UpperBounds,
-            Liveness,
-            QuasiLiveness,
-            OneSafe,
-            StableMarking,
-        ]
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new(self.names().0).alias(self.code()))
-    }
-}
-
 impl fmt::Display for Examination {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.names().0)
+        fmt::Debug::fmt(self, f)
     }
 }
 

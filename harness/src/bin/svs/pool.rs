@@ -110,6 +110,7 @@ type Delivery<W> = (usize, usize, thread::Result<Timed<<W as Work>::Answer>>);
 impl<'a, W: Work, R: FnMut(usize, Timed<W::Answer>) -> Result<()>> Pool<'a, W, R> {
     /// Works through `queue` on fresh threads, until it is empty or too many answers are waiting.
     fn shift(&mut self, threads: usize, queue: &mut VecDeque<usize>) -> Result<()> {
+        system::give_back_large_blocks(self.limits.share(threads));
         let abandoned = AtomicBool::new(false);
         thread::scope(|scope| {
             let (deliver, deliveries) = mpsc::channel();
@@ -118,13 +119,14 @@ impl<'a, W: Work, R: FnMut(usize, Timed<W::Answer>) -> Result<()>> Pool<'a, W, R
             let workers = workers.collect::<Result<Vec<_>>>()?;
             let _abandon = SetOnDrop(&abandoned);
             let mut idle: Vec<_> = (0..threads).collect();
-            let mut first = true;
+            // Each shift does one task at least, however much is waiting.
+            let mut fresh = true;
             loop {
-                while (std::mem::take(&mut first) || self.backlog <= self.limits.backlog())
+                while (std::mem::take(&mut fresh) || self.backlog <= self.limits.backlog())
                     && let Some(&worker) = idle.last()
                     && let Some(task) = queue.pop_front()
                 {
-                    let spent = self.starved.get(&task).map_or(Duration::ZERO, |try_| try_.time);
+                    let spent = self.starved.get(&task).map_or(Duration::ZERO, |first| first.time);
                     workers[worker].send((task, spent)).context("a thread has gone")?;
                     idle.pop();
                 }

@@ -82,6 +82,10 @@ pub struct Bench {
 impl Bench {
     pub fn run(self) -> Result<Status> {
         ensure!(self.expected.is_dir(), "--expected {}: no such folder", self.expected.display());
+        if let Some(path) = &self.cactus {
+            let inputs = self.instances.iter().chain(&self.merge).chain(&self.results);
+            system::check_destination(path, inputs.chain(&self.peer))?;
+        }
         let peer = self.peer.as_deref().map(Peer::read).transpose()?;
         let (results, scratch) = match self.merge[..] {
             [] => self.compete()?,

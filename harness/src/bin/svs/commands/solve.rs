@@ -11,6 +11,7 @@ use crate::report::text::Text;
 use crate::report::{self, Format, Subject, json, mcc};
 use crate::solving::{SolveEngine, Solving};
 use crate::status::Status;
+use crate::system;
 use crate::terminal::Palette;
 
 const EXAMPLES: &str = "\
@@ -50,6 +51,12 @@ impl Solve {
         };
         let net = model.net();
         let properties = self.formulas.read(&model)?;
+        if let Some(path) = &self.plot.file {
+            system::check_destination(
+                path,
+                self.formulas.properties.iter().chain([&self.net.net]),
+            )?;
+        }
         let plot = self.plot.read(&model, properties.len())?;
         let marking = has_marking.then(|| net.initial_marking());
         let solving = Solving::new(net, &properties, self.engine)?.counting_up_to(self.count_up_to);

@@ -24,7 +24,7 @@ pub struct PlotArgs {
     plot: Option<String>,
     /// Where the plot goes
     #[arg(short = 'o', long = "output", value_name = "FILE.svg", requires = "plot")]
-    file: Option<PathBuf>,
+    pub file: Option<PathBuf>,
 }
 
 impl PlotArgs {

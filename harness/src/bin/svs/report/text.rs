@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use svs::Model;
-use svs_core::{Count, MarkingSet, Repeat, Trace};
+use svs::{Model, Query};
+use svs_core::{Count, Formula, MarkingSet, Net, Repeat, Trace};
 
 use super::{Subject, bounds};
 use crate::answer::Answer;
@@ -16,6 +16,8 @@ const LINES: usize = 20;
 const ITEMS: usize = 40;
 
 const SEE_ALL: &str = "--all shows everything";
+const COMPARISON_HINT: &str = "a comparison between unbounded places may need endless vectors; \
+    try a --capacity, or `svs check`";
 
 pub struct Text {
     palette: Palette,
@@ -89,7 +91,7 @@ impl Text {
     pub fn write_solve(
         &self,
         out: &mut impl Write,
-        Subject { property, marking, limits, .. }: Subject,
+        Subject { model, property, marking, limits }: Subject,
         Solved { solution, count }: &Solved,
         count_up_to: Option<u32>,
     ) -> io::Result<()> {
@@ -97,6 +99,9 @@ impl Text {
         writeln!(out, "{heading}{}{heading:#}", Printable(&property.id))?;
         if let Some(why) = solution.unknown() {
             writeln!(out, "  {open}not exact{open:#}: {}", limits.explain(why))?;
+            if matches!(&property.query, Query::Formula(f) if compares_unbounded(f, model.net())) {
+                writeln!(out, "  {COMPARISON_HINT}")?;
+            }
             self.write_set(out, "certain", solution.certain())?;
             self.write_set(out, "possible", solution.possible())?;
         } else {
@@ -150,6 +155,22 @@ impl Text {
             *cut = format!("... ({SEE_ALL})");
         }
         items.join(separator)
+    }
+}
+
+/// Whether the formula has an atom such as `p <= q`, which is no finite union of vectors.
+fn compares_unbounded(formula: &Formula, net: &Net) -> bool {
+    use Formula::*;
+    let inner = |operand: &Formula| compares_unbounded(operand, net);
+    match formula {
+        Compare(comparison) => [1, -1].into_iter().all(|sign| {
+            let mut terms = comparison.terms().iter();
+            terms.any(|&(place, weight)| weight.signum() == sign && net.capacity(place).is_none())
+        }),
+        Not(f) | EX(f) | AX(f) | EF(f) | AF(f) | EG(f) | AG(f) => inner(f),
+        EU(hold, goal) | AU(hold, goal) => inner(hold) || inner(goal),
+        And(operands) | Or(operands) => operands.iter().any(inner),
+        _ => false,
     }
 }
 

@@ -19,6 +19,19 @@ pub fn share_one_heap_if_confined() {
     }
 }
 
+/// Left alone, glibc keeps up to 64 MB of freed memory for each thread. This holds that to a small
+/// part of a thread's `share`.
+#[cfg_attr(not(all(target_os = "linux", target_env = "gnu")), expect(unused_variables))]
+pub fn give_back_large_blocks(share: usize) {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `mallopt` takes two integers, and locks the heap itself.
+    unsafe {
+        let large = (share / 64).clamp(128 << 10, 32 << 20) as i32;
+        libc::mallopt(libc::M_MMAP_THRESHOLD, large);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * large);
+    }
+}
+
 fn left_by_limits() -> Option<u64> {
     let left = resource_limits().into_iter().zip(["VmSize:", "VmData:"]).map(|(limit, used)| {
         Some(limit?.saturating_sub(kilobytes(&read("/proc/self/status"), used).unwrap_or(0)))
