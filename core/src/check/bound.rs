@@ -1,7 +1,9 @@
 //! The most tokens that some places ever hold together.
 
 use super::Checker;
-use crate::budget::Meter;
+use super::explicit::Explorer;
+use super::schedule::FIRST_TURN;
+use crate::formula::Term;
 use crate::{Budget, Formula, PlaceId, Sum, Unknown};
 
 /// The most tokens that some places hold together in a reachable marking.
@@ -16,12 +18,12 @@ pub enum Bound {
 impl Checker<'_> {
     /// The most tokens that `places` hold together in a reachable marking.
     pub fn upper_bound(&mut self, places: &[PlaceId], budget: &Budget) -> Result<Bound, Unknown> {
-        let meter = &Meter::new(budget);
+        let meter = &self.start(budget);
         let Formula::Compare(mut sum) = places.iter().copied().sum::<Sum>().at_most(0) else {
             return Err(Unknown::ForeignId);
         };
         self.terms.lower(self.net, &Formula::Compare(sum.clone()), meter)?;
-        self.analyse(meter)?;
+        self.analyse(u64::MAX, meter)?;
         let mut reached = sum.value(self.net.initial_marking());
         let mut most = None;
         if let Some(model) = &mut self.model {
@@ -33,6 +35,14 @@ impl Checker<'_> {
         // The structural bound is often reached, so it is tried first; then the gap is halved.
         let mut first = true;
         while most != Some(reached) {
+            if most.is_none() {
+                let pump = |explorer: &mut Explorer| {
+                    meter.slice(64 * FIRST_TURN, || explorer.pump(places))
+                };
+                if self.explore(meter, pump)?.is_some() {
+                    return Ok(Bound::Unbounded);
+                }
+            }
             let guess = match most {
                 Some(most) if core::mem::take(&mut first) => most,
                 Some(most) => reached + (most - reached + 1) / 2,
@@ -41,7 +51,7 @@ impl Checker<'_> {
             };
             sum.bound = guess - 1;
             let enough = !self.terms.atom(sum.clone());
-            let reachable = self.terms.until(crate::formula::Term::TRUE, enough);
+            let reachable = self.terms.until(Term::TRUE, enough);
             if self.decide(reachable, meter)?.holds {
                 reached = guess;
             } else {

@@ -1,8 +1,23 @@
 //! What the engines have proved of a net, and rewriting a formula by it.
 
+use alloc::vec::Vec;
+
+use crate::Net;
 use crate::budget::{Meter, Work};
 use crate::formula::{Node, Term, Terms};
 use crate::hash::HashMap;
+
+/// The conjunction of values of which some may be unknown.
+pub(super) fn all(values: impl Iterator<Item = Option<bool>>) -> Option<bool> {
+    let mut all = Some(true);
+    for value in values {
+        if value == Some(false) {
+            return value;
+        }
+        all = all.and(value);
+    }
+    all
+}
 
 #[derive(Default)]
 pub(super) struct Facts {
@@ -15,15 +30,53 @@ pub(super) struct Facts {
 impl Facts {
     pub(super) fn always(&mut self, term: Term, value: bool) {
         self.always.insert(term.positive(), value != term.is_negated());
+        self.initially(term, value);
     }
 
     pub(super) fn initially(&mut self, term: Term, value: bool) {
         self.initially.insert(term.positive(), value != term.is_negated());
     }
 
-    /// A term that equals `root` in every reachable marking. `prove` is asked about each rewritten
+    /// A term that equals `root` in the initial marking, with all the facts put in.
+    pub(super) fn simplify(
+        &mut self,
+        terms: &mut Terms,
+        root: Term,
+        net: &Net,
+        meter: &Meter,
+    ) -> Work<Term> {
+        let root = self.at_start(terms, root, net.initial_marking());
+        let root = self.rewrite(terms, root, meter)?;
+        Ok(self.at_start(terms, root, net.initial_marking()))
+    }
+
+    /// Whether what is known of the terms at the top of `root` gives its value in the initial marking.
+    pub(super) fn settle(&self, terms: &Terms, root: Term, meter: &Meter) -> Work<bool> {
+        let mut effort = 0;
+        let value = self.initial_value(terms, root, &mut effort);
+        meter.spend(effort / 8)?;
+        Ok(value.is_some())
+    }
+
+    fn initial_value(&self, terms: &Terms, term: Term, effort: &mut usize) -> Option<bool> {
+        *effort += 1;
+        let value = match &terms[term] {
+            Node::And(operands) => {
+                all(operands.iter().map(|&part| self.initial_value(terms, part, effort)))
+            }
+            _ => self.initially.get(&term.positive()).copied(),
+        };
+        value.map(|value| value != term.is_negated())
+    }
+
+    /// A term that equals `root` in every reachable marking.
+    pub(super) fn rewrite(&mut self, terms: &mut Terms, root: Term, meter: &Meter) -> Work<Term> {
+        self.rewrite_with(terms, root, meter, |_, _| Ok(None))
+    }
+
+    /// Like [`Self::rewrite`]. `prove` is asked about each rewritten
     /// subterm, operands first, and may know its value in all of them.
-    pub(super) fn rewrite(
+    pub(super) fn rewrite_with(
         &mut self,
         terms: &mut Terms,
         root: Term,
@@ -59,14 +112,14 @@ impl Facts {
     }
 
     /// A term that equals `root` in the initial marking, which is `marking`.
-    pub(super) fn at_start(&self, terms: &mut Terms, root: Term, marking: &[u32]) -> Term {
+    fn at_start(&self, terms: &mut Terms, root: Term, marking: &[u32]) -> Term {
         if let Some(&value) = self.initially.get(&root.positive()) {
             return Term::constant(value != root.is_negated());
         }
         let new = match terms[root].clone() {
             Node::Atom(comparison) => Term::constant(comparison.holds(marking)),
             Node::And(operands) => {
-                let operands: alloc::vec::Vec<_> =
+                let operands: Vec<_> =
                     operands.iter().map(|&t| self.at_start(terms, t, marking)).collect();
                 terms.and(operands)
             }

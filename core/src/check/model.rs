@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use crate::budget::{Meter, Work};
 use crate::diagram::Groups;
 use crate::formula::{Node, Term, Terms};
-use crate::structure::{StateEquation, recurrent};
-use crate::{Invariants, Net, PlaceId, TransitionId};
+use crate::structure::{StateEquation, combinations, may_fire, recurrent};
+use crate::{Invariant, Invariants, Net, PlaceId, TransitionId};
 
 pub(super) struct Model<'n> {
     pub(super) net: &'n Net,
@@ -15,18 +15,16 @@ pub(super) struct Model<'n> {
     /// Those that a run may fire infinitely often.
     pub(super) recurrent: Vec<TransitionId>,
     pub(super) invariants: Invariants,
+    pub(super) combinations: Vec<Invariant>,
     pub(super) equation: Option<StateEquation>,
 }
 
 impl<'n> Model<'n> {
-    pub(super) fn new(
-        net: &'n Net,
-        transitions: &[TransitionId],
-        terms: &mut Terms,
-        meter: &Meter,
-    ) -> Work<Self> {
+    pub(super) fn new(net: &'n Net, terms: &mut Terms, meter: &Meter) -> Work<Self> {
+        let start = net.initial_marking();
+        let transitions = &may_fire(net, start, meter)?[..];
         let mut invariants = Invariants::find(net, transitions, meter)?;
-        let mut equation = StateEquation::new(net, transitions, net.initial_marking(), meter)?;
+        let mut equation = StateEquation::new(net, transitions, start, meter)?;
         if let Some(equation) = &mut equation {
             invariants.tighten(net, equation, meter)?;
             let guards = transitions
@@ -35,9 +33,18 @@ impl<'n> Model<'n> {
                 .collect::<Work<Vec<_>>>()?;
             equation.dead = Some(!terms.or(guards));
         }
-        let recurrent = meter.attempt(200_000, || recurrent(net, transitions, meter))?;
+        let recurrent = meter.attempt(200_000, || recurrent(net, transitions, start, meter))?;
         let recurrent = recurrent.unwrap_or_else(|| transitions.to_vec());
-        Ok(Self { net, recurrent, transitions: transitions.to_vec(), invariants, equation })
+        let combinations =
+            meter.attempt(20_000, || combinations(net, &invariants, meter))?.unwrap_or_default();
+        Ok(Self {
+            net,
+            combinations,
+            recurrent,
+            transitions: transitions.to_vec(),
+            invariants,
+            equation,
+        })
     }
 
     /// The most tokens that a place can hold, if that is known and fits.
@@ -45,7 +52,7 @@ impl<'n> Model<'n> {
         self.invariants.bound(place).and_then(|bound| u32::try_from(bound).ok())
     }
 
-    /// An order of levels. Each variant weighs transitions and invariants differently.
+    /// An order of levels. A care set is mostly its invariants, so they can be given a say.
     pub(super) fn order(&self, by_invariants: bool, meter: &Meter) -> Work<Vec<PlaceId>> {
         let mut groups = Groups::of(self.net);
         let weight = (self.transitions.len() / self.invariants.iter().len().max(1)).max(1) as i64;
@@ -95,7 +102,7 @@ impl<'n> Model<'n> {
         };
         for &value in values {
             if let Some(equation) = &self.equation
-                && equation.refutes(terms, term.positive().negate_if(value), steps, meter)?
+                && equation.refutes(terms, &[term.positive().negate_if(value)], steps, meter)?
             {
                 return Ok(Some(value != term.is_negated()));
             }

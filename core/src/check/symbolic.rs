@@ -1,65 +1,95 @@
-//! Brackets within a care set: a set that holds every reachable marking, and few others.
-//! Such a bracket is true of reachable markings only, so it never leaves the checker.
+//! Brackets that are true of reachable markings only, and so never leave the checker.
 
 use alloc::vec::Vec;
 
+use super::care::care_set;
 use super::facts::Facts;
 use super::model::Model;
+use crate::Unknown;
 use crate::budget::{Meter, Work};
 use crate::diagram::{Diagram, Set};
 use crate::formula::{Node, Term, Terms};
-use crate::solver::{
-    Brackets, Effort, Engine, Evaluator, Grid, Landmarks, Side, Universe, comparison_set,
-};
-use crate::{Comparison, PlaceId};
+use crate::hash::HashSet;
+use crate::solver::{Brackets, Effort, Engine, Evaluator, Grid, Landmarks, Universe};
+
+/// The markings over which brackets are computed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Scope {
+    /// All within the places' bounds. The diagrams skip the places that a formula does not feel.
+    Everywhere,
+    /// Exactly the reachable ones.
+    Reachable,
+    /// A care set for each grid.
+    Care,
+}
+
+const EVERYWHERE: Universe<Set> =
+    Universe { inside: Set::EVERYTHING, unreachable: Set::NOTHING, exact: false };
 
 pub(super) struct Symbolic<'n> {
+    scope: Scope,
     diagram: Diagram<'n>,
-    cares: bool,
     known: Brackets<Set>,
     universe: Universe<Set>,
-    /// The care set of each grid so far.
+    /// The care set of each grid so far, for the formulas to come.
     care_sets: Vec<(Grid, Set)>,
-    /// The grid and effort in hand, and the terms that have had their turn on them.
-    stage: (u32, Effort),
+    /// The grid in hand, once its universe is ready.
     grid: Option<Grid>,
-    done: Vec<Term>,
+    k: u32,
+    effort: Effort,
+    /// The terms that have had their turn with this grid and effort.
+    done: HashSet<Term>,
 }
 
 impl<'n> Symbolic<'n> {
-    pub(super) fn new(model: &Model<'n>, order: Vec<PlaceId>, cares: bool) -> Self {
-        Self {
-            diagram: Diagram::new(model.net, order)
-                .with_bounds(model.net.places().map(|p| model.most(p)).collect()),
-            cares,
+    pub(super) fn new(model: &Model<'n>, scope: Scope, meter: &Meter) -> Work<Self> {
+        let order = model.order(scope == Scope::Care, meter)?;
+        let bounds = model.net.places().map(|place| model.most(place)).collect();
+        Ok(Self {
+            scope,
+            diagram: Diagram::new(model.net, order).with_bounds(bounds),
             known: Brackets::default(),
-            universe: Universe { inside: Set::EVERYTHING, unreachable: Set::NOTHING, exact: false },
+            universe: EVERYWHERE,
             care_sets: Vec::new(),
-            stage: (1, Effort::Plain),
             grid: None,
-            done: Vec::new(),
-        }
+            k: 1,
+            effort: Effort::Plain,
+            done: HashSet::default(),
+        })
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.diagram.bytes()
-            + 2 * self.care_sets.iter().map(|(grid, _)| grid.bytes()).sum::<usize>()
+        let grids = self.care_sets.iter().map(|(grid, _)| grid).chain(&self.grid);
+        self.diagram.bytes() + 2 * grids.map(Grid::bytes).sum::<usize>()
     }
 
-    /// Whether the care set is exactly the reachable set.
-    pub(super) fn is_exact(&self) -> bool {
-        self.universe.exact && self.cares
+    /// Whether the brackets range over exactly the reachable markings.
+    pub(super) fn is_reachable_set(&self) -> bool {
+        self.universe.exact && self.scope != Scope::Everywhere
     }
 
-    /// Goes back to the first grid, for a new formula.
-    pub(super) fn restart(&mut self) {
+    /// Gets ready for a new formula, and frees what only the earlier ones needed.
+    pub(super) fn restart(&mut self, meter: &Meter) -> Work<()> {
         self.done.clear();
-        if !self.is_exact() {
-            self.universe =
-                Universe { inside: Set::EVERYTHING, unreachable: Set::NOTHING, exact: false };
-            (self.stage, self.grid) = ((1, Effort::Plain), None);
-            self.known.clear();
+        if self.scope == Scope::Reachable && !self.universe.exact {
+            // The cached results are all that an unfinished reachable set has to show.
+            return meter.fits(self.bytes().saturating_mul(3));
         }
+        if !self.universe.exact {
+            (self.universe, self.grid, self.k, self.effort) = (EVERYWHERE, None, 1, Effort::Plain);
+        }
+        self.known.retain(|&term, _| self.universe.exact && term == !Term::DEADLOCK);
+        let sides = self.known.values_mut().flat_map(|b| [&mut b.certain, &mut b.possible]);
+        let care_sets = self.care_sets.iter_mut().map(|(_, set)| set);
+        self.diagram.keep_only(sides.chain(care_sets).chain([&mut self.universe.inside]), meter)?;
+        self.grid.iter().for_each(|grid| self.diagram.use_grid(grid));
+        Ok(())
+    }
+
+    /// A set in whose reachable markings `term` holds.
+    fn certain(&self, term: Term) -> Option<Set> {
+        let bracket = self.known.get(&term.positive())?;
+        Some(if term.is_negated() { !bracket.possible } else { bracket.certain })
     }
 
     /// The value of a term in a reachable marking, where its bracket shows it.
@@ -74,64 +104,8 @@ impl<'n> Symbolic<'n> {
 
     /// If the bracket shows that `term` holds, for how many additions of `drift` it still does.
     pub(super) fn horizon(&self, term: Term, marking: &[u32], drift: &[i64]) -> Option<u64> {
-        let bracket = self.known.get(&term.positive())?;
-        let set = if term.is_negated() { !bracket.possible } else { bracket.certain };
+        let set = self.certain(term)?;
         self.diagram.contains(&set, marking).then(|| self.diagram.horizon(set, marking, drift))
-    }
-
-    /// Makes the care set the reachable set itself.
-    pub(super) fn reach_exactly(&mut self, model: &Model, meter: &Meter) -> Work<()> {
-        if !self.is_exact() {
-            let start = self.diagram.singleton(model.net.initial_marking(), meter)?;
-            let inside =
-                self.diagram.forward((start, Set::EVERYTHING), &model.transitions, false, meter)?;
-            let maxima = self.diagram.maxima(inside, meter)?;
-            self.settle(inside, &maxima);
-        }
-        Ok(())
-    }
-
-    /// Takes `inside` as the reachable set, for this and every later formula.
-    fn settle(&mut self, inside: Set, maxima: &[u32]) {
-        let grid = Grid::exact(maxima);
-        self.diagram.use_grid(&grid);
-        self.grid = Some(grid);
-        self.universe = Universe { inside, unreachable: Set::NOTHING, exact: true };
-    }
-
-    /// The forward reach, grown on the grid, within the cells where a marking meets each invariant.
-    fn care_set(&mut self, model: &Model, grid: &Grid, meter: &Meter) -> Work<Set> {
-        if let Some(&(_, inside)) = self.care_sets.iter().find(|(other, _)| other == grid) {
-            return self.diagram.intersection(&inside, &self.universe.inside, meter);
-        }
-        let diagram = &mut self.diagram;
-        let mut within = self.universe.inside;
-        for invariant in model.invariants.iter() {
-            let exact = |&(place, _): &(PlaceId, i64)| grid.axis(place).is_exact();
-            if invariant.terms().iter().all(exact) {
-                continue;
-            }
-            for sign in [1, -1] {
-                let terms = invariant
-                    .terms()
-                    .iter()
-                    .map(|&(place, weight)| (place, sign * weight))
-                    .collect();
-                let half = Comparison { terms, bound: i128::from(sign) * invariant.total() };
-                // An invariant that is too costly is left out.
-                let narrowed = meter.slice(20_000 * u64::from(self.stage.0), || {
-                    let cells = comparison_set(diagram, grid, &half, Side::Possible, meter)?;
-                    diagram.intersection(&within, &cells, meter)
-                })?;
-                within = narrowed.unwrap_or(within);
-            }
-        }
-        let start = diagram.singleton(model.net.initial_marking(), meter)?;
-        let start = diagram.round(&start, Side::Possible, meter)?;
-        let start = diagram.intersection(&start, &within, meter)?;
-        let inside = diagram.forward((start, within), &model.transitions, true, meter)?;
-        self.care_sets.push((grid.clone(), inside));
-        Ok(inside)
     }
 
     /// Narrows the brackets under `root` until something new goes into `facts`. If the budget runs
@@ -145,104 +119,155 @@ impl<'n> Symbolic<'n> {
         meter: &Meter,
     ) -> Work<()> {
         loop {
-            if self.grid.is_none() {
-                self.next_grid(model, terms, root, meter)?;
+            self.prepare(model, terms, root, meter)?;
+            let mut questions = terms.questions(root);
+            questions.sort_by_key(|&question| terms.depth(question));
+            let mut learnt = false;
+            for &question in &questions {
+                if self.learn(model, terms, question, facts, meter)? {
+                    learnt = true;
+                    // Rewriting a long conjunction after each of its parts would cost too much.
+                    if questions.len() <= 16 || facts.settle(terms, root, meter)? {
+                        break;
+                    }
+                }
             }
-            if self.narrow_all(model, terms, root, facts, meter)? {
+            if learnt {
                 return Ok(());
             }
-            self.done.clear();
-            self.stage = match self.stage {
-                (k, Effort::Plain) => (k, Effort::Drain),
-                (k, Effort::Drain) if k > 1 => (k, Effort::Whole),
-                (k, _) => {
-                    self.grid = None;
-                    (k.checked_mul(2).ok_or(crate::Unknown::Overflow)?, Effort::Plain)
-                }
-            };
+            self.try_harder()?;
         }
     }
 
-    fn next_grid(&mut self, model: &Model, terms: &Terms, root: Term, meter: &Meter) -> Work<()> {
-        let mut landmarks = Landmarks::new(model.net, |place| model.most(place));
-        terms.atoms(root).for_each(|comparison| landmarks.add_comparison(comparison));
-        let grid = landmarks.grid(self.stage.0, meter)?;
-        self.diagram.use_grid(&grid);
-        if !self.cares {
-            self.universe.exact = model.net.places().all(|place| grid.axis(place).is_exact());
-            self.grid = Some(grid);
-            return Ok(());
-        }
-        let inside = self.care_set(model, &grid, meter)?;
-        let maxima = self.diagram.maxima(inside, meter)?;
-        if model.net.places().zip(&maxima).all(|(place, &most)| grid.axis(place).is_exact_to(most))
-        {
-            // No firing was rounded, so nothing unreachable came in.
-            self.settle(inside, &maxima);
-        } else {
-            self.universe = Universe { inside, unreachable: !inside, exact: false };
-            self.grid = Some(grid);
-        }
-        Ok(())
-    }
-
-    fn narrow_all(
+    /// Narrows every bracket under `root` once more.
+    pub(super) fn cover(
         &mut self,
         model: &Model,
         terms: &Terms,
         root: Term,
+        meter: &Meter,
+    ) -> Work<()> {
+        self.prepare(model, terms, root, meter)?;
+        terms
+            .below(root)
+            .into_iter()
+            .try_for_each(|term| self.narrow(model, terms, term, meter))?;
+        self.try_harder()
+    }
+
+    fn try_harder(&mut self) -> Work<()> {
+        self.done.clear();
+        self.effort = match self.effort {
+            _ if self.universe.exact => return Ok(()),
+            Effort::Plain => Effort::Drain,
+            Effort::Drain if self.k > 1 => Effort::Whole,
+            Effort::Drain | Effort::Whole => {
+                (self.k, self.grid) = (self.k.checked_mul(2).ok_or(Unknown::Overflow)?, None);
+                Effort::Plain
+            }
+        };
+        Ok(())
+    }
+
+    /// Makes the grid and the universe, unless they are ready.
+    fn prepare(&mut self, model: &Model, terms: &Terms, root: Term, meter: &Meter) -> Work<()> {
+        if self.grid.is_some() {
+            return Ok(());
+        }
+        if self.scope == Scope::Reachable {
+            let start = self.diagram.singleton(model.net.initial_marking(), meter)?;
+            let inside =
+                self.diagram.forward((start, Set::EVERYTHING), &model.transitions, None, meter)?;
+            let maxima = self.diagram.maxima(inside, meter)?;
+            self.settle(inside, &maxima);
+            return Ok(());
+        }
+        let mut landmarks = Landmarks::new(model.net, |place| model.most(place));
+        terms.atoms(root).for_each(|comparison| landmarks.add_comparison(comparison));
+        let grid = landmarks.grid(self.k, meter)?;
+        self.diagram.use_grid(&grid);
+        if self.scope == Scope::Everywhere {
+            self.universe.exact = model.net.places().all(|place| grid.axis(place).is_exact());
+        } else {
+            let inside = self.care_set(model, &grid, meter)?;
+            let maxima = self.diagram.maxima(inside, meter)?;
+            if model
+                .net
+                .places()
+                .zip(&maxima)
+                .all(|(place, &most)| grid.axis(place).is_exact_to(most))
+            {
+                // No firing was rounded, so nothing unreachable came in.
+                self.settle(inside, &maxima);
+                return Ok(());
+            }
+            self.universe = Universe { inside, unreachable: !inside, exact: false };
+        }
+        self.grid = Some(grid);
+        Ok(())
+    }
+
+    /// Takes `inside` as the reachable set, for this and every later formula.
+    fn settle(&mut self, inside: Set, maxima: &[u32]) {
+        self.diagram.use_grid(self.grid.insert(Grid::exact(maxima)));
+        self.universe = Universe { inside, unreachable: Set::NOTHING, exact: true };
+    }
+
+    fn care_set(&mut self, model: &Model, grid: &Grid, meter: &Meter) -> Work<Set> {
+        if let Some((_, inside)) = self.care_sets.iter().find(|(other, _)| other == grid) {
+            return self.diagram.intersection(inside, &self.universe.inside, meter);
+        }
+        let inside =
+            care_set(&mut self.diagram, model, (grid, self.k), self.universe.inside, meter)?;
+        self.care_sets.push((grid.clone(), inside));
+        Ok(inside)
+    }
+
+    fn narrow(&mut self, model: &Model, terms: &Terms, term: Term, meter: &Meter) -> Work<()> {
+        meter.spend(1)?;
+        if let Some(grid) = self.grid.as_ref().filter(|_| !self.done.contains(&term)) {
+            let Model { net, transitions, recurrent, .. } = model;
+            let (engine, universe, effort) = (&mut self.diagram, &self.universe, self.effort);
+            Evaluator { engine, net, grid, universe, transitions, recurrent, effort, meter }
+                .narrow(terms, term, &mut self.known)?;
+            self.done.insert(term);
+        }
+        Ok(())
+    }
+
+    /// Works up to `question` until a term proves constant or the initial marking is decided, and
+    /// says whether either happened.
+    fn learn(
+        &mut self,
+        model: &Model,
+        terms: &Terms,
+        question: Term,
         facts: &mut Facts,
         meter: &Meter,
     ) -> Work<bool> {
-        let Self { cares, diagram, known, universe, done, stage, grid: Some(grid), .. } = self
-        else {
-            return Ok(false);
-        };
-        let (net, transitions, effort) = (model.net, &model.transitions[..], stage.1);
-        let mut evaluator = Evaluator {
-            engine: diagram,
-            net,
-            grid,
-            universe,
-            transitions,
-            recurrent: &model.recurrent,
-            effort,
-            meter,
-        };
-        let mut questions = terms.questions(root);
-        questions.sort_by_key(|&question| terms.depth(question));
-        for question in questions {
-            for term in terms.below(question) {
-                meter.spend(1)?;
-                if done.binary_search(&term).is_ok() {
-                    continue;
-                }
-                // The initial marking reaches every marking of an exact care set.
-                if let Node::Until { hold: Term::TRUE, goal } = terms[term]
-                    && term == question
-                    && universe.exact
-                    && *cares
-                {
-                    facts.initially(term, evaluator.lookup(known, goal)?.possible != Set::NOTHING);
-                    return Ok(true);
-                }
-                evaluator.narrow(terms, term, known)?;
-                done.insert(done.partition_point(|&other| other < term), term);
-                let bracket = evaluator.lookup(known, term)?;
-                if (bracket.possible == Set::NOTHING || bracket.certain == universe.inside)
-                    && term != Term::TRUE
-                {
-                    facts.always(term, bracket.possible != Set::NOTHING);
-                    return Ok(true);
-                }
-            }
-            let bracket = evaluator.lookup(known, question)?;
-            let holds = evaluator.engine.contains(&bracket.certain, net.initial_marking());
-            if holds || !evaluator.engine.contains(&bracket.possible, net.initial_marking()) {
-                facts.initially(question, holds);
+        for term in terms.below(question) {
+            // The initial marking reaches each marking of the reachable set.
+            if let Node::Until { hold: Term::TRUE, goal } = terms[term]
+                && term == question
+                && self.is_reachable_set()
+                && let Some(certain) = self.certain(goal)
+                && !self.diagram.is_subset(&self.universe.inside, &!certain, meter)?
+            {
+                facts.initially(term, true);
                 return Ok(true);
             }
+            self.narrow(model, terms, term, meter)?;
+            for claim in [term, !term].into_iter().filter(|_| term != Term::TRUE) {
+                if let Some(certain) = self.certain(claim)
+                    && self.diagram.is_subset(&self.universe.inside, &certain, meter)?
+                {
+                    facts.always(claim, true);
+                    return Ok(true);
+                }
+            }
         }
-        Ok(false)
+        let value = self.value(question, model.net.initial_marking());
+        value.into_iter().for_each(|value| facts.initially(question, value));
+        Ok(value.is_some())
     }
 }

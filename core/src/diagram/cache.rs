@@ -15,16 +15,32 @@ pub(super) fn mix(hash: u64, word: u64) -> u64 {
 pub(super) struct Cache<const WORDS: usize> {
     slots: Vec<([u32; WORDS], Set)>,
     shift: u32,
-    inserted: usize,
+    /// How many more entries may go in before it grows.
+    room: usize,
+    /// How often a large table is written over before it grows.
+    patience: usize,
 }
 
 impl<const WORDS: usize> Cache<WORDS> {
-    pub(super) fn new() -> Self {
-        Self::with_bits(5)
+    /// A table for results that are cheap to find again. It is fastest while it fits in the
+    /// processor's cache, so it outgrows that only slowly.
+    pub(super) fn small() -> Self {
+        Self::new(5, 32)
     }
 
-    fn with_bits(bits: u32) -> Self {
-        Self { slots: vec![([0; WORDS], Set::NOTHING); 1 << bits], shift: 64 - bits, inserted: 0 }
+    /// A table for results that are costly to find again.
+    pub(super) fn roomy() -> Self {
+        Self::new(5, 1)
+    }
+
+    fn new(bits: u32, patience: usize) -> Self {
+        let room = if bits < 15 { 1 } else { patience } << bits;
+        Self {
+            slots: vec![([0; WORDS], Set::NOTHING); 1 << bits],
+            shift: 64 - bits,
+            room,
+            patience,
+        }
     }
 
     #[inline]
@@ -43,7 +59,7 @@ impl<const WORDS: usize> Cache<WORDS> {
     pub(super) fn insert(&mut self, key: [u32; WORDS], result: Set) {
         let slot = self.slot(&key);
         self.slots[slot] = (key, result);
-        self.inserted += 1;
+        self.room = self.room.saturating_sub(1);
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -52,16 +68,16 @@ impl<const WORDS: usize> Cache<WORDS> {
 
     #[inline]
     pub(super) fn is_crowded(&self) -> bool {
-        self.inserted > self.slots.len()
+        self.room == 0
     }
 
     /// Makes more room if `spare` bytes allow it.
     #[cold]
     pub(super) fn grow(&mut self, spare: usize) {
-        self.inserted = 0;
-        let more = if self.slots.len() < 1 << 16 && spare / 16 >= self.bytes() { 2 } else { 1 };
+        self.room = self.slots.len();
+        let more = if self.slots.len() < 1 << 14 && spare / 16 >= self.bytes() { 2 } else { 1 };
         if spare / 4 >= self.bytes() {
-            let old = core::mem::replace(self, Self::with_bits(64 - self.shift + more));
+            let old = core::mem::replace(self, Self::new(64 - self.shift + more, self.patience));
             for (key, result) in old.slots.into_iter().filter(|slot| slot.0 != [0; WORDS]) {
                 self.insert(key, result);
             }

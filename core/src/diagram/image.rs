@@ -159,7 +159,7 @@ impl Image<'_> {
         let top = self.relations.layer(relation).level;
         if set.is_constant() || hold == Set::NOTHING || hold == set || top == BOTTOM {
             Ok(set)
-        } else if let Some(closed) = store.results.get([set.0, hold.0, tags + top]) {
+        } else if let Some(closed) = store.closures.get([set.0, hold.0, tags + top]) {
             Ok(closed)
         } else {
             self.new_saturate(store, set, hold, relation, tags)
@@ -197,7 +197,12 @@ impl Image<'_> {
             let more = store.or(set, image, self.meter)?;
             (set, idle) = if more == set { (set, idle + 1) } else { (below(store, more)?, 0) };
         }
-        store.results.insert([set.0, hold.0, tags + layer.level], set);
-        store.remember([start.0, hold.0, tags + layer.level], set, self.meter)
+        for from in [start, set] {
+            store.closures.insert([from.0, hold.0, tags + layer.level], set);
+        }
+        if store.closures.is_crowded() {
+            store.closures.grow(self.meter.spare(store.bytes()));
+        }
+        Ok(set)
     }
 }

@@ -24,16 +24,16 @@ impl Diagram<'_> {
         })
     }
 
-    /// What `moves` reach from `start` inside `within`: grown on the grid, or exactly.
+    /// What `moves` reach from `start` inside `within`: rounded to `side`, or exactly.
     pub(crate) fn forward(
         &mut self,
         (start, within): (Set, Set),
         moves: &[TransitionId],
-        grown: bool,
+        side: Option<Side>,
         meter: &Meter,
     ) -> Work<Set> {
         let relation = self.relation(moves, Direction::Forward, meter)?;
-        self.close(start, within, relation, grown.then_some(Side::Possible), meter)
+        self.close(start, within, relation, side, meter)
     }
 
     /// The greatest count of each place in a set that is not empty; `u32::MAX` if there is none.

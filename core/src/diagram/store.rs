@@ -68,6 +68,8 @@ pub(super) struct Store {
     intersections: Cache<2>,
     /// Results of the other operations, by two operands and a tag for the operation.
     pub(super) results: Cache<3>,
+    /// Results of saturation, with which one that was cut short soon gets back to where it was.
+    pub(super) closures: Cache<3>,
 }
 
 impl Store {
@@ -76,8 +78,9 @@ impl Store {
             words: vec![Edge { last: BOTTOM, child: Set::NOTHING }],
             unique: HashTable::new(),
             stack: Vec::new(),
-            intersections: Cache::new(),
-            results: Cache::new(),
+            intersections: Cache::small(),
+            results: Cache::small(),
+            closures: Cache::roomy(),
         }
     }
 
@@ -86,6 +89,7 @@ impl Store {
             + self.unique.allocation_size()
             + self.intersections.bytes()
             + self.results.bytes()
+            + self.closures.bytes()
     }
 
     #[inline]

@@ -11,8 +11,8 @@ use core::ops::{BitAnd, BitOr, Not};
 
 use crate::TransitionId;
 
-pub(crate) use sum::weighted_sum;
 pub use sum::{Comparison, Sum};
+pub(crate) use sum::{normalise, weighted_sum};
 pub(crate) use term::{Node, Term, Terms};
 
 /// A CTL formula.

@@ -3,22 +3,23 @@
 
 use alloc::vec::Vec;
 
-use super::Comparison;
 use super::term::{Node, Term, Terms};
+use super::{Comparison, normalise};
 
 impl Terms {
     pub(crate) fn atom(&mut self, mut comparison: Comparison) -> Term {
         let Comparison { terms, bound } = &mut comparison;
-        let Some(&(_, first)) = terms.first() else { return Term::constant(*bound >= 0) };
-        let factor = terms.iter().fold(0, |factor, term| num_integer::gcd(factor, term.1));
-        terms.iter_mut().for_each(|term| term.1 /= factor * first.signum());
-        *bound = bound.div_euclid(factor.into());
-        if first < 0 {
+        let divisor = normalise(terms);
+        if divisor == 0 {
+            return Term::constant(*bound >= 0);
+        }
+        *bound = bound.div_euclid(divisor.abs().into());
+        if divisor < 0 {
             *bound = -*bound - 1;
         }
         let impossible = *bound < 0 && terms.iter().all(|term| term.1 > 0);
         let atom = if impossible { Term::FALSE } else { self.intern(Node::Atom(comparison)) };
-        atom.negate_if(first < 0)
+        atom.negate_if(divisor < 0)
     }
 
     /// The operands of `term` read as a conjunction.

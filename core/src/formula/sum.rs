@@ -141,3 +141,12 @@ impl Comparison {
 pub(crate) fn weighted_sum(terms: &[(PlaceId, i64)], marking: &[u32]) -> i128 {
     terms.iter().map(|&(p, weight)| i128::from(weight) * i128::from(marking[p.index()])).sum()
 }
+
+/// Divides the weights so that they have no common factor and the first is positive, and gives the
+/// divisor; 0 if there are none.
+pub(crate) fn normalise(terms: &mut [(PlaceId, i64)]) -> i64 {
+    let factor = terms.iter().fold(0, |factor, term| num_integer::gcd(factor, term.1));
+    let divisor = factor * terms.first().map_or(0, |term| term.1.signum());
+    terms.iter_mut().for_each(|term| term.1 /= divisor);
+    divisor
+}

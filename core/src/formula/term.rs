@@ -93,6 +93,7 @@ pub(crate) struct Terms {
     /// Each node, and how deep its temporal operators nest.
     nodes: Vec<(Node, u32)>,
     index: HashMap<Node, Term>,
+    bytes: usize,
 }
 
 impl Index<Term> for Terms {
@@ -105,10 +106,15 @@ impl Index<Term> for Terms {
 
 impl Terms {
     pub(crate) fn new() -> Self {
-        let mut terms = Self { nodes: Vec::new(), index: HashMap::default() };
+        let mut terms = Self { nodes: Vec::new(), index: HashMap::default(), bytes: 0 };
         terms.intern(Node::True);
         terms.intern(Node::Next(Term::TRUE));
         terms
+    }
+
+    /// About how much heap the table holds, with what a checker keeps for each term.
+    pub(crate) fn bytes(&self) -> usize {
+        self.bytes
     }
 
     /// How deep the temporal operators nest; 0 for a property of the marking alone.
@@ -123,6 +129,8 @@ impl Terms {
         let term = Term((self.nodes.len() as u32) << 1);
         let temporal = !matches!(node, Node::True | Node::Atom(_) | Node::And(_));
         let below = node.operands().map(|operand| self.depth(operand)).max().unwrap_or(0);
+        let weights = if let Node::Atom(comparison) = &node { comparison.terms.len() } else { 0 };
+        self.bytes += 4 * size_of::<Node>() + 32 * weights + 8 * node.operands().count();
         self.nodes.push((node.clone(), below + u32::from(temporal)));
         self.index.insert(node, term);
         term
@@ -171,6 +179,7 @@ impl Terms {
     /// Enters a formula, reduced.
     pub(crate) fn lower(&mut self, net: &Net, formula: &Formula, meter: &Meter) -> Work<Term> {
         meter.spend(2)?;
+        meter.fits(self.bytes)?;
         let mut lower = |operand: &Formula| self.lower(net, operand, meter);
         Ok(match formula {
             Formula::True => Term::TRUE,

@@ -33,8 +33,7 @@ impl Row {
         let mut effects = combine(&self.effects, &other.effects, factors)?;
         let factor = weights.iter().fold(0, |factor, entry| num_integer::gcd(factor, entry.1));
         weights.iter_mut().chain(&mut effects).for_each(|entry| entry.1 /= factor.max(1));
-        let small = weights.iter().chain(&effects).all(|entry| entry.1.unsigned_abs() < 1 << 40);
-        small.then_some(Self { weights, effects, signature: self.signature | other.signature })
+        Some(Self { weights, effects, signature: self.signature | other.signature })
     }
 
     fn uses_only_places_of(&self, other: &Self) -> bool {
@@ -44,13 +43,20 @@ impl Row {
     }
 }
 
-fn combine(a: &Sparse, b: &Sparse, (times_a, times_b): (i64, i64)) -> Option<Sparse> {
+/// `times_a * a + times_b * b`, of sparse vectors; `None` if a value gets too large.
+pub(super) fn combine<I: Copy + Ord>(
+    a: &[(I, i64)],
+    b: &[(I, i64)],
+    (times_a, times_b): (i64, i64),
+) -> Option<Vec<(I, i64)>> {
     let (mut a, mut b, mut sum) = (a.iter().peekable(), b.iter().peekable(), Vec::new());
     while let Some(index) = [a.peek(), b.peek()].into_iter().flatten().map(|entry| entry.0).min() {
         let from_a = a.next_if(|entry| entry.0 == index).map_or(0, |entry| entry.1);
         let from_b = b.next_if(|entry| entry.0 == index).map_or(0, |entry| entry.1);
         let value = from_a.checked_mul(times_a)?.checked_add(from_b.checked_mul(times_b)?)?;
-        sum.extend((value != 0).then_some((index, value.checked_neg().map(|_| value)?)));
+        sum.extend(
+            (value != 0).then_some((index, (value.unsigned_abs() < 1 << 40).then_some(value)?)),
+        );
     }
     Some(sum)
 }

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::flows::{Weights, flows};
 use super::{StateEquation, may_fire};
 use crate::budget::{Meter, Work};
-use crate::formula::weighted_sum;
+use crate::formula::{normalise, weighted_sum};
 use crate::{Budget, Net, PlaceId, TransitionId, Unknown};
 
 /// A weighted sum of places that has the same total in every reachable marking.
@@ -16,6 +16,12 @@ pub struct Invariant {
 }
 
 impl Invariant {
+    /// Scales the weights so that they have no common factor and the first is positive.
+    pub(super) fn new(mut terms: Vec<(PlaceId, i64)>, start: &[u32]) -> Self {
+        normalise(&mut terms);
+        Self { total: weighted_sum(&terms, start), terms }
+    }
+
     /// The places in order, with weights other than zero.
     pub fn terms(&self) -> &[(PlaceId, i64)] {
         &self.terms
@@ -82,13 +88,13 @@ impl Invariants {
     pub(crate) fn find(net: &Net, transitions: &[TransitionId], meter: &Meter) -> Work<Self> {
         let mut list = Vec::new();
         for kind in [Weights::Positive, Weights::AnySign] {
-            for mut terms in
-                meter.attempt(STEPS, || flows(net, transitions, kind, meter))?.into_iter().flatten()
-            {
-                let sign = terms.first().map_or(1, |term| term.1.signum());
-                terms.iter_mut().for_each(|term| term.1 *= sign);
-                list.push(Invariant { total: weighted_sum(&terms, net.initial_marking()), terms });
-            }
+            let found = meter.attempt(STEPS, || flows(net, transitions, kind, meter))?;
+            list.extend(
+                found
+                    .into_iter()
+                    .flatten()
+                    .map(|terms| Invariant::new(terms, net.initial_marking())),
+            );
         }
         list.sort_unstable_by(|a, b| {
             (!a.is_positive(), &a.terms).cmp(&(!b.is_positive(), &b.terms))

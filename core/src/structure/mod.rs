@@ -1,5 +1,6 @@
 //! What a net's structure proves about the markings that it can reach.
 
+mod combinations;
 mod flows;
 mod invariants;
 mod simplex;
@@ -11,6 +12,7 @@ use alloc::vec::Vec;
 use crate::budget::{Meter, Work};
 use crate::{Net, TransitionId};
 
+pub(crate) use combinations::combinations;
 pub use invariants::{Invariant, Invariants};
 pub(crate) use state_equation::{StateEquation, recurrent};
 

@@ -40,10 +40,10 @@ fn tableau(net: &Net, transitions: &[TransitionId], start: &[u32], meter: &Meter
 pub(crate) fn recurrent(
     net: &Net,
     transitions: &[TransitionId],
+    start: &[u32],
     meter: &Meter,
 ) -> Work<Vec<TransitionId>> {
-    let (mut tableau, places) =
-        (tableau(net, transitions, net.initial_marking(), meter)?, net.places().len());
+    let (mut tableau, places) = (tableau(net, transitions, start, meter)?, net.places().len());
     let mut endless = vec![false; places + transitions.len()];
     loop {
         let doubtful = (places..endless.len()).filter(|&count| !endless[count]);
@@ -105,15 +105,15 @@ impl StateEquation {
         self.tableau.require(slack, meter)
     }
 
-    /// Whether it is proved, within `steps`, that no reachable marking satisfies `term`.
+    /// Whether it is proved, within `steps`, that no reachable marking satisfies `all`.
     pub(crate) fn refutes(
         &self,
         terms: &Terms,
-        term: Term,
+        all: &[Term],
         steps: u64,
         meter: &Meter,
     ) -> Work<bool> {
-        let search = || self.copy(meter)?.allows(terms, vec![term], Vec::new(), 0, meter);
+        let search = || self.copy(meter)?.allows(terms, all.to_vec(), Vec::new(), 0, meter);
         Ok(meter.attempt(steps, search)? == Some(false))
     }
 

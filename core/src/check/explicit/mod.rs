@@ -1,6 +1,7 @@
 //! The explicit engine: it looks at one marking at a time, and stops as soon as it knows.
 
 mod prove;
+mod pump;
 mod search;
 mod table;
 mod trace;

@@ -5,6 +5,7 @@ use super::Explorer;
 use super::view::View;
 use crate::budget::Work;
 use crate::formula::{Node, Term};
+use crate::structure::{StateEquation, may_fire, recurrent};
 use crate::{Arc, Comparison, TransitionId};
 
 /// For how many additions of a drift to a marking something stays as it is.
@@ -45,6 +46,26 @@ fn arc_horizon(arc: &Arc, marking: &[u32], drift: &[i64]) -> Horizon {
 }
 
 impl View<'_> {
+    /// Whether the state equation from `marking` shows that an `Until` or a `Release` has no run.
+    fn rules_out(&self, term: Term, marking: &[u32]) -> Work<bool> {
+        let Self { net, terms, meter, dead: Some(dead), .. } = *self else { return Ok(false) };
+        let transitions = may_fire(net, marking, meter)?;
+        let Some(mut equation) = StateEquation::new(net, &transitions, marking, meter)? else {
+            return Ok(false);
+        };
+        equation.dead = Some(dead);
+        let never = |all: &[Term]| equation.refutes(terms, all, u64::MAX, meter);
+        Ok(match terms[term] {
+            Node::Until { goal, .. } => never(&[goal])?,
+            Node::Release { release, hold } => {
+                recurrent(net, &transitions, marking, meter)?.is_empty()
+                    && never(&[hold, release])?
+                    && never(&[hold, dead])?
+            }
+            _ => false,
+        })
+    }
+
     /// The horizon of whether a transition is enabled.
     pub(super) fn guard_horizon(
         &self,
@@ -129,7 +150,10 @@ impl Explorer<'_> {
                 return Ok(true);
             }
         }
-        Ok(meter.attempt(steps / 2, || self.search(term, marking))? == Some(true))
+        if let Some(value) = meter.attempt(steps / 2, || self.search(term, marking))? {
+            return Ok(value);
+        }
+        Ok(meter.attempt(steps / 2, || self.view.rules_out(!term, marking))? == Some(true))
     }
 
     fn prove_all(

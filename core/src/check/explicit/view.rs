@@ -1,6 +1,7 @@
 //! What can be said of a reachable marking without leaving it.
 
 use crate::budget::{Meter, Work};
+use crate::check::facts::all;
 use crate::check::symbolic::Symbolic;
 use crate::formula::{Node, Term, Terms};
 use crate::{Net, TransitionId, Unknown};
@@ -11,6 +12,8 @@ pub(in crate::check) struct View<'a> {
     /// The transitions that may ever fire.
     pub(in crate::check) transitions: &'a [TransitionId],
     pub(in crate::check) terms: &'a Terms,
+    /// That no transition is enabled, in terms of the places, if the state equation is in use.
+    pub(in crate::check) dead: Option<Term>,
     /// Brackets to look subformulas up in.
     pub(in crate::check) oracles: &'a [&'a Symbolic<'a>],
     pub(in crate::check) meter: &'a Meter<'a>,
@@ -71,14 +74,7 @@ impl View<'_> {
                 comparison.holds(marking)
             }
             Node::And(ref operands) => {
-                let mut all = Some(true);
-                for &operand in operands {
-                    match self.value(operand, marking, effort) {
-                        Some(false) => return Some(term.is_negated()),
-                        known => all = all.and(known),
-                    }
-                }
-                all?
+                all(operands.iter().map(|&part| self.value(part, marking, effort)))?
             }
             Node::Next(Term::TRUE) => {
                 *effort += self.transitions.len() / 8;

@@ -1,0 +1,66 @@
+//! Proof that a place is unbounded, along one branch of a Karp–Miller tree.
+
+use alloc::vec::Vec;
+
+use super::Explorer;
+use crate::budget::Work;
+use crate::{Arc, PlaceId};
+
+/// A count that the run could have made as large as it liked.
+const ANY: u64 = u64::MAX;
+
+impl Explorer<'_> {
+    /// Makes random runs until one shows that one of `places` can hold any number of tokens.
+    ///
+    /// If a run gains tokens and loses none between two of its markings, it can repeat that part
+    /// at will. This needs more tokens to be harmless, so no gaining place may block a transition.
+    pub(in crate::check) fn pump(&mut self, places: &[PlaceId]) -> Work<()> {
+        let (view, random) = (self.view, &mut self.memory.random);
+        let mut blocks = alloc::vec![false; view.net.places().len()];
+        let arcs = view.transitions.iter().flat_map(|&transition| view.net.arcs(transition));
+        arcs.for_each(|arc| blocks[arc.place.index()] |= arc.blocked_from.is_some());
+        let mut order = view.transitions.to_vec();
+        loop {
+            let mut marking: Vec<u64> =
+                view.net.initial_marking().iter().map(|&n| n.into()).collect();
+            let mut earlier: Vec<Vec<u64>> = Vec::new();
+            for _ in 0..16 << random.u32(..8) {
+                view.meter.spend(1 + order.len() / 8 + (1 + earlier.len()) * marking.len() / 32)?;
+                random.shuffle(&mut order);
+                let allows = |arc: &Arc| {
+                    let count = marking[arc.place.index()];
+                    count >= arc.takes.into() && arc.blocked_from.is_none_or(|limit| count < limit)
+                };
+                let Some(&transition) =
+                    order.iter().find(|&&t| view.net.arcs(t).iter().all(allows))
+                else {
+                    break;
+                };
+                earlier.push(marking.clone());
+                if earlier.len() > 32 {
+                    earlier.swap_remove(random.usize(..32));
+                }
+                for arc in view.net.arcs(transition) {
+                    let count = &mut marking[arc.place.index()];
+                    if *count != ANY {
+                        *count = *count - u64::from(arc.takes) + u64::from(arc.gives);
+                    }
+                }
+                let covers = |before: &&Vec<u64>| {
+                    let mut counts = before.iter().zip(&marking).zip(&blocks);
+                    counts
+                        .all(|((before, now), &blocks)| before == now || (before < now && !blocks))
+                };
+                let covered: Vec<_> = earlier.iter().filter(covers).collect();
+                for (place, count) in marking.iter_mut().enumerate() {
+                    if covered.iter().any(|before| before[place] < *count) {
+                        *count = ANY;
+                    }
+                }
+                if places.iter().any(|place| marking[place.index()] == ANY) {
+                    return Ok(());
+                }
+            }
+        }
+    }
+}

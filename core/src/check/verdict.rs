@@ -1,0 +1,38 @@
+//! What a checker can be asked to use, and what it answers.
+
+/// Which engines a [`Checker`] uses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// All of them, in turns.
+    #[default]
+    Auto,
+    /// The state equation, and brackets on diagrams.
+    Diagram,
+    /// Explicit search and random runs.
+    Explicit,
+}
+
+/// What took the last step to a verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Technique {
+    /// Rewriting the formula, and reading the initial marking.
+    Reduction,
+    /// Invariants and the state equation.
+    StateEquation,
+    /// Brackets on diagrams.
+    Diagram,
+    /// Explicit search or random runs.
+    Explicit,
+}
+
+/// The value of a formula in the initial marking.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// Whether the formula holds.
+    pub holds: bool,
+    /// How that was found.
+    pub technique: Technique,
+}
