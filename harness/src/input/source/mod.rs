@@ -5,10 +5,14 @@ mod bytes;
 mod encoding;
 
 use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
+use flate2::bufread::MultiGzDecoder;
+
 use super::error::{Error, Result};
+use super::limits::FILE_BYTES;
+use bytes::Peeked;
 
 /// Decoded text whose lines end in `\n`.
 pub struct Source {
@@ -43,19 +47,23 @@ impl Source {
 /// Extends `path` by the member, if that is what it reads.
 fn read(path: &mut PathBuf, member: Option<&str>) -> Result<Vec<u8>> {
     let file = File::open(&path).map_err(Error::io)?;
-    let size = file.metadata().map_err(Error::io)?.len();
+    let metadata = file.metadata().map_err(Error::io)?;
     let mut file = BufReader::new(file);
     let is_gzip = file.fill_buf().map_err(Error::io)?.starts_with(&[0x1f, 0x8b]);
-    let (mut content, size) = if is_gzip {
-        (bytes::Peeked::new(Box::new(flate2::bufread::MultiGzDecoder::new(file)))?, 0)
-    } else {
-        (bytes::Peeked::new(Box::new(file))?, size)
-    };
+    let mut content =
+        Peeked::new(if is_gzip { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) })?;
     if !archive::is_tar(content.head()) {
-        return content.read_all(size);
+        let measured = (is_gzip && metadata.is_file()).then(|| unpacked_size(path));
+        return content.read_all(measured.unwrap_or(Ok(metadata.len())).map_err(Error::io)?);
     }
     let member = member.ok_or_else(|| Error::invalid("this is an archive; name one file"))?;
     let bytes = archive::extract(content.reader(), member)?;
     path.push(member);
     Ok(bytes)
+}
+
+/// Gzip does not state a size above 4 GiB. Counting it, up to just past the limit, takes no memory.
+fn unpacked_size(path: &Path) -> io::Result<u64> {
+    let content = MultiGzDecoder::new(BufReader::new(File::open(path)?));
+    io::copy(&mut content.take(FILE_BYTES + 1), &mut io::sink())
 }

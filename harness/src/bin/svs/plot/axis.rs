@@ -16,15 +16,22 @@ impl Axis {
     /// `cuts` are the counts at which something changes.
     pub fn new(cuts: impl Iterator<Item = u32>, capacity: Option<u32>) -> Self {
         let mut cuts: Vec<u64> = cuts.map(u64::from).chain([0]).collect();
-        let last = cuts.iter().copied().max().unwrap_or(0);
-        let shown = capacity.map_or((last + 2).clamp(5, u32::MAX.into()), u64::from);
-        cuts.retain(|&cut| cut <= shown);
-        cuts.push(shown + 1);
         cuts.sort_unstable();
         cuts.dedup();
+        // What goes on for ever gets a fair share of the axis, however many cuts come before it.
+        let (last, tail) = (cuts[cuts.len() - 1], (cuts.len() as u64 / 4).max(STRETCH - 1));
+        let shown = capacity.map_or((last + tail).clamp(5, u32::MAX.into()), u64::from);
+        cuts.retain(|&cut| cut <= shown);
+        cuts.push(shown + 1);
         let counts = cuts.windows(2).flat_map(|pair| {
             let (first, end) = (pair[0], pair[1]);
-            let kept = if shown < SHORT { SHORT } else { STRETCH - 1 };
+            let kept = if shown < SHORT {
+                SHORT
+            } else if end > shown {
+                tail
+            } else {
+                STRETCH - 1
+            };
             (first..(end - 1).min(first + kept)).chain([end - 1])
         });
         Self {
@@ -57,6 +64,7 @@ mod tests {
         let axis = Axis::new([2, 1000].into_iter(), None);
         assert_eq!(axis.counts(), [0, 1, 2, 3, 999, 1000, 1001, 1002]);
         assert_eq!(axis.breaks().collect::<Vec<_>>(), [4]);
+        assert_eq!(Axis::new(0..400, None).counts().len(), 500);
         assert_eq!(Axis::new([4].into_iter(), Some(3)).counts(), [0, 1, 2, 3]);
         assert_eq!(
             Axis::new([u32::MAX].into_iter(), None).counts(),

@@ -124,10 +124,11 @@ impl Picture<'_> {
         self.marking.map_or(Ok(()), |[x, y]| write_ring(f, self.centre(0, x), self.centre(1, y)))
     }
 
-    /// Every so many counts, so that they are at least `gap` apart.
+    /// Every so many counts, a round number, so that they are at least `gap` apart.
     fn spaced(&self, side: usize, gap: f64) -> impl Iterator<Item = u32> {
-        let step = (gap / self.cell_size(side)).ceil() as usize;
-        self.axes[side].counts().iter().copied().step_by(step.max(1))
+        let mut round = (0..8).flat_map(|power| [1, 2, 5].map(|digit| digit * 10usize.pow(power)));
+        let step = round.find(|&step| step as f64 * self.cell_size(side) >= gap);
+        self.axes[side].counts().iter().copied().step_by(step.unwrap_or(usize::MAX))
     }
 
     fn write_axis(&self, f: &mut Formatter<'_>, side: usize) -> fmt::Result {
