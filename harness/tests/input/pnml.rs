@@ -139,6 +139,8 @@ fn a_subprocess_replaces_its_transition() {
     let changed = |from, to| format!("{outer}<page id='sub'>{}", inner.replace(from, to));
     assert_error(Model::parse(&changed(">1<", ">2<")), Invalid, "two different markings");
     assert_error(Model::parse(&changed("\"out\"", "\"exit\"")), Invalid, "border place `out`");
+    let clash = text.replacen("<transition", "<place id='half'/><transition", 1);
+    assert_error(Model::parse(&clash), Invalid, "two nodes have the id `half`");
 }
 
 #[test]

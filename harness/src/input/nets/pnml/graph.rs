@@ -84,10 +84,7 @@ impl<'a> Graph<'a> {
     fn insert(&mut self, id: Cow<'a, str>, node: Node, offset: usize) -> Result<()> {
         match self.nodes.entry(id) {
             Entry::Vacant(entry) => _ = entry.insert(node),
-            Entry::Occupied(entry) => {
-                let message = format!("two nodes have the id {}", Quoted(entry.key()));
-                return Err(Error::invalid(message).at(offset));
-            }
+            Entry::Occupied(entry) => return Err(repeated_id(entry.key()).at(offset)),
         }
         Ok(())
     }
@@ -190,6 +187,29 @@ impl<'a> Graph<'a> {
         Ok(())
     }
 
+    /// A subprocess declares again just the places around its transition. Any other id that
+    /// repeats is a clash.
+    fn check_borders(&self, replaced: &HashMap<usize, Subprocess>, draft: &Draft) -> Result<()> {
+        let mut around = HashSet::new();
+        for arc in &draft.arcs {
+            let Some(&subprocess) = replaced.get(&arc.transition) else { continue };
+            around.insert((subprocess, arc.place));
+            if !self.borders.contains(&(subprocess, arc.place)) {
+                let id = Quoted(&draft.transitions[arc.transition].id);
+                let place = Quoted(&draft.places[arc.place].label.id);
+                let message = format!("the subprocess {id} lacks its border place {place}");
+                return Err(Error::invalid(message).at(arc.offset));
+            }
+        }
+        let subprocesses: HashSet<&Subprocess> = replaced.values().collect();
+        let clashes =
+            self.borders.difference(&around).filter(|(owner, _)| subprocesses.contains(owner));
+        match clashes.map(|&(_, place)| place).min().map(|place| &draft.places[place]) {
+            Some(place) => Err(repeated_id(&place.label.id).at(place.offset)),
+            None => Ok(()),
+        }
+    }
+
     fn remove_placeholders(&self, draft: &mut Draft) -> Result<()> {
         let replaced: HashMap<usize, Subprocess> = (self.subprocesses.iter())
             .filter(|(_, subprocess)| self.filled.contains(subprocess))
@@ -201,15 +221,7 @@ impl<'a> Graph<'a> {
         if replaced.is_empty() {
             return Ok(());
         }
-        for arc in &draft.arcs {
-            let Some(&subprocess) = replaced.get(&arc.transition) else { continue };
-            if !self.borders.contains(&(subprocess, arc.place)) {
-                let id = Quoted(&draft.transitions[arc.transition].id);
-                let place = Quoted(&draft.places[arc.place].label.id);
-                let message = format!("the subprocess {id} lacks its border place {place}");
-                return Err(Error::invalid(message).at(arc.offset));
-            }
-        }
+        self.check_borders(&replaced, draft)?;
         let mut renumbered = Vec::new();
         for (position, label) in std::mem::take(&mut draft.transitions).into_iter().enumerate() {
             renumbered.push(draft.transitions.len());
@@ -219,4 +231,8 @@ impl<'a> Graph<'a> {
         draft.arcs.iter_mut().for_each(|arc| arc.transition = renumbered[arc.transition]);
         Ok(())
     }
+}
+
+pub fn repeated_id(id: &str) -> Error {
+    Error::invalid(format!("two nodes have the id {}", Quoted(id)))
 }

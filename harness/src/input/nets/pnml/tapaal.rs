@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use super::Reader;
+use super::graph::repeated_id;
 use super::label::unknown;
 use super::node::{PlaceFields, refuse_if};
 use crate::input::count;
@@ -137,7 +138,7 @@ fn qualify(mut labels: Vec<&mut Label>, owners: &[(usize, Cow<'_, str>)]) -> Res
     }
     let mut ids = HashSet::new();
     match labels.iter().find(|label| !ids.insert(&label.id)) {
-        Some(label) => Err(Error::invalid(format!("two nodes have the id {}", Quoted(&label.id)))),
+        Some(label) => Err(repeated_id(&label.id)),
         None => Ok(()),
     }
 }
