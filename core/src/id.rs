@@ -29,3 +29,8 @@ id! {
     /// A transition.
     TransitionId
 }
+
+id! {
+    /// A property of a [`Monitor`](crate::Monitor).
+    PropertyId
+}

@@ -6,10 +6,16 @@
 #[cfg(feature = "alloc")]
 extern crate alloc;
 
+mod fixed_set;
 mod id;
+#[cfg(feature = "defmt")]
+mod logging;
+mod monitor;
 mod vector;
 
-pub use id::{PlaceId, TransitionId};
+pub use fixed_set::{FixedSet, Full};
+pub use id::{PlaceId, PropertyId, TransitionId};
+pub use monitor::{BlobError, Fingerprint, FireError, MarkingError, Monitor, Shield, Tracker};
 pub use vector::Vector;
 
 #[cfg(feature = "alloc")]

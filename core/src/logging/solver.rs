@@ -1,0 +1,103 @@
+//! Logging the types that need `alloc`.
+
+use defmt::{Debug2Format, Display2Format, Format, Formatter, write};
+
+use super::{List, Symbolic};
+use crate::{
+    Arc, Bound, Bounds, Budget, Comparison, Count, Formula, Invariant, Invariants, MarkingSet,
+    Method, Net, NetError, Repeat, Solution, Sum, SymbolicVector, SymbolicVectorSet, Technique,
+    Trace, Unknown, Usage, Verdict,
+};
+
+formats! {
+    impl Arc => |arc, f| write!(
+        f,
+        "Arc {{ place: {}, takes: {=u32}, gives: {=u32}, inhibitor: {} }}",
+        arc.place,
+        arc.takes,
+        arc.gives,
+        arc.inhibitor,
+    );
+    impl Net => |net, f| write!(
+        f,
+        "Net {{ places: {}, transitions: {}, initial: {} }}",
+        List(|| net.places().map(|p| (net.place_name(p), net.capacity(p)))),
+        List(|| net.transitions().map(|t| (net.transition_name(t), net.arcs(t)))),
+        net.initial_marking(),
+    );
+    impl NetError => |error, f| match error {
+        NetError::ForeignId => write!(f, "ForeignId"),
+        NetError::AboveCapacity(place) => write!(f, "AboveCapacity({})", place),
+        NetError::WeightOverflow(p, t) => write!(f, "WeightOverflow({}, {})", p, t),
+    };
+
+    impl Sum => |sum, f| write!(f, "{}", Debug2Format(sum));
+    impl Comparison => |atom, f| write!(f, "{} <= {=i128}", atom.terms(), atom.bound());
+    impl Formula => |formula, f| match formula {
+        Formula::True => write!(f, "true"),
+        Formula::False => write!(f, "false"),
+        Formula::Deadlock => write!(f, "deadlock"),
+        Formula::Fireable(transitions) => write!(f, "fireable({})", transitions[..]),
+        Formula::Compare(comparison) => write!(f, "({})", comparison),
+        Formula::Not(operand) => write!(f, "!{}", **operand),
+        Formula::And(operands) => write!(f, "And({})", operands[..]),
+        Formula::Or(operands) => write!(f, "Or({})", operands[..]),
+        Formula::EX(operand) => write!(f, "EX {}", **operand),
+        Formula::AX(operand) => write!(f, "AX {}", **operand),
+        Formula::EF(operand) => write!(f, "EF {}", **operand),
+        Formula::AF(operand) => write!(f, "AF {}", **operand),
+        Formula::EG(operand) => write!(f, "EG {}", **operand),
+        Formula::AG(operand) => write!(f, "AG {}", **operand),
+        Formula::EU(hold, goal) => write!(f, "E[{} U {}]", **hold, **goal),
+        Formula::AU(hold, goal) => write!(f, "A[{} U {}]", **hold, **goal),
+    };
+
+    impl Budget<'_> => |budget, f| write!(f, "{}", Debug2Format(budget));
+    impl Unknown => |why, f| match why {
+        Unknown::Stopped => write!(f, "Stopped"),
+        Unknown::Steps => write!(f, "Steps"),
+        Unknown::Memory => write!(f, "Memory"),
+        Unknown::Overflow => write!(f, "Overflow"),
+        Unknown::ForeignId => write!(f, "ForeignId"),
+        Unknown::TooManyPlaces => write!(f, "TooManyPlaces"),
+    };
+    impl Bounds<'_> => |v, f| write!(f, "{}", Symbolic(v.include(), v.exclude()));
+    impl MarkingSet => |set, f| write!(f, "{}", List(|| set.iter()));
+    const N; impl SymbolicVector<N> => |v, f| write!(f, "{}", Symbolic(v.include(), v.exclude()));
+    const N; impl SymbolicVectorSet<N> => |set, f| write!(f, "{}", List(|| set.iter()));
+    impl Usage => |usage, f| {
+        write!(f, "Usage {{ peak_vectors: {=usize}, steps: {=u64} }}", usage.peak_vectors, usage.steps)
+    };
+    impl Count => |count, f| write!(f, "{}", Display2Format(count));
+    impl Solution => |solution, f| match solution.unknown() {
+        None => write!(f, "Solution {{ exact: {} }}", solution.certain()),
+        Some(why) => write!(
+            f,
+            "Solution {{ certain: {}, possible: {}, unknown: {} }}",
+            solution.certain(),
+            solution.possible(),
+            why,
+        ),
+    };
+
+    impl Method => |method, f| match method {
+        Method::Auto => write!(f, "Auto"),
+        Method::Diagram => write!(f, "Diagram"),
+        Method::Explicit => write!(f, "Explicit"),
+    };
+    impl Technique => |technique, f| match technique {
+        Technique::Reduction => write!(f, "Reduction"),
+        Technique::StateEquation => write!(f, "StateEquation"),
+        Technique::Diagram => write!(f, "Diagram"),
+        Technique::Explicit => write!(f, "Explicit"),
+    };
+    impl Verdict => |v, f| write!(f, "Verdict {{ holds: {=bool}, technique: {} }}", v.holds, v.technique);
+    impl Bound => |bound, f| match bound {
+        Bound::Tokens(tokens) => write!(f, "Tokens({=u64})", tokens),
+        Bound::Unbounded => write!(f, "Unbounded"),
+    };
+    impl Repeat => |repeat, f| write!(f, "{=u64} x {}", repeat.times, repeat.transitions[..]);
+    impl Trace => |trace, f| write!(f, "Trace {{ steps: {}, end: {} }}", trace.steps(), trace.end());
+    impl Invariant => |sum, f| write!(f, "{} == {=i128}", sum.terms(), sum.total());
+    impl Invariants => |invariants, f| write!(f, "{}", List(|| invariants.iter()));
+}

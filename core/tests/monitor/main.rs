@@ -1,0 +1,4 @@
+//! What runs without a heap. The `svs` crate tests monitors against the solver.
+
+mod fixed_set;
+mod version_1;
