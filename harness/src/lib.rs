@@ -1,5 +1,6 @@
 //! File formats, reports and contest runs around [`svs_core`].
 
 mod input;
+pub mod monitor;
 
 pub use input::{Error, ErrorKind, Model, Property, Query, ReadOptions};

@@ -4,6 +4,7 @@ mod bench;
 mod check;
 mod info;
 mod mcc;
+mod monitor;
 mod solve;
 
 use std::io::Write;
@@ -34,6 +35,8 @@ enum Command {
     Check(check::Check),
     /// In which markings does a formula hold?
     Solve(solve::Solve),
+    /// Write solved formulas as a monitor for firmware
+    Monitor(monitor::Monitor),
     /// Show a net as it was read, with its invariants and bounds
     Info(info::Info),
     /// Run contest instances and score the verdicts
@@ -56,6 +59,7 @@ pub fn run() -> Result<Status> {
     match Command::parse() {
         Command::Check(command) => command.run(),
         Command::Solve(command) => command.run(),
+        Command::Monitor(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Bench(command) => command.run(),
         Command::Mcc(command) => command.run(),

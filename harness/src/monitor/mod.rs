@@ -1,0 +1,15 @@
+//! Monitors for firmware: solved formulas as tables, written as Rust, as C or as a blob.
+//!
+//! A build script wants [`Build`]. [`Tables`] starts from solutions.
+
+mod blob;
+mod build;
+mod c;
+mod compile;
+mod names;
+mod rust;
+mod tables;
+
+pub use build::{Build, BuildError};
+pub use compile::{Cost, Form};
+pub use tables::{TableError, Tables};

@@ -1,0 +1,84 @@
+//! Tables as a Rust module of constants. It has no inner attribute, so `include!` takes it too.
+
+use super::Tables;
+use super::names::{Group, comment, constants};
+
+pub(super) fn module(tables: &Tables) -> String {
+    let [places, transitions, properties] = tables.groups().map(|group| ids(&group));
+    let line = |bytes: &[u8]| bytes.iter().map(|byte| format!("\\x{byte:02x}")).collect::<String>();
+    let blob = tables.blob().chunks(23).map(line).collect::<Vec<_>>().join("\\\n    ");
+    let digits = format!("{:016x}", tables.fingerprint().value());
+    let fingerprint = [0, 4, 8, 12].map(|start| &digits[start..start + 4]).join("_");
+    format!(
+        r#"// A monitor of a Petri net, written by `svs monitor`. Do not edit.
+// It needs the crate svs-core, with neither std nor alloc.
+{places}{transitions}{properties}
+/// The net. A blob from an update must have been made for it.
+#[allow(dead_code)]
+pub const FINGERPRINT: ::svs_core::Fingerprint =
+    ::svs_core::Fingerprint::new(0x{fingerprint});
+
+/// The solved properties. The compiler validates their tables, so the device does not have to.
+#[allow(dead_code, long_running_const_eval)]
+pub static MONITOR: ::svs_core::Monitor<'static> =
+    match ::svs_core::Monitor::from_bytes(BLOB, FINGERPRINT) {{
+        Ok(monitor) => monitor,
+        Err(_) => panic!("svs-core refuses these tables: run `svs monitor` again"),
+    }};
+
+/// A tracker with room for this net's marking.
+#[allow(dead_code)]
+pub type Tracker<'a> = ::svs_core::Tracker<'a, PLACES>;
+
+/// A tracker of [`MONITOR`], at the net's initial marking.
+#[allow(dead_code)]
+#[must_use]
+pub const fn tracker() -> Tracker<'static> {{
+    const {{
+        match Tracker::new(&MONITOR) {{
+            Ok(tracker) => tracker,
+            Err(_) => panic!("PLACES does not match the tables: run `svs monitor` again"),
+        }}
+    }}
+}}
+
+/// The tables, as `svs monitor --emit bin` writes them.
+#[allow(dead_code)]
+pub static BLOB: &[u8] = b"\
+    {blob}";
+"#
+    )
+}
+
+fn ids(group: &Group<'_>) -> String {
+    let Group { one, many, id, names, initial } = *group;
+    let (capital_one, capital_many) = (one.to_ascii_uppercase(), many.to_ascii_uppercase());
+    let constant = |(index, constant): (usize, &String)| {
+        format!(
+            "    /// Named `{}`.\n    pub const {constant}: ::svs_core::{id} = ::svs_core::{id}::new({index});\n",
+            comment(&names[index])
+        )
+    };
+    let constants: String = constants(names, initial).iter().enumerate().map(constant).collect();
+    let texts: String = names.iter().map(|name| format!("    {name:?},\n")).collect();
+    format!(
+        "
+/// The number of {many}.
+#[allow(dead_code)]
+pub const {capital_many}: usize = {count};
+
+/// The {many}.
+#[allow(dead_code)]
+#[rustfmt::skip]
+pub mod {one} {{
+{constants}}}
+
+/// The name of each {one}, by its index. They take flash only if they are used.
+#[allow(dead_code)]
+#[rustfmt::skip]
+pub const {capital_one}_NAMES: [&str; {capital_many}] = [
+{texts}];
+",
+        count = names.len()
+    )
+}
