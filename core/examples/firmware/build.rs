@@ -1,0 +1,16 @@
+//! Solves the controller's properties on the host. A change to the net runs this again.
+
+fn main() -> Result<(), svs::monitor::BuildError> {
+    svs::monitor::Build::new("controller.net")
+        .property("can_go_on", "EG !deadlock")
+        .property("can_write", "EF logger_writing >= 1")
+        .write_rust("controller.rs")?;
+
+    let is_microbit = std::env::var("TARGET").is_ok_and(|target| target.starts_with("thumbv6m"));
+    println!("cargo::rustc-link-arg=--defsym=_ram_bytes={}K", if is_microbit { 16 } else { 64 });
+    println!("cargo::rustc-link-search={}", env!("CARGO_MANIFEST_DIR"));
+    println!("cargo::rustc-link-arg=-Tlink.x");
+    println!("cargo::rustc-link-arg=-Tdefmt.x");
+    println!("cargo::rerun-if-changed=memory.x");
+    Ok(())
+}
