@@ -142,7 +142,7 @@ fn merged_shards_score_as_one_run() {
     let whole = contest.bench(&format!("{flags} --format mcc")).out;
     assert_eq!(whole.lines().count(), 10);
     assert_eq!(contest.bench("--format mcc --merge 4 2 1 3 2").exits(0).out, whole);
-    contest.bench("--merge 1 2 4").exits(3).warns("shard 3/4 is missing");
+    contest.bench("--merge 1 4").exits(3).warns("missing shards: 2/4 3/4");
     contest.bench("instances --shard 0/4 --results r").refuses("from 1 to N");
 }
 

@@ -102,13 +102,13 @@ fn the_global_examinations_follow_the_contest() {
 }
 
 #[test]
-fn upper_bounds_are_numbers() {
+fn upper_bounds_are_numbers_or_inf() {
     let root = tempfile::tempdir().unwrap();
-    let folder = instance(root.path(), "N", HALVING, "");
-    write(folder.join("UpperBounds.xml"), &upper_bounds(&["q", "p"]));
+    let folder = instance(root.path(), "N", &format!("{HALVING}\ntr grow -> r"), "");
+    write(folder.join("UpperBounds.xml"), &upper_bounds(&["q", "r"]));
     let check = |flags| run(flags, &[folder.to_str().unwrap(), "--examination", "UpperBounds"]);
-    assert_eq!(check("check --format json").exits(0).column("bound"), json!([3, 6]));
-    check("check --format mcc").prints("FORMULA most-q 3 TECHNIQUES ");
+    assert_eq!(check("check --format json").exits(0).column("bound"), json!([3, "inf"]));
+    check("check --format mcc").prints("FORMULA most-q 3 TECHNIQUES ").prints("most-r inf ");
     check("check --engine vectors").refuses("upper bound");
     check("solve").refuses("upper bound");
 }

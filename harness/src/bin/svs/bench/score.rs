@@ -82,12 +82,12 @@ pub struct Score<'a> {
 
 impl<'a> Score<'a> {
     pub fn new(results: &'a Results, expected: &Path, peer: Option<&Peer>) -> Result<Self> {
-        let missing = results.missing_shards();
-        let gaps = missing.map(|shard| format!("shard {}/{} is missing", shard.index, shard.count));
+        let missing = Vec::from_iter(results.missing_shards().map(|shard| shard.to_string()));
+        let gaps = (!missing.is_empty()).then(|| format!("missing shards: {}", missing.join(" ")));
         let mut score = Self {
             rows: Vec::new(),
             has_peer: peer.is_some(),
-            gaps: gaps.collect(),
+            gaps: Vec::from_iter(gaps),
             notes: Vec::new(),
         };
         let mut unfinished = 0;
