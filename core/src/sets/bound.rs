@@ -1,7 +1,6 @@
 //! Vectors with a signature that settles most comparisons in one instruction.
 
-use alloc::vec::Vec;
-
+use super::Point;
 use crate::Vector;
 
 /// An `include`, an `exclude`, or a marking on its way to becoming one. It orders lexicographically.
@@ -53,37 +52,33 @@ impl<const N: usize> Bound<N> {
         self.set(place, count.max(self.get(place)));
         self
     }
+}
+
+impl<const N: usize> Point for Bound<N> {
+    const BITS: usize = 64;
 
     #[inline]
-    pub(crate) fn is_at_most(&self, other: &Self) -> bool {
+    fn is_at_most(&self, other: &Self) -> bool {
         self.signature & !other.signature == 0 && self.vector.is_at_most(&other.vector)
     }
 
     #[inline]
-    pub(crate) fn join(&self, other: &Self) -> Self {
+    fn join(&self, other: &Self) -> Self {
         Self {
             vector: self.vector.join(&other.vector),
             signature: self.signature | other.signature,
         }
     }
 
-    /// Whether this is at or above one of `bounds`.
-    #[inline]
-    pub(crate) fn reaches(&self, bounds: &[Self]) -> bool {
-        bounds.iter().any(|bound| bound.is_at_most(self))
+    fn signature(&self) -> u128 {
+        self.signature.into()
     }
 
-    /// Adds this to `minimal`, in which no bound is above another, and keeps that so.
     #[inline]
-    pub(crate) fn add_to(self, minimal: &mut Vec<Self>) {
-        if !self.reaches(minimal) {
-            self.replace_higher(minimal);
-        }
-    }
-
-    /// As `add_to`, when this is known to reach none of `minimal`.
-    pub(crate) fn replace_higher(self, minimal: &mut Vec<Self>) {
-        minimal.retain(|bound| !self.is_at_most(bound));
-        minimal.push(self);
+    fn next_bits(&self) -> u128 {
+        let (first, all) = (0..N).fold((0, 0), |(first, all), place| {
+            (first | Self::bits(place, 1), all | Self::bits(place, u32::MAX))
+        });
+        ((self.signature << 1 | first) & !self.signature & all).into()
     }
 }

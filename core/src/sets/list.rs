@@ -2,20 +2,19 @@
 
 use alloc::vec::Vec;
 
-use super::{Bound, Piece, bytes_of};
+use super::index::Index;
+use super::{Bound, Piece, Point, bytes_of};
 use crate::MarkingSet;
 use crate::budget::{Meter, Work};
 
 /// A symbolic vector that is not empty. Its excludes are above its include, and none is above another.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct View<'a, const N: usize> {
-    pub(crate) include: &'a Bound<N>,
-    pub(crate) exclude: &'a [Bound<N>],
+pub(crate) struct View<'a, P> {
+    pub(crate) include: &'a P,
+    pub(crate) exclude: &'a [P],
 }
 
-impl<const N: usize> View<'_, N> {
-    pub(crate) const EVERYTHING: Self = Self { include: &Bound::ZERO, exclude: &[] };
-
+impl<P: Point> View<'_, P> {
     /// The steps that it takes to make a vector like this one.
     pub(crate) fn effort(self) -> usize {
         let bounds = 1 + self.exclude.len();
@@ -23,46 +22,51 @@ impl<const N: usize> View<'_, N> {
     }
 
     #[inline]
-    pub(crate) fn contains(self, marking: &Bound<N>) -> bool {
+    pub(crate) fn contains(self, marking: &P) -> bool {
         self.include.is_at_most(marking) && !marking.reaches(self.exclude)
     }
 
     /// The least marking of this vector that is at or above `floor`.
     #[inline]
-    pub(crate) fn least_above(self, floor: &Bound<N>) -> Option<Bound<N>> {
+    pub(crate) fn least_above(self, floor: &P) -> Option<P> {
         Some(self.include.join(floor)).filter(|least| !least.reaches(self.exclude))
     }
 
     #[inline]
-    pub(crate) fn is_subset(self, other: View<N>) -> bool {
+    pub(crate) fn is_subset(self, other: View<P>) -> bool {
         other.include.is_at_most(self.include)
             && other.exclude.iter().all(|bound| self.least_above(bound).is_none())
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Head<const N: usize> {
-    include: Bound<N>,
+struct Head<P> {
+    include: P,
     /// Where its excludes lie.
     start: u32,
     end: u32,
 }
 
 /// A union of symbolic vectors, which may overlap.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct List<const N: usize> {
-    heads: Vec<Head<N>>,
-    excludes: Vec<Bound<N>>,
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct List<P> {
+    heads: Vec<Head<P>>,
+    excludes: Vec<P>,
+    /// Empty until there are `INDEXED_FROM` vectors.
+    index: Index,
 }
 
-impl<const N: usize> List<N> {
+impl<P: Point> List<P> {
+    /// A shorter list is scanned as quickly, and stays small enough for a microcontroller.
+    const INDEXED_FROM: usize = 24;
+
     pub(crate) const fn new() -> Self {
-        Self { heads: Vec::new(), excludes: Vec::new() }
+        Self { heads: Vec::new(), excludes: Vec::new(), index: Index::new() }
     }
 
-    pub(crate) fn of(vector: View<N>) -> Self {
+    pub(crate) fn of(vector: View<P>) -> Self {
         let head = Head { include: *vector.include, start: 0, end: vector.exclude.len() as u32 };
-        Self { heads: alloc::vec![head], excludes: vector.exclude.to_vec() }
+        Self { heads: alloc::vec![head], excludes: vector.exclude.to_vec(), index: Index::new() }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -79,75 +83,125 @@ impl<const N: usize> List<N> {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        bytes_of(&self.heads) + bytes_of(&self.excludes)
+        bytes_of(&self.heads) + bytes_of(&self.excludes) + self.index.bytes()
     }
 
     #[inline]
-    fn view<'a>(&'a self, head: &'a Head<N>) -> View<'a, N> {
+    fn view<'a>(&'a self, head: &'a Head<P>) -> View<'a, P> {
         let exclude = &self.excludes[head.start as usize..head.end as usize];
         View { include: &head.include, exclude }
     }
 
     #[inline]
-    pub(crate) fn get(&self, index: usize) -> View<'_, N> {
+    pub(crate) fn get(&self, index: usize) -> View<'_, P> {
         self.view(&self.heads[index])
     }
 
-    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = View<'_, N>> + Clone {
+    pub(crate) fn iter(
+        &self,
+    ) -> impl ExactSizeIterator<Item = View<'_, P>> + DoubleEndedIterator + Clone {
         self.heads.iter().map(|head| self.view(head))
     }
 
-    /// The vectors whose include is at or below `marking`, last first.
+    /// Whether `is_wanted` holds for a vector whose include is at or below `marking`. It looks at
+    /// the last ones first.
     #[inline]
-    pub(crate) fn below(&self, marking: &Bound<N>) -> impl Iterator<Item = View<'_, N>> {
-        let heads = self.heads.iter().rev().filter(|head| head.include.is_at_most(marking));
-        heads.map(|head| self.view(head))
+    pub(crate) fn any_below<'a>(
+        &'a self,
+        marking: &P,
+        mut is_wanted: impl FnMut(View<'a, P>) -> bool,
+    ) -> bool {
+        let mut is_wanted =
+            |head: &'a Head<P>| head.include.is_at_most(marking) && is_wanted(self.view(head));
+        if self.index.is_empty() {
+            self.heads.iter().rev().any(is_wanted)
+        } else {
+            self.index.any_below(self.len(), marking, |position| is_wanted(&self.heads[position]))
+        }
     }
 
-    pub(crate) fn contains(&self, marking: &Bound<N>) -> bool {
-        self.below(marking).any(|vector| !marking.reaches(vector.exclude))
+    pub(crate) fn contains(&self, marking: &P) -> bool {
+        self.any_below(marking, |vector| !marking.reaches(vector.exclude))
+    }
+
+    /// Whether one vector of the list holds all of `vector`.
+    pub(crate) fn subsumes(&self, vector: View<P>) -> bool {
+        self.any_below(vector.include, |other| vector.is_subset(other))
     }
 
     pub(crate) fn clear(&mut self) {
         self.heads.clear();
         self.excludes.clear();
+        self.index.clear();
     }
 
     pub(crate) fn truncate(&mut self, len: usize) {
         self.heads.truncate(len);
         self.excludes.truncate(self.heads.last().map_or(0, |head| head.end as usize));
+        self.index.clear();
+        self.index_from(0);
+    }
+
+    fn index_from(&mut self, first: usize) {
+        if self.len() >= Self::INDEXED_FROM {
+            let first = if self.index.is_empty() { 0 } else { first };
+            (first..self.len()).for_each(|at| self.index.push(at, &self.heads[at].include));
+        }
     }
 
     pub(crate) fn shrink_to_fit(&mut self) {
         self.heads.shrink_to_fit();
         self.excludes.shrink_to_fit();
+        self.index.shrink_to_fit();
     }
 
-    pub(crate) fn push(&mut self, vector: View<N>) {
+    pub(crate) fn push(&mut self, vector: View<P>) {
         let start = self.excludes.len() as u32;
         self.excludes.extend_from_slice(vector.exclude);
         let end = u32::try_from(self.excludes.len()).expect("a set has under 2^32 bounds");
         self.heads.push(Head { include: *vector.include, start, end });
+        self.index_from(self.len() - 1);
     }
 
     /// Pushes a vector if the budget has room for the list to double.
-    pub(crate) fn try_push(&mut self, vector: View<N>, meter: &Meter) -> Work<()> {
+    pub(crate) fn try_push(&mut self, vector: View<P>, meter: &Meter) -> Work<()> {
         meter.spend(vector.effort())?;
         meter.fits(2 * (self.bytes() + size_of_val(vector.exclude)))?;
         self.push(vector);
         Ok(())
     }
 
+    /// Every include and exclude.
+    pub(super) fn points(&self) -> impl Iterator<Item = &P> {
+        self.heads.iter().map(|head| &head.include).chain(&self.excludes)
+    }
+
+    /// Makes this a copy of `source` in another encoding.
+    pub(super) fn recode<Q>(&mut self, source: &List<Q>, recode: impl Fn(&Q) -> P) {
+        self.clear();
+        let head =
+            |&Head { ref include, start, end }| Head { include: recode(include), start, end };
+        self.heads.extend(source.heads.iter().map(head));
+        self.excludes.extend(source.excludes.iter().map(&recode));
+        self.index_from(0);
+    }
+}
+
+impl<const N: usize> View<'_, Bound<N>> {
+    pub(crate) const EVERYTHING: Self = Self { include: &Bound::ZERO, exclude: &[] };
+}
+
+impl<const N: usize> List<Bound<N>> {
     /// Pushes what `vector` has in common with each vector of `other`.
     pub(crate) fn push_common(
         &mut self,
-        vector: View<N>,
+        vector: View<Bound<N>>,
         other: &Self,
         piece: &mut Piece<N>,
         meter: &Meter,
     ) -> Work<()> {
         meter.spend(1 + (other.bounds() + other.len() * vector.exclude.len()) / 16)?;
-        if other.below(vector.include).any(|part| vector.is_subset(part)) {
+        if other.subsumes(vector) {
             return self.try_push(vector, meter);
         }
         for part in other.iter() {
@@ -169,8 +223,14 @@ impl<const N: usize> List<N> {
     }
 }
 
-impl<'a, const N: usize> Extend<View<'a, N>> for List<N> {
-    fn extend<I: IntoIterator<Item = View<'a, N>>>(&mut self, vectors: I) {
+impl<P: Point> Default for List<P> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<'a, P: Point + 'a> Extend<View<'a, P>> for List<P> {
+    fn extend<I: IntoIterator<Item = View<'a, P>>>(&mut self, vectors: I) {
         vectors.into_iter().for_each(|vector| self.push(vector));
     }
 }

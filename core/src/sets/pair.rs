@@ -2,7 +2,7 @@
 //!
 //! Two vectors can first meet at the join of their includes, so each notion looks there.
 
-use super::{Bound, SymbolicVector, View};
+use super::{Bound, Point, SymbolicVector, View};
 
 /// Where a marking at or above a vector's include lies.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,7 +13,7 @@ enum Position {
     Beyond,
 }
 
-fn position<const N: usize>(marking: &Bound<N>, vector: View<N>) -> Position {
+fn position<const N: usize>(marking: &Bound<N>, vector: View<Bound<N>>) -> Position {
     match vector.exclude.iter().find(|bound| bound.is_at_most(marking)) {
         None => Position::Inside,
         Some(bound) if bound == marking => Position::Edge,
@@ -23,7 +23,7 @@ fn position<const N: usize>(marking: &Bound<N>, vector: View<N>) -> Position {
 
 impl<const N: usize> SymbolicVector<N> {
     /// Both vectors in the lexicographic order of their includes; `None` if one is empty.
-    fn ordered<'a>(&'a self, other: &'a Self) -> Option<[View<'a, N>; 2]> {
+    fn ordered<'a>(&'a self, other: &'a Self) -> Option<[View<'a, Bound<N>>; 2]> {
         let (own, other) = (self.view()?, other.view()?);
         Some(if own.include <= other.include { [own, other] } else { [other, own] })
     }
@@ -92,6 +92,9 @@ impl<const N: usize> SymbolicVector<N> {
 }
 
 /// The excludes of `vector` that are not at or above `floor`.
-fn not_above<const N: usize>(vector: View<N>, floor: &Bound<N>) -> impl Iterator<Item = Bound<N>> {
+fn not_above<const N: usize>(
+    vector: View<Bound<N>>,
+    floor: &Bound<N>,
+) -> impl Iterator<Item = Bound<N>> {
     vector.exclude.iter().filter(|bound| !floor.is_at_most(bound)).copied()
 }

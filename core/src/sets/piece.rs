@@ -3,7 +3,7 @@
 use alloc::borrow::ToOwned;
 use alloc::vec::Vec;
 
-use super::{Bound, View};
+use super::{Bound, Point, View};
 use crate::budget::Work;
 use crate::{Arc, Unknown};
 
@@ -22,11 +22,11 @@ impl<const N: usize> Default for Piece<N> {
 }
 
 impl<const N: usize> Piece<N> {
-    pub(crate) fn view(&self) -> View<'_, N> {
+    pub(crate) fn view(&self) -> View<'_, Bound<N>> {
         View { include: &self.include, exclude: &self.exclude }
     }
 
-    pub(crate) fn copy(&mut self, vector: View<N>) -> View<'_, N> {
+    pub(crate) fn copy(&mut self, vector: View<Bound<N>>) -> View<'_, Bound<N>> {
         self.include = *vector.include;
         vector.exclude.clone_into(&mut self.exclude);
         self.view()
@@ -38,7 +38,7 @@ impl<const N: usize> Piece<N> {
         &mut self,
         include: Bound<N>,
         exclude: impl IntoIterator<Item = Bound<N>>,
-    ) -> Option<View<'_, N>> {
+    ) -> Option<View<'_, Bound<N>>> {
         self.include = include;
         self.exclude.clear();
         for bound in exclude {
@@ -51,13 +51,21 @@ impl<const N: usize> Piece<N> {
     }
 
     #[inline]
-    pub(crate) fn intersection(&mut self, a: View<N>, b: View<N>) -> Option<View<'_, N>> {
+    pub(crate) fn intersection(
+        &mut self,
+        a: View<Bound<N>>,
+        b: View<Bound<N>>,
+    ) -> Option<View<'_, Bound<N>>> {
         let least = a.least_above(b.include).filter(|least| !least.reaches(b.exclude))?;
         self.build(least, a.exclude.iter().chain(b.exclude).copied())
     }
 
     /// The markings in which the transition with these arcs is enabled, and leads into `target`.
-    pub(crate) fn pre(&mut self, target: View<N>, arcs: &[Arc]) -> Work<Option<View<'_, N>>> {
+    pub(crate) fn pre(
+        &mut self,
+        target: View<Bound<N>>,
+        arcs: &[Arc],
+    ) -> Work<Option<View<'_, Bound<N>>>> {
         let mut overflow = false;
         let mut before = |bound: &Bound<N>| {
             let mut bound = *bound;

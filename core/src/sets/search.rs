@@ -6,23 +6,28 @@
 
 use alloc::vec::Vec;
 
-use super::{Bound, List, View, bytes_of};
+use super::{List, Point, View, bytes_of};
 use crate::budget::{Meter, Work};
 
 /// Scratch space for searches.
-#[derive(Default)]
-pub(crate) struct Search<const N: usize> {
+pub(crate) struct Search<P> {
     /// All that is yet to be found lies above one of these.
-    pending: Vec<Bound<N>>,
+    pending: Vec<P>,
 }
 
-impl<const N: usize> Search<N> {
+impl<P: Point> Default for Search<P> {
+    fn default() -> Self {
+        Self { pending: Vec::new() }
+    }
+}
+
+impl<P: Point> Search<P> {
     pub(crate) fn bytes(&self) -> usize {
         bytes_of(&self.pending)
     }
 
     /// Whether each marking of `vector` is in `list`.
-    pub(crate) fn covers(&mut self, list: &List<N>, vector: View<N>, meter: &Meter) -> Work<bool> {
+    pub(crate) fn covers(&mut self, list: &List<P>, vector: View<P>, meter: &Meter) -> Work<bool> {
         self.pending.clear();
         self.pending.push(*vector.include);
         while let Some(marking) = self.pending.pop() {
@@ -33,7 +38,7 @@ impl<const N: usize> Search<N> {
         Ok(true)
     }
 
-    pub(crate) fn is_subset(&mut self, a: &List<N>, b: &List<N>, meter: &Meter) -> Work<bool> {
+    pub(crate) fn is_subset(&mut self, a: &List<P>, b: &List<P>, meter: &Meter) -> Work<bool> {
         for vector in a.iter() {
             if !self.covers(b, vector, meter)? {
                 return Ok(false);
@@ -45,9 +50,9 @@ impl<const N: usize> Search<N> {
     /// Adds to `minimal` the least markings above `floor` that `list` leaves out.
     pub(super) fn left_out(
         &mut self,
-        list: &List<N>,
-        floor: &Bound<N>,
-        minimal: &mut Vec<Bound<N>>,
+        list: &List<P>,
+        floor: &P,
+        minimal: &mut Vec<P>,
         meter: &Meter,
     ) -> Work<()> {
         self.pending.clear();
@@ -68,44 +73,57 @@ impl<const N: usize> Search<N> {
 /// vector that does. Those above `fence` are of no interest, and those above one that is already
 /// pending will be found from there.
 #[inline]
-pub(super) fn step_over<const N: usize>(
-    marking: &Bound<N>,
-    lists: &[&List<N>],
-    fence: &[Bound<N>],
-    pending: &mut Vec<Bound<N>>,
+pub(super) fn step_over<P: Point>(
+    marking: &P,
+    lists: &[&List<P>],
+    fence: &[P],
+    pending: &mut Vec<P>,
     meter: &Meter,
 ) -> Work<bool> {
     // The vector with the fewest ways out keeps the search narrow.
     let (mut best, mut fewest, mut work) = (None, usize::MAX, 0);
     for list in lists {
-        work += list.len();
-        for vector in list.below(marking) {
+        work += 16 + list.len() / 8;
+        let has_no_way_out = list.any_below(marking, |vector| {
             work += 4 + vector.exclude.len();
             if marking.reaches(vector.exclude) {
-                continue;
+                return false;
             }
-            let is_open = |bound: &&Bound<N>| {
+            let is_open = |bound: &&P| {
                 work += 4 + fence.len() + pending.len();
                 let beyond = bound.join(marking);
                 !beyond.reaches(fence) && !beyond.reaches(pending)
             };
             let ways_out = vector.exclude.iter().filter(is_open).take(fewest).count();
-            if ways_out == 0 {
-                return meter.spend(1 + work / 16).map(|()| true);
-            }
             if ways_out < fewest {
                 (best, fewest) = (Some(vector), ways_out);
             }
+            ways_out == 0
+        });
+        if has_no_way_out {
+            return meter.spend(1 + work / 16).map(|()| true);
         }
     }
     meter.spend(1 + work / 16)?;
     let Some(vector) = best else { return Ok(false) };
-    meter.fits(2 * bytes_of(pending))?;
+    leave(vector, marking, fence, pending, meter).map(|()| true)
+}
+
+/// The part of [`step_over`] that follows the choice of a `vector` that holds `marking`.
+#[inline]
+pub(super) fn leave<P: Point>(
+    vector: View<P>,
+    marking: &P,
+    fence: &[P],
+    pending: &mut Vec<P>,
+    meter: &Meter,
+) -> Work<()> {
     for bound in vector.exclude {
         let beyond = bound.join(marking);
         if !beyond.reaches(fence) && !beyond.reaches(pending) {
             pending.push(beyond);
         }
     }
-    Ok(true)
+    meter.spend(1 + vector.exclude.len() * (4 + fence.len() + pending.len()) / 16)?;
+    meter.fits(2 * bytes_of(pending))
 }

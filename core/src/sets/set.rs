@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
-use super::{Bound, Form, List, Piece, Search, Sweep, SymbolicVector, View};
+use super::{Bound, Forms, List, Piece, Search, SymbolicVector, View};
 use crate::budget::{Meter, Work};
 use crate::marking_set::next_marking;
 use crate::{Budget, Count, MarkingSet, Net, TransitionId, Unknown, Vector};
@@ -32,17 +32,19 @@ use crate::{Budget, Count, MarkingSet, Net, TransitionId, Unknown, Vector};
 /// ```
 #[derive(Default)]
 pub struct SymbolicVectorSet<const N: usize> {
-    vectors: List<N>,
+    vectors: List<Bound<N>>,
+    /// The same markings in vectors that overlap, with fewer excludes. Operations read these.
+    cover: List<Bound<N>>,
     scratch: Option<Box<Scratch<N>>>,
 }
 
 #[derive(Default)]
 struct Scratch<const N: usize> {
-    sweep: Sweep<N>,
+    forms: Forms<N>,
     piece: Piece<N>,
     /// The operands of the next sweep.
-    keep: List<N>,
-    remove: List<N>,
+    keep: List<Bound<N>>,
+    remove: List<Bound<N>>,
 }
 
 /// Runs work that can fail only for want of budget.
@@ -53,12 +55,12 @@ fn unmetered<T>(work: impl FnOnce(&Meter) -> Work<T>) -> T {
 impl<const N: usize> SymbolicVectorSet<N> {
     /// No marking.
     pub const fn new() -> Self {
-        Self { vectors: List::new(), scratch: None }
+        Self { vectors: List::new(), cover: List::new(), scratch: None }
     }
 
     /// Every marking.
     pub fn everything() -> Self {
-        Self { vectors: List::of(View::EVERYTHING), scratch: None }
+        Self::from_canonical(List::of(View::EVERYTHING))
     }
 
     /// The number of symbolic vectors.
@@ -78,12 +80,12 @@ impl<const N: usize> SymbolicVectorSet<N> {
 
     /// Whether the set holds a marking. It allocates nothing.
     pub fn contains(&self, marking: &Vector<N>) -> bool {
-        self.vectors.contains(&Bound::new(*marking))
+        self.cover.contains(&Bound::new(*marking))
     }
 
     /// Whether `other` holds each of its markings.
     pub fn is_subset(&self, other: &Self) -> bool {
-        unmetered(|meter| Search::default().is_subset(&self.vectors, &other.vectors, meter))
+        unmetered(|meter| Search::default().is_subset(&self.cover, &other.cover, meter))
     }
 
     /// Whether it holds each marking of `other`.
@@ -94,8 +96,8 @@ impl<const N: usize> SymbolicVectorSet<N> {
     /// Whether they have no marking in common.
     pub fn is_disjoint(&self, other: &Self) -> bool {
         let mut piece = Piece::default();
-        let mut misses = |own| other.vectors.iter().all(|v| piece.intersection(own, v).is_none());
-        self.vectors.iter().all(&mut misses)
+        let mut misses = |own| other.cover.iter().all(|v| piece.intersection(own, v).is_none());
+        self.cover.iter().all(&mut misses)
     }
 
     /// The markings of either: `self | other`.
@@ -134,6 +136,7 @@ impl<const N: usize> SymbolicVectorSet<N> {
     /// Removes every marking, and keeps the storage.
     pub fn clear(&mut self) {
         self.vectors.clear();
+        self.cover.clear();
     }
 
     /// Frees the scratch space and all spare storage.
@@ -168,12 +171,17 @@ impl<const N: usize> SymbolicVectorSet<N> {
             if transition.index() >= net.transitions().len() {
                 return Err(Unknown::ForeignId);
             }
-            for vector in self.vectors.iter() {
+            for vector in self.cover.iter() {
                 let source = fired.pre(vector, net.arcs(transition))?;
                 before.extend(source.and_then(|source| cut.intersection(source, within)));
             }
         }
-        Ok(Self::canonical(&before))
+        let mut set = Self::new();
+        set.rebuild(|_, scratch, _| {
+            scratch.keep = before;
+            Ok(())
+        });
+        Ok(set.finished())
     }
 
     /// How many markings of the set have at most `most` tokens in each place. It lists none.
@@ -192,49 +200,47 @@ impl<const N: usize> SymbolicVectorSet<N> {
         })
     }
 
-    fn canonical(union: &List<N>) -> Self {
-        let (mut set, nothing) = (Self::new(), &List::new());
-        unmetered(|m| Sweep::default().run(union, nothing, Form::Canonical, &mut set.vectors, m));
-        set
+    fn from_canonical(vectors: List<Bound<N>>) -> Self {
+        Self { cover: vectors.clone(), vectors, scratch: None }
     }
 
     /// Makes the set `keep - remove`, once `fill` has made those two from what it is now.
-    fn rebuild(&mut self, fill: impl FnOnce(&List<N>, &mut Scratch<N>, &Meter) -> Work<()>) {
+    fn rebuild(&mut self, fill: impl FnOnce(&List<Bound<N>>, &mut Scratch<N>, &Meter) -> Work<()>) {
         let scratch = self.scratch.get_or_insert_default();
         scratch.keep.clear();
         scratch.remove.clear();
         unmetered(|meter| {
-            fill(&self.vectors, scratch, meter)?;
-            let Scratch { sweep, keep, remove, .. } = &mut **scratch;
-            sweep.run(keep, remove, Form::Canonical, &mut self.vectors, meter)
+            fill(&self.cover, scratch, meter)?;
+            let Scratch { forms, keep, remove, .. } = &mut **scratch;
+            forms.build([keep, remove], &mut self.cover, Some(&mut self.vectors), meter)
         });
     }
 
     pub(super) fn unite(&mut self, other: &Self) {
         self.rebuild(|own, scratch, _| {
-            scratch.keep.extend(own.iter().chain(other.vectors.iter()));
+            scratch.keep.extend(own.iter().chain(other.cover.iter()));
             Ok(())
         });
     }
 
     pub(super) fn intersect(&mut self, other: &Self) {
         self.rebuild(|own, Scratch { keep, piece, .. }, meter| {
-            own.iter().try_for_each(|vector| keep.push_common(vector, &other.vectors, piece, meter))
+            own.iter().try_for_each(|vector| keep.push_common(vector, &other.cover, piece, meter))
         });
     }
 
     pub(super) fn subtract(&mut self, other: &Self) {
         self.rebuild(|own, scratch, _| {
             scratch.keep.extend(own.iter());
-            scratch.remove.extend(other.vectors.iter());
+            scratch.remove.extend(other.cover.iter());
             Ok(())
         });
     }
 
     pub(super) fn toggle(&mut self, other: &Self) {
         self.rebuild(|own, Scratch { keep, remove, piece, .. }, meter| {
-            keep.extend(own.iter().chain(other.vectors.iter()));
-            own.iter().try_for_each(|v| remove.push_common(v, &other.vectors, piece, meter))
+            keep.extend(own.iter().chain(other.cover.iter()));
+            own.iter().try_for_each(|v| remove.push_common(v, &other.cover, piece, meter))
         });
     }
 
@@ -246,12 +252,13 @@ impl<const N: usize> SymbolicVectorSet<N> {
 
 impl<const N: usize> Clone for SymbolicVectorSet<N> {
     fn clone(&self) -> Self {
-        Self { vectors: self.vectors.clone(), scratch: None }
+        Self { vectors: self.vectors.clone(), cover: self.cover.clone(), scratch: None }
     }
 
     fn clone_from(&mut self, source: &Self) {
-        self.vectors.clear();
+        self.clear();
         self.vectors.extend(source.vectors.iter());
+        self.cover.extend(source.cover.iter());
     }
 }
 
@@ -277,7 +284,7 @@ impl<const N: usize> fmt::Debug for SymbolicVectorSet<N> {
 
 impl<const N: usize> From<&SymbolicVector<N>> for SymbolicVectorSet<N> {
     fn from(vector: &SymbolicVector<N>) -> Self {
-        Self { vectors: vector.view().map(List::of).unwrap_or_default(), scratch: None }
+        Self::from_canonical(vector.view().map(List::of).unwrap_or_default())
     }
 }
 
@@ -327,6 +334,6 @@ impl<const N: usize> TryFrom<&MarkingSet> for SymbolicVectorSet<N> {
             piece.exclude.extend(vector.exclude().map(bound));
             vectors.push(piece.view());
         }
-        Ok(Self { vectors, scratch: None })
+        Ok(Self::from_canonical(vectors))
     }
 }

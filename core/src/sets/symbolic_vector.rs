@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::{Bound, Piece, SymbolicVectorSet, View};
+use super::{Bound, Piece, Point, SymbolicVectorSet, View};
 use crate::Vector;
 
 /// The markings at or above `include`, and at or above no `exclude`.
@@ -56,12 +56,12 @@ impl<const N: usize> SymbolicVector<N> {
     }
 
     /// A copy of a vector of a canonical list.
-    pub(super) fn from_view(vector: View<N>) -> Self {
+    pub(super) fn from_view(vector: View<Bound<N>>) -> Self {
         Self(Piece { include: *vector.include, exclude: vector.exclude.to_vec() })
     }
 
     /// `None` if it is empty.
-    pub(super) fn view(&self) -> Option<View<'_, N>> {
+    pub(super) fn view(&self) -> Option<View<'_, Bound<N>>> {
         (!self.is_empty()).then(|| self.0.view())
     }
 

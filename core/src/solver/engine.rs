@@ -62,7 +62,8 @@ pub(crate) trait Engine {
         self.round(&before, side, meter)
     }
 
-    /// The least `Y` that holds `goal` and `hold ∩ step(Y)`.
+    /// The least `Y` that holds `goal` and `hold ∩ step(Y)`. On the `Certain` side an engine may add
+    /// other markings from which `moves` do lead through `hold` to `goal`.
     fn saturate(
         &mut self,
         goal: &Self::Set,

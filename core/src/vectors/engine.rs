@@ -5,7 +5,7 @@ use alloc::rc::Rc;
 use super::firing::Firing;
 use super::store::{Set, Store};
 use crate::budget::{Meter, Work};
-use crate::sets::{Bound, Form, List, Piece, View};
+use crate::sets::{Bound, List, Piece, View};
 use crate::solver::{Engine, Grid, Side};
 use crate::{MarkingSet, Net, PlaceId, TransitionId, Unknown, Vector};
 
@@ -31,11 +31,11 @@ impl<'n, const N: usize> Vectors<'n, N> {
     /// Each vector of `set` fired backwards by each of `moves`, and rounded by itself.
     pub(super) fn images(
         &mut self,
-        set: &List<N>,
+        set: &List<Bound<N>>,
         moves: &[TransitionId],
         side: Option<Side>,
         meter: &Meter,
-    ) -> Work<List<N>> {
+    ) -> Work<List<Bound<N>>> {
         let mut images = List::new();
         meter.holding(self.store.bytes(), || {
             for &transition in moves {
@@ -60,7 +60,7 @@ impl<'n, const N: usize> Vectors<'n, N> {
         within: &Set<N>,
         moves: &[TransitionId],
         meter: &Meter,
-    ) -> Work<List<N>> {
+    ) -> Work<List<Bound<N>>> {
         let outside = self.complement(set, meter)?;
         let mut all = List::new();
         for &transition in moves {
@@ -77,7 +77,7 @@ impl<'n, const N: usize> Vectors<'n, N> {
                     self.images(&outside, &[transition], Some(Side::Possible), meter)
                 })?;
                 let loose = enabled.bytes() + leaving.bytes();
-                self.store.sweep([&enabled, &leaving], loose, Form::Widest, meter)
+                self.store.sweep([&enabled, &leaving], loose, meter)
             })?;
             let push = || part.iter().try_for_each(|vector| all.try_push(vector, meter));
             meter.holding(self.store.bytes() + part.bytes(), push)?;
@@ -137,7 +137,7 @@ impl<const N: usize> Engine for Vectors<'_, N> {
         if Rc::ptr_eq(a, b) || b.is_everything() || ***a == ***b {
             return Ok(true);
         }
-        meter.holding(self.store.bytes(), || self.store.sweep.search.is_subset(a, b, meter))
+        meter.holding(self.store.bytes(), || self.store.search.is_subset(a, b, meter))
     }
 
     fn contains(&self, set: &Set<N>, marking: &[u32]) -> bool {
@@ -211,7 +211,7 @@ impl<const N: usize> Engine for Vectors<'_, N> {
     }
 
     fn canonical(&mut self, set: &Set<N>, meter: &Meter) -> Work<MarkingSet> {
-        let list = self.store.sweep([set, &List::new()], 0, Form::Canonical, meter)?;
+        let list = self.store.canonical(set, meter)?;
         let places = self.net.places().len();
         meter.fits(self.store.bytes() + list.bytes() + 2 * list.bounds() * places * 4)?;
         Ok(list.to_marking_set(places))

@@ -17,24 +17,37 @@ impl<const N: usize> Firing<N> {
     /// `pre` of one transition. With a `side`, it is rounded in the places that the transition changes.
     pub(super) fn pre(
         &mut self,
-        target: View<N>,
+        target: View<Bound<N>>,
         arcs: &[Arc],
         side: Option<Side>,
-    ) -> Work<Option<View<'_, N>>> {
+    ) -> Work<Option<View<'_, Bound<N>>>> {
         let source = self.exact.pre(target, arcs)?;
         let (Some(source), Some(side)) = (source, side) else { return Ok(source) };
-        let changed = arcs.iter().filter(|arc| arc.effect() != 0).map(|arc| arc.place);
-        Ok(round(source, &self.grid, changed, side, &mut self.rounded))
+        Ok(round(source, &self.grid, changed(arcs), side, &mut self.rounded))
+    }
+
+    /// Rounds in the places that the transition with these arcs changes.
+    pub(super) fn round_changed(
+        &mut self,
+        vector: View<Bound<N>>,
+        arcs: &[Arc],
+        side: Side,
+    ) -> Option<View<'_, Bound<N>>> {
+        round(vector, &self.grid, changed(arcs), side, &mut self.rounded)
     }
 
     /// The cells that `vector` touches.
     pub(super) fn grow(
         &mut self,
-        vector: View<N>,
+        vector: View<Bound<N>>,
         places: impl Iterator<Item = PlaceId> + Clone,
-    ) -> Option<View<'_, N>> {
+    ) -> Option<View<'_, Bound<N>>> {
         round(vector, &self.grid, places, Side::Possible, &mut self.rounded)
     }
+}
+
+fn changed(arcs: &[Arc]) -> impl Iterator<Item = PlaceId> + Clone {
+    arcs.iter().filter(|arc| arc.effect() != 0).map(|arc| arc.place)
 }
 
 /// The first cut at or above `count`.
@@ -45,12 +58,12 @@ fn ceiling(axis: &Axis, count: u32) -> Option<u32> {
 
 /// The cells that one vector touches or fills, as far as `places` go.
 fn round<'a, const N: usize>(
-    vector: View<N>,
+    vector: View<Bound<N>>,
     grid: &Grid,
     places: impl Iterator<Item = PlaceId> + Clone,
     side: Side,
     piece: &'a mut Piece<N>,
-) -> Option<View<'a, N>> {
+) -> Option<View<'a, Bound<N>>> {
     let mut include = *vector.include;
     for place in places.clone() {
         let (axis, count) = (grid.axis(place), include.get(place.index()));

@@ -5,6 +5,7 @@
 
 mod engine;
 mod firing;
+mod repeat;
 mod saturate;
 mod store;
 

@@ -1,16 +1,17 @@
 //! Least fixpoints, by work on the frontier only: each vector is fired backwards once.
 
 use super::engine::Vectors;
+use super::repeat::{drained_place, repeated};
 use super::store::Set;
-use crate::TransitionId;
 use crate::budget::{Meter, Work};
-use crate::sets::{List, Piece};
+use crate::sets::{Bound, List, Piece, View};
 use crate::solver::{Engine, Side};
+use crate::{Arc, TransitionId};
 
 /// What a fixpoint has found. The vectors before `next` have been fired backwards.
 #[derive(Default)]
 struct Frontier<const N: usize> {
-    found: List<N>,
+    found: List<Bound<N>>,
     next: usize,
 }
 
@@ -52,13 +53,18 @@ impl<const N: usize> Vectors<'_, N> {
     }
 
     /// Goes on from `set`, whose vectors need no firing if those that were fired cover them.
-    fn resume(&mut self, frontier: &mut Frontier<N>, set: &List<N>, meter: &Meter) -> Work<()> {
+    fn resume(
+        &mut self,
+        frontier: &mut Frontier<N>,
+        set: &List<Bound<N>>,
+        meter: &Meter,
+    ) -> Work<()> {
         frontier.found.truncate(frontier.next);
         meter.holding(self.store.bytes() + frontier.found.bytes(), || {
             meter.fits(3 * set.bytes())?;
             let (mut fired, mut waiting) = (List::new(), List::new());
             for vector in set.iter() {
-                let is_fired = self.store.sweep.search.covers(&frontier.found, vector, meter)?;
+                let is_fired = self.store.search.covers(&frontier.found, vector, meter)?;
                 if is_fired { &mut fired } else { &mut waiting }.push(vector);
             }
             let next = fired.len();
@@ -78,9 +84,8 @@ impl<const N: usize> Vectors<'_, N> {
         side: Side,
         meter: &Meter,
     ) -> Work<()> {
-        let mut target = Piece::default();
+        let (mut target, mut source) = (Piece::default(), Piece::default());
         meter.holding(self.store.bytes(), || {
-            let search = &mut self.store.sweep.search;
             while *next < found.len() && found.len() < limit {
                 let target = target.copy(found.get(*next));
                 *next += 1;
@@ -91,21 +96,80 @@ impl<const N: usize> Vectors<'_, N> {
                 for &transition in moves {
                     meter.spend(target.effort())?;
                     let arcs = self.net.arcs(transition);
-                    let Some(source) = self.firing.pre(target, arcs, Some(side))? else { continue };
-                    if source.is_subset(target) || search.covers(found, source, meter)? {
-                        continue;
-                    }
-                    meter.spend(hold.bounds() / 8)?;
-                    for allowed in hold.iter() {
-                        if let Some(part) = self.piece.intersection(source, allowed)
-                            && !search.covers(found, part, meter)?
-                        {
-                            found.try_push(part, meter)?;
+                    if !cannot_enter(target, arcs)
+                        && let Some(source) = source.pre(target, arcs)?
+                    {
+                        if side == Side::Certain {
+                            self.add_repeated(found, source, hold, arcs, meter)?;
                         }
+                        self.add(found, source, hold, arcs, side, meter)?;
                     }
                 }
             }
             Ok(())
         })
     }
+
+    /// Adds what is new and in `hold` of `source`, from which these arcs lead into `found`.
+    fn add(
+        &mut self,
+        found: &mut List<Bound<N>>,
+        source: View<Bound<N>>,
+        hold: &Set<N>,
+        arcs: &[Arc],
+        side: Side,
+        meter: &Meter,
+    ) -> Work<()> {
+        let Some(source) = self.firing.round_changed(source, arcs, side) else { return Ok(()) };
+        if self.store.search.covers(found, source, meter)? {
+            return Ok(());
+        }
+        if hold.subsumes(source) {
+            return found.try_push(source, meter);
+        }
+        meter.spend(hold.bounds() / 8)?;
+        for allowed in hold.iter() {
+            if let Some(part) = self.piece.intersection(source, allowed)
+                && !self.store.search.covers(found, part, meter)?
+            {
+                found.try_push(part, meter)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the cells from which firing these arcs again and again surely leads into `source`.
+    fn add_repeated(
+        &mut self,
+        found: &mut List<Bound<N>>,
+        source: View<Bound<N>>,
+        hold: &Set<N>,
+        arcs: &[Arc],
+        meter: &Meter,
+    ) -> Work<()> {
+        let Some(place) = drained_place(arcs) else { return Ok(()) };
+        meter.spend(hold.bounds() / 4)?;
+        for allowed in hold.iter() {
+            if let Some(wider) = repeated([source, allowed], arcs, place, &mut self.piece)
+                && let Some(part) = self.firing.round_changed(wider, arcs, Side::Certain)
+                && !self.store.search.covers(found, part, meter)?
+            {
+                found.try_push(part, meter)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether the transition can lead into `target` only from inside: it adds no token that the include
+/// needs, and takes none that an exclude needs.
+fn cannot_enter<const N: usize>(target: View<Bound<N>>, arcs: &[Arc]) -> bool {
+    arcs.iter().all(|arc| {
+        let (place, least) = (arc.place.index(), target.include.get(arc.place.index()));
+        match arc.effect() {
+            0 => true,
+            1.. => least <= arc.takes,
+            _ => target.exclude.iter().all(|bound| bound.get(place) == least),
+        }
+    })
 }

@@ -5,18 +5,18 @@ use core::cell::Cell;
 use core::ops::Deref;
 
 use crate::budget::{Meter, Work};
-use crate::sets::{Form, List, Sweep, View};
+use crate::sets::{Bound, Forms, List, Search, View};
 
 /// A list in its widest form, so that equal sets are equal lists.
 pub(super) type Set<const N: usize> = Rc<Stored<N>>;
 
 pub(super) struct Stored<const N: usize> {
-    list: List<N>,
+    list: List<Bound<N>>,
     account: Rc<Cell<usize>>,
 }
 
 impl<const N: usize> Stored<N> {
-    fn new(list: List<N>, account: &Rc<Cell<usize>>) -> Set<N> {
+    fn new(list: List<Bound<N>>, account: &Rc<Cell<usize>>) -> Set<N> {
         let set = Self { list, account: account.clone() };
         account.set(account.get() + set.bytes());
         Rc::new(set)
@@ -32,9 +32,9 @@ impl<const N: usize> Stored<N> {
 }
 
 impl<const N: usize> Deref for Stored<N> {
-    type Target = List<N>;
+    type Target = List<Bound<N>>;
 
-    fn deref(&self) -> &List<N> {
+    fn deref(&self) -> &List<Bound<N>> {
         &self.list
     }
 }
@@ -48,7 +48,8 @@ impl<const N: usize> Drop for Stored<N> {
 pub(super) struct Store<const N: usize> {
     pub(super) nothing: Set<N>,
     pub(super) everything: Set<N>,
-    pub(super) sweep: Sweep<N>,
+    pub(super) search: Search<Bound<N>>,
+    forms: Forms<N>,
     /// The most vectors in any list so far.
     pub(super) peak: usize,
     /// The bytes of all sets that are alive.
@@ -60,36 +61,59 @@ impl<const N: usize> Store<N> {
         let account = Rc::default();
         let nothing = Stored::new(List::new(), &account);
         let everything = Stored::new(List::of(View::EVERYTHING), &account);
-        Self { nothing, everything, sweep: Sweep::default(), peak: 0, account }
+        Self {
+            nothing,
+            everything,
+            search: Search::default(),
+            forms: Forms::default(),
+            peak: 0,
+            account,
+        }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.account.get() + self.sweep.bytes()
+        self.account.get() + self.search.bytes() + self.forms.bytes()
     }
 
-    /// `keep - remove` in `form`. Operands that are no finished sets hold `loose` bytes.
+    /// `keep - remove` in its widest form. Operands that are no finished sets hold `loose` bytes.
     pub(super) fn sweep(
         &mut self,
-        [keep, remove]: [&List<N>; 2],
+        operands: [&List<Bound<N>>; 2],
         loose: usize,
-        form: Form,
         meter: &Meter,
-    ) -> Work<List<N>> {
+    ) -> Work<List<Bound<N>>> {
         let mut out = List::new();
         let held = self.account.get() + loose;
-        meter.holding(held, || self.sweep.run(keep, remove, form, &mut out, meter))?;
-        self.peak = self.peak.max(keep.len()).max(out.len());
+        meter.holding(held, || self.forms.build(operands, &mut out, None, meter))?;
+        self.peak = self.peak.max(operands[0].len()).max(out.len());
+        self.release_if_tight(meter);
         Ok(out)
+    }
+
+    pub(super) fn canonical(&mut self, set: &Set<N>, meter: &Meter) -> Work<List<Bound<N>>> {
+        let (mut out, operands) = (List::new(), [&set.list, &List::new()]);
+        let build = || self.forms.build(operands, &mut List::new(), Some(&mut out), meter);
+        meter.holding(self.account.get(), build)?;
+        self.peak = self.peak.max(out.len());
+        self.release_if_tight(meter);
+        Ok(out)
+    }
+
+    /// Scratch space only saves time, so it goes when it is much of the memory that is left.
+    fn release_if_tight(&mut self, meter: &Meter) {
+        if meter.spare(self.bytes()) / 16 < self.forms.bytes() {
+            (self.search, self.forms) = Default::default();
+        }
     }
 
     /// The set `keep - remove`, with `loose` as for `sweep`.
     pub(super) fn subtract(
         &mut self,
-        operands: [&List<N>; 2],
+        operands: [&List<Bound<N>>; 2],
         loose: usize,
         meter: &Meter,
     ) -> Work<Set<N>> {
-        let mut list = self.sweep(operands, loose, Form::Widest, meter)?;
+        let mut list = self.sweep(operands, loose, meter)?;
         if list.is_empty() {
             return Ok(self.nothing.clone());
         }
@@ -101,14 +125,14 @@ impl<const N: usize> Store<N> {
     pub(super) fn collect(
         &mut self,
         meter: &Meter,
-        fill: impl FnOnce(&mut List<N>) -> Work<()>,
+        fill: impl FnOnce(&mut List<Bound<N>>) -> Work<()>,
     ) -> Work<Set<N>> {
         let mut union = List::new();
         meter.holding(self.bytes(), || fill(&mut union))?;
         self.finish(&union, meter)
     }
 
-    pub(super) fn finish(&mut self, union: &List<N>, meter: &Meter) -> Work<Set<N>> {
+    pub(super) fn finish(&mut self, union: &List<Bound<N>>, meter: &Meter) -> Work<Set<N>> {
         self.subtract([union, &List::new()], union.bytes(), meter)
     }
 }
