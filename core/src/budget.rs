@@ -137,6 +137,10 @@ impl<'a> Meter<'a> {
         self.spent.get()
     }
 
+    pub(crate) fn steps_left(&self) -> u64 {
+        self.limit.get().saturating_sub(self.spent())
+    }
+
     /// Fails unless a total of `bytes` fits in the budget. Ask before growing.
     #[inline]
     pub(crate) fn fits(&self, bytes: usize) -> Work<()> {

@@ -17,6 +17,7 @@ pub(super) struct Model<'n> {
     pub(super) invariants: Invariants,
     pub(super) combinations: Vec<Invariant>,
     pub(super) equation: Option<StateEquation>,
+    orders: [Option<Vec<PlaceId>>; 2],
 }
 
 impl<'n> Model<'n> {
@@ -39,6 +40,7 @@ impl<'n> Model<'n> {
             meter.attempt(20_000, || combinations(net, &invariants, meter))?.unwrap_or_default();
         Ok(Self {
             net,
+            orders: [None, None],
             combinations,
             recurrent,
             transitions: transitions.to_vec(),
@@ -53,7 +55,10 @@ impl<'n> Model<'n> {
     }
 
     /// An order of levels. A care set is mostly its invariants, so they can be given a say.
-    pub(super) fn order(&self, by_invariants: bool, meter: &Meter) -> Work<Vec<PlaceId>> {
+    pub(super) fn order(&mut self, by_invariants: bool, meter: &Meter) -> Work<Vec<PlaceId>> {
+        if let Some(order) = &self.orders[usize::from(by_invariants)] {
+            return Ok(order.clone());
+        }
         let mut groups = Groups::of(self.net);
         let weight = (self.transitions.len() / self.invariants.iter().len().max(1)).max(1) as i64;
         for invariant in
@@ -61,7 +66,7 @@ impl<'n> Model<'n> {
         {
             groups.add(invariant.terms().iter().map(|term| term.0), weight);
         }
-        groups.order(4, meter)
+        Ok(self.orders[usize::from(by_invariants)].insert(groups.order(4, meter)?).clone())
     }
 
     /// The least and the most that a weighted sum can be, by the bounds of its places.

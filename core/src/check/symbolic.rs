@@ -29,6 +29,9 @@ const EVERYWHERE: Universe<Set> =
 pub(super) struct Symbolic<'n> {
     scope: Scope,
     diagram: Diagram<'n>,
+    /// The levels in reverse, until the reachable set is found. Which way is better can differ
+    /// tenfold, and the structure does not always tell.
+    rival: Option<Diagram<'n>>,
     known: Brackets<Set>,
     universe: Universe<Set>,
     /// The care set of each grid so far, for the formulas to come.
@@ -42,12 +45,17 @@ pub(super) struct Symbolic<'n> {
 }
 
 impl<'n> Symbolic<'n> {
-    pub(super) fn new(model: &Model<'n>, scope: Scope, meter: &Meter) -> Work<Self> {
+    pub(super) fn new(model: &mut Model<'n>, scope: Scope, meter: &Meter) -> Work<Self> {
         let order = model.order(scope == Scope::Care, meter)?;
-        let bounds = model.net.places().map(|place| model.most(place)).collect();
+        let reversed = order.iter().rev().copied().collect();
+        let diagram = |order| {
+            Diagram::new(model.net, order)
+                .with_bounds(model.net.places().map(|place| model.most(place)).collect())
+        };
         Ok(Self {
             scope,
-            diagram: Diagram::new(model.net, order).with_bounds(bounds),
+            diagram: diagram(order),
+            rival: (scope == Scope::Reachable).then(|| diagram(reversed)),
             known: Brackets::default(),
             universe: EVERYWHERE,
             care_sets: Vec::new(),
@@ -60,7 +68,9 @@ impl<'n> Symbolic<'n> {
 
     pub(super) fn bytes(&self) -> usize {
         let grids = self.care_sets.iter().map(|(grid, _)| grid).chain(&self.grid);
-        self.diagram.bytes() + 2 * grids.map(Grid::bytes).sum::<usize>()
+        self.diagram.bytes()
+            + self.rival.as_ref().map_or(0, Diagram::bytes)
+            + grids.map(Grid::bytes).sum::<usize>()
     }
 
     /// Whether the brackets range over exactly the reachable markings.
@@ -175,9 +185,7 @@ impl<'n> Symbolic<'n> {
             return Ok(());
         }
         if self.scope == Scope::Reachable {
-            let start = self.diagram.singleton(model.net.initial_marking(), meter)?;
-            let inside =
-                self.diagram.forward((start, Set::EVERYTHING), &model.transitions, None, meter)?;
+            let inside = self.reachable_set(model, meter)?;
             let maxima = self.diagram.maxima(inside, meter)?;
             self.settle(inside, &maxima);
             return Ok(());
@@ -205,6 +213,26 @@ impl<'n> Symbolic<'n> {
         }
         self.grid = Some(grid);
         Ok(())
+    }
+
+    fn reachable_set(&mut self, model: &Model, meter: &Meter) -> Work<Set> {
+        let reach = |diagram: &mut Diagram| {
+            let start = diagram.singleton(model.net.initial_marking(), meter)?;
+            diagram.forward((start, Set::EVERYTHING), &model.transitions, None, meter)
+        };
+        if let Some(rival) = &mut self.rival {
+            let steps = meter.steps_left() / 4;
+            if meter
+                .holding(self.diagram.bytes(), || meter.attempt(steps, || reach(rival)))?
+                .is_some()
+            {
+                core::mem::swap(&mut self.diagram, rival);
+            }
+        }
+        let held = self.rival.as_ref().map_or(0, Diagram::bytes);
+        let inside = meter.holding(held, || reach(&mut self.diagram))?;
+        self.rival = None;
+        Ok(inside)
     }
 
     /// Takes `inside` as the reachable set, for this and every later formula.
@@ -245,7 +273,14 @@ impl<'n> Symbolic<'n> {
         facts: &mut Facts,
         meter: &Meter,
     ) -> Work<bool> {
-        for term in terms.below(question) {
+        let below = terms.below(question);
+        // Testing a term takes a walk down the care set. On a large net, only few terms are worth it.
+        let tests_all = below.len().saturating_mul(model.net.places().len()) < 200_000;
+        let mut feeds_operator = HashSet::default();
+        for &term in below.iter().filter(|&&term| terms.depth(term) > 0) {
+            feeds_operator.extend(terms[term].operands().map(Term::positive).chain([term]));
+        }
+        for term in below {
             // The initial marking reaches each marking of the reachable set.
             if let Node::Until { hold: Term::TRUE, goal } = terms[term]
                 && term == question
@@ -257,7 +292,8 @@ impl<'n> Symbolic<'n> {
                 return Ok(true);
             }
             self.narrow(model, terms, term, meter)?;
-            for claim in [term, !term].into_iter().filter(|_| term != Term::TRUE) {
+            let tested = term != Term::TRUE && (tests_all || feeds_operator.contains(&term));
+            for claim in [term, !term].into_iter().filter(|_| tested) {
                 if let Some(certain) = self.certain(claim)
                     && self.diagram.is_subset(&self.universe.inside, &certain, meter)?
                 {

@@ -25,7 +25,7 @@ impl<const WORDS: usize> Cache<WORDS> {
     /// A table for results that are cheap to find again. It is fastest while it fits in the
     /// processor's cache, so it outgrows that only slowly.
     pub(super) fn small() -> Self {
-        Self::new(5, 32)
+        Self::new(5, 8)
     }
 
     /// A table for results that are costly to find again.

@@ -75,6 +75,7 @@ pub(crate) struct Diagram<'n> {
     /// The grids used so far, each as its axes by level, and the number of the current one.
     grids: Vec<Vec<Axis>>,
     grid: usize,
+    grid_bytes: usize,
     tags: HashMap<Operation, u32>,
     next_tag: u32,
 }
@@ -92,6 +93,7 @@ impl<'n> Diagram<'n> {
             relations: Relations::new(),
             grids: Vec::new(),
             grid: 0,
+            grid_bytes: 0,
             tags: HashMap::default(),
             next_tag: UPWARD_TAG + 1,
         }
@@ -103,7 +105,11 @@ impl<'n> Diagram<'n> {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.store.bytes() + self.relations.bytes()
+        self.store.bytes() + self.bytes_beside_store()
+    }
+
+    fn bytes_beside_store(&self) -> usize {
+        self.relations.bytes() + self.grid_bytes
     }
 
     /// The first of the operation's tags. Saturation has one for each level.
@@ -138,7 +144,7 @@ impl<'n> Diagram<'n> {
         // An operation that was cut short leaves its edges behind.
         self.store.stack.clear();
         meter.spend(1)?;
-        meter.holding(self.relations.bytes(), || run(&image, &mut self.store))
+        meter.holding(self.bytes_beside_store(), || run(&image, &mut self.store))
     }
 
     fn close(
@@ -208,6 +214,7 @@ impl Engine for Diagram<'_> {
         let same = |axes: &Vec<Axis>| axes.iter().eq(self.order.iter().map(|&p| grid.axis(p)));
         self.grid = self.grids.iter().rposition(same).unwrap_or(self.grids.len());
         if self.grid == self.grids.len() {
+            self.grid_bytes += grid.bytes();
             self.grids.push(self.order.iter().map(|&place| grid.axis(place).clone()).collect());
         }
     }
@@ -265,7 +272,7 @@ impl Engine for Diagram<'_> {
         moved.into_iter().for_each(|(copy, set)| *set = copy);
         (self.store, self.next_tag) = (fresh, UPWARD_TAG + 1);
         self.tags.clear();
-        self.grids.clear();
+        (self.grids, self.grid_bytes) = (Vec::new(), 0);
         Ok(())
     }
 }

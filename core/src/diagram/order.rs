@@ -6,6 +6,9 @@ use alloc::vec::Vec;
 use crate::budget::{Meter, Work};
 use crate::{Net, PlaceId};
 
+/// The steps for polishing all starts together. Only a large net uses them up.
+const SIFTING_STEPS: u64 = 400_000;
+
 /// Groups of places that belong together: those of each transition, and any that the caller adds.
 pub(crate) struct Groups {
     places: usize,
@@ -40,19 +43,19 @@ impl Groups {
         for (index, (group, _)) in self.groups.iter().enumerate() {
             group.iter().for_each(|&place| groups_of[place].push(index));
         }
-        let mut best = Layout::new(&self.groups, &groups_of, (0..self.places).collect());
+        let given = Layout::new(&self.groups, &groups_of, (0..self.places).collect());
+        let mut layouts = vec![given.clone().pulled_together(meter)?];
         let mut random = fastrand::Rng::with_seed(0);
-        for start in 0..starts.min(self.places) {
-            let mut layout = best.clone();
-            if start > 0 {
-                layout = layout.spread_from(random.usize(..self.places), meter)?;
-            }
-            layout = layout.pulled_together(meter)?;
-            layout.sift(meter)?;
-            if layout.cost() < best.cost() {
-                best = layout;
-            }
+        for _ in 1..starts.min(self.places) {
+            // A search from the far end of another runs along the net, and not across it.
+            let far = given.spread_from(random.usize(..self.places), meter)?.order[self.places - 1];
+            layouts.push(given.spread_from(far, meter)?.pulled_together(meter)?);
         }
+        layouts.sort_by_key(Layout::cost);
+        meter.slice(SIFTING_STEPS, || {
+            layouts.iter_mut().try_for_each(|layout| layout.sift(meter))
+        })?;
+        let mut best = layouts.into_iter().min_by_key(Layout::cost).unwrap_or(given);
         // Saturation likes its transitions to start low.
         let (tops, bottoms) = best.spans.iter().fold((0, 0), |(tops, bottoms), &(top, bottom)| {
             (tops + top, bottoms + (self.places - 1 - bottom))
@@ -128,7 +131,7 @@ impl<'a> Layout<'a> {
     /// The FORCE heuristic of Aloul, Markov and Sakallah: each place moves to the centre of its
     /// groups, for as long as that helps.
     fn pulled_together(mut self, meter: &Meter) -> Work<Self> {
-        for _ in 0..32 {
+        for _ in 0..(400_000 / self.size().max(1)).clamp(2, 32) {
             meter.spend(self.size() / 2)?;
             let centre = |(group, _): &(Vec<usize>, i64)| {
                 group.iter().map(|&place| 256 * self.levels[place] as i64).sum::<i64>()

@@ -110,7 +110,7 @@ impl NetBuilder {
 
     /// Checks the net and finishes it.
     pub fn build(self) -> Result<Net, NetError> {
-        let Self { places, initial, mut transitions, mut arcs, foreign_id } = self;
+        let Self { mut places, mut initial, mut transitions, mut arcs, foreign_id } = self;
         let foreign = |&(t, p, ..): &(TransitionId, PlaceId, Kind, u32)| {
             t.index() >= transitions.len() || p.index() >= places.len()
         };
@@ -131,6 +131,11 @@ impl NetBuilder {
                 transitions[transition.index()].arcs.push(arc);
             }
         }
+        // A microcontroller has no bytes to spare.
+        transitions.iter_mut().for_each(|transition| transition.arcs.shrink_to_fit());
+        transitions.shrink_to_fit();
+        places.shrink_to_fit();
+        initial.shrink_to_fit();
         Ok(Net { places, transitions, initial })
     }
 }

@@ -20,7 +20,7 @@ impl<S: Clone> Bracket<S> {
     }
 }
 
-/// The markings that matter. Every set lies within them, and a bracket speaks of them alone.
+/// The markings that matter. A bracket speaks of them alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Universe<S> {
     pub(crate) inside: S,
@@ -76,7 +76,15 @@ impl<E: Engine> Evaluator<'_, E> {
 
     /// What `known` says of a term, cut to this universe. Negation swaps the sides.
     pub(crate) fn lookup(&mut self, known: &Brackets<E::Set>, term: Term) -> Work<Bracket<E::Set>> {
-        let inside = &self.universe.inside;
+        self.lookup_within(&self.universe.inside, known, term)
+    }
+
+    fn lookup_within(
+        &mut self,
+        inside: &E::Set,
+        known: &Brackets<E::Set>,
+        term: Term,
+    ) -> Work<Bracket<E::Set>> {
         let Some(Bracket { certain, possible }) = known.get(&term.positive()) else {
             return Ok(Bracket { certain: self.engine.nothing(), possible: inside.clone() });
         };
@@ -98,23 +106,26 @@ impl<E: Engine> Evaluator<'_, E> {
         term: Term,
         known: &mut Brackets<E::Set>,
     ) -> Work<()> {
-        let old = self.lookup(known, term)?;
+        // A property of the marking alone has a far smaller diagram than its part of a care set.
+        let inside = &if terms.depth(term) == 0 {
+            self.engine.everything()
+        } else {
+            self.universe.inside.clone()
+        };
+        let old = self.lookup_within(inside, known, term)?;
         if self.is_closed(&old)? {
             known.entry(term).or_insert(old);
             return Ok(());
         }
-        let operands = terms[term].operands().map(|operand| self.lookup(known, operand));
+        let operands =
+            terms[term].operands().map(|operand| self.lookup_within(inside, known, operand));
         let operands = operands.collect::<Work<Vec<_>>>()?;
         let new = match &terms[term] {
-            Node::True => Bracket::exact(self.universe.inside.clone()),
+            Node::True => Bracket::exact(inside.clone()),
             Node::Atom(comparison) => self.each_side(|this, side| {
-                let set = comparison_set(this.engine, this.grid, comparison, side, this.meter)?;
-                this.and(&set, &this.universe.inside)
+                comparison_set(this.engine, this.grid, comparison, side, this.meter)
             })?,
-            Node::And(_) => self.each_side(|this, side| {
-                let inside = this.universe.inside.clone();
-                operands.iter().try_fold(inside, |all, operand| this.and(&all, operand.side(side)))
-            })?,
+            Node::And(_) => self.each_side(|this, side| this.all(&operands, side))?,
             Node::Next(_) => {
                 self.each_side(|this, side| this.next(operands[0].side(side), side))?
             }
@@ -142,6 +153,19 @@ impl<E: Engine> Evaluator<'_, E> {
         mut set: impl FnMut(&mut Self, Side) -> Work<E::Set>,
     ) -> Work<Bracket<E::Set>> {
         Ok(Bracket { certain: set(self, Side::Certain)?, possible: set(self, Side::Possible)? })
+    }
+
+    /// The intersection, by halves, which keeps the work on a long conjunction near linear.
+    fn all(&mut self, operands: &[Bracket<E::Set>], side: Side) -> Work<E::Set> {
+        match operands {
+            [] => Ok(self.engine.everything()),
+            [only] => Ok(only.side(side).clone()),
+            _ => {
+                let (left, right) = operands.split_at(operands.len() / 2);
+                let (left, right) = (self.all(left, side)?, self.all(right, side)?);
+                self.and(&left, &right)
+            }
+        }
     }
 
     /// Applies an exact operator to each side; just once if the sides are the same.

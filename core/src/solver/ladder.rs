@@ -39,7 +39,7 @@ fn climb<E: Engine>(
             }
             // An open bracket can have a far larger canonical form than the exact set, so it
             // gets only a share of the work.
-            let open = meter.slice(meter.spent().max(20_000), || {
+            let open = meter.attempt(meter.spent().max(20_000), || {
                 let certain = engine.canonical(&certain, meter)?;
                 let possible =
                     meter.holding(certain.bytes(), || engine.canonical(&possible, meter))?;

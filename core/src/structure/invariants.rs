@@ -75,7 +75,7 @@ impl Invariants {
         Ok(invariants)
     }
 
-    /// The invariants, those with positive weights first.
+    /// The invariants, those with positive weights first. Some may follow from others.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &Invariant> + Clone {
         self.list.iter()
     }
