@@ -23,7 +23,7 @@ pub const FINGERPRINT: ::svs_core::Fingerprint =
 pub static MONITOR: ::svs_core::Monitor<'static> =
     match ::svs_core::Monitor::from_bytes(BLOB, FINGERPRINT) {{
         Ok(monitor) => monitor,
-        Err(_) => panic!("svs-core refuses these tables: run `svs monitor` again"),
+        Err(_) => ::core::panic!("svs-core refuses these tables: run `svs monitor` again"),
     }};
 
 /// A tracker with room for this net's marking.
@@ -37,7 +37,7 @@ pub const fn tracker() -> Tracker<'static> {{
     const {{
         match Tracker::new(&MONITOR) {{
             Ok(tracker) => tracker,
-            Err(_) => panic!("PLACES does not match the tables: run `svs monitor` again"),
+            Err(_) => ::core::panic!("PLACES does not match the tables: run `svs monitor` again"),
         }}
     }}
 }}

@@ -12,7 +12,7 @@ use embedded_alloc::LlffHeap;
 use svs_core::{Budget, Formula, Net, Solution, Unknown};
 use svs_firmware::gauge::{Instructions, stack_of};
 
-const HEAP_BYTES: usize = 32 << 10;
+const HEAP_BYTES: usize = 48 << 10;
 
 /// A heap that remembers the most bytes in use, and the highest address that it gave out. It takes
 /// the first gap that fits, so a heap that ends at that address would do.
@@ -64,8 +64,8 @@ fn main() -> ! {
     let gauge = Instructions::new(unwrap!(cortex_m::Peripherals::take()).SYST);
 
     let solvers: [(&str, Solver, usize); 2] = [
-        ("vectors", svs_core::solve_with_vectors::<5>, 5 << 10),
-        ("diagram", svs_core::solve, 16 << 10),
+        ("vectors", svs_core::solve_with_vectors::<5>, 8 << 10),
+        ("diagram", svs_core::solve, 24 << 10),
     ];
     for (engine, solve, memory) in solvers {
         HEAP.peak.store(0, Relaxed);
