@@ -7,7 +7,9 @@ fn main() -> Result<(), svs::monitor::BuildError> {
         .write_rust("controller.rs")?;
 
     let is_microbit = std::env::var("TARGET").is_ok_and(|target| target.starts_with("thumbv6m"));
-    println!("cargo::rustc-link-arg=--defsym=_ram_bytes={}K", if is_microbit { 16 } else { 64 });
+    let (flash, ram) = if is_microbit { (192, 16) } else { (1024, 64) };
+    println!("cargo::rustc-link-arg=--defsym=_flash_bytes={flash}K");
+    println!("cargo::rustc-link-arg=--defsym=_ram_bytes={ram}K");
     println!("cargo::rustc-link-search={}", env!("CARGO_MANIFEST_DIR"));
     println!("cargo::rustc-link-arg=-Tlink.x");
     println!("cargo::rustc-link-arg=-Tdefmt.x");

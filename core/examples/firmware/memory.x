@@ -1,8 +1,8 @@
-/* Flash as the micro:bit has it, the smaller of the two boards. build.rs sets the RAM. */
+/* build.rs gives the sizes for each board. `run` loads updates at the end of FLASH. */
 MEMORY
 {
-  FLASH  : ORIGIN = 0x00000000, LENGTH = 192K
-  UPDATE : ORIGIN = 0x00030000, LENGTH = 64K
+  FLASH  : ORIGIN = 0x00000000, LENGTH = _flash_bytes
+  UPDATE : ORIGIN = _flash_bytes, LENGTH = 64K
   RAM    : ORIGIN = 0x20000000, LENGTH = _ram_bytes
 }
 
