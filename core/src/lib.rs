@@ -1,10 +1,32 @@
 //! Every marking of a Petri net that satisfies a CTL formula, as symbolic vector sets.
+//!
+//! The layers, lowest first. The first two need no heap; the others need the `alloc` feature, which
+//! is on by default. The `defmt` feature lets the public types log through defmt.
+//!
+//! | Layer | Start at | What it does |
+//! | --- | --- | --- |
+//! | Vectors | [`Vector`], [`FixedSet`] | Token counts, and small sets of them |
+//! | Monitors | [`Monitor`], [`Tracker`], [`Shield`] | Judge markings on a device, from tables in flash |
+//! | Nets and formulas | [`Net`], [`Formula`] | Say what is asked |
+//! | Sets | [`SymbolicVectorSet`], [`MarkingSet`] | Hold infinitely many markings in a canonical form |
+//! | Solver | [`solve`], [`solve_with_vectors`] | Find every marking that satisfies a formula |
+//! | Checker | [`Checker`], [`Invariants`] | Decide a formula in the initial marking |
+//!
+//! Long work takes a [`Budget`]. When that runs out, the answer says [why](Unknown), and is never
+//! wrong. [`solve`] has a first example.
 
 #![no_std]
 #![forbid(unsafe_code)]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
+
+// The unit tests share their judge with the integration tests.
+#[cfg(test)]
+extern crate self as svs_core;
+#[cfg(test)]
+#[macro_use]
+extern crate std;
 
 mod fixed_set;
 mod id;

@@ -8,6 +8,8 @@ mod facts;
 mod model;
 mod schedule;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 mod turn;
 mod verdict;
 

@@ -38,8 +38,13 @@ impl Task {
     }
 
     fn belongs_to(self, method: Method) -> bool {
-        method == Method::Auto
-            || (method == Method::Explicit) == (self.technique() == Technique::Explicit)
+        let explicit = self.technique() == Technique::Explicit;
+        match method {
+            Method::Auto => true,
+            Method::Diagram => !explicit,
+            Method::Grids => !explicit && self != Self::Brackets(Scope::Reachable),
+            Method::Explicit => explicit,
+        }
     }
 }
 
@@ -116,7 +121,7 @@ impl Checker<'_> {
                     8
                 }
             }
-            Task::Structure if round % 3 == 0 || self.model.is_none() => 4,
+            Task::Structure if round.is_multiple_of(3) || self.model.is_none() => 4,
             Task::Structure => 0,
             Task::Brackets(scope) if found == Some(scope) => 16,
             Task::Brackets(Scope::Everywhere) => {

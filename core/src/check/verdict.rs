@@ -9,6 +9,9 @@ pub enum Method {
     Auto,
     /// The state equation, and brackets on diagrams.
     Diagram,
+    /// The part of `Diagram` that is made for nets with many tokens: it always starts on a coarse
+    /// grid. With it, that part can be compared with `Explicit` on small nets.
+    Grids,
     /// Explicit search and random runs.
     Explicit,
 }

@@ -83,6 +83,7 @@ formats! {
     impl Method => |method, f| match method {
         Method::Auto => write!(f, "Auto"),
         Method::Diagram => write!(f, "Diagram"),
+        Method::Grids => write!(f, "Grids"),
         Method::Explicit => write!(f, "Explicit"),
     };
     impl Technique => |technique, f| match technique {

@@ -1,6 +1,6 @@
 //! Cases whose answers are known by hand or from the paper.
 
-use svs_core::{Budget, Formula, Net, PlaceId, TransitionId, Unknown};
+use svs_core::{Bound, Budget, Checker, Formula, Method, Net, PlaceId, TransitionId, Unknown};
 
 use crate::global::ENGINES;
 
@@ -112,5 +112,51 @@ fn a_net_without_places_has_one_marking() {
         let verdict = |formula| solve(&net, &formula, &Budget::unlimited()).verdict(&[]);
         assert_eq!(verdict(Formula::eg(Formula::Deadlock)), Some(true));
         assert_eq!(verdict(Formula::ex(Formula::True)), Some(false));
+    }
+}
+
+/// A goal whose bracket is still open must not count as reached.
+#[test]
+fn a_net_that_must_die_has_no_marking_that_lives_for_ever() {
+    let mut net = Net::builder();
+    let (p, q) = (net.place("p", 1), net.place("q", 1));
+    net.transition("once").takes(p, 1).gives(p, 2).inhibited_by(p, 2).gives(q, 1);
+    let net = net.build().unwrap();
+    let lives = Formula::ef(Formula::ag(Formula::ex(Formula::True)));
+    for method in [Method::Diagram, Method::Grids, Method::Explicit] {
+        assert!(!Checker::new(&net, method).check(&lives, &Budget::unlimited()).unwrap().holds);
+    }
+}
+
+#[test]
+fn an_unbounded_place_is_found_behind_a_pump() {
+    let mut net = Net::builder();
+    let [pumping, tank, draining, basin] = [1, 0, 0, 0].map(|tokens| net.place("p", tokens));
+    net.transition("pump").reads(pumping, 1).gives(tank, 1);
+    net.transition("switch").takes(pumping, 1).gives(draining, 1);
+    net.transition("drain").reads(draining, 1).takes(tank, 3).gives(basin, 1);
+    let net = net.build().unwrap();
+    let mut checker = Checker::new(&net, Method::Auto);
+    let mut bound = |places: &[PlaceId]| checker.upper_bound(places, &Budget::unlimited());
+    assert_eq!(bound(&[basin]), Ok(Bound::Unbounded));
+    assert_eq!(bound(&[pumping, draining]), Ok(Bound::Tokens(1)));
+}
+
+#[test]
+fn the_checker_does_not_wrap_counts() {
+    let mut net = Net::builder();
+    let (p, q) = (net.place("p", u32::MAX), net.place("q", 2));
+    net.transition("t").takes(q, 1).gives(p, 1);
+    let net = net.build().unwrap();
+    let budget = Budget::unlimited().with_steps(200_000);
+    for method in [Method::Auto, Method::Diagram, Method::Explicit] {
+        let mut checker = Checker::new(&net, method);
+        let mut holds =
+            |formula| checker.check(&formula, &budget).ok().map(|verdict| verdict.holds);
+        assert_ne!(holds(Formula::ef(p.at_most(5))), Some(true));
+        assert_ne!(holds(Formula::ef(p.greater_than(u32::MAX))), Some(false));
+        assert_ne!(holds(Formula::af(q.at_most(0))), Some(false));
+        assert_ne!(holds(Formula::Deadlock), Some(true));
+        assert_eq!(holds((p + q).greater_than(u32::MAX)), Some(true));
     }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use std::prelude::rust_2024::*;
+
 use svs_core::{Formula, Net, TransitionId};
 
 /// Some markings of a net. A firing that leaves them leads to `None`, about which nothing is known.

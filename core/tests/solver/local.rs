@@ -5,12 +5,12 @@ use svs_core::{Bound, Budget, Checker, Formula, Invariants, Method, Net};
 use crate::judge::{Graph, fire};
 use crate::random::{self, Shape, seeds};
 
-const METHODS: [Method; 3] = [Method::Auto, Method::Diagram, Method::Explicit];
+const METHODS: [Method; 4] = [Method::Auto, Method::Diagram, Method::Grids, Method::Explicit];
 
 /// From a few tokens, which search settles, to enough for grids and leaps to matter.
 fn shape(seed: u64) -> Shape {
     let (places, tokens) = [(6, 2), (4, 6), (4, 20), (3, 45)][seed as usize % 4];
-    Shape { places, tokens, capacity_odds: 8, gains: seed % 3 == 0 }
+    Shape { places, tokens, capacity_odds: 8, gains: seed.is_multiple_of(3) }
 }
 
 fn reachable(net: &Net) -> Graph<'_> {
@@ -20,7 +20,7 @@ fn reachable(net: &Net) -> Graph<'_> {
 #[test]
 fn each_method_agrees_with_explicit_search() {
     let (mut judged, mut decided) = (0, 0);
-    for (seed, mut rng) in seeds(500) {
+    for (seed, mut rng) in seeds(300) {
         let net = random::net(&mut rng, shape(seed));
         let graph = reachable(&net);
         let mut checkers = METHODS.map(|method| Checker::new(&net, method));

@@ -1,6 +1,8 @@
 //! Random nets and formulas.
 
 use fastrand::Rng;
+use std::prelude::rust_2024::*;
+
 use svs_core::{Formula, Net, PlaceId, Sum, TransitionId};
 
 /// The seeds of a property test. `SVS_SEEDS=100` runs a hundred times as many.

@@ -83,7 +83,7 @@ impl Explorer<'_> {
                 left = left.saturating_sub(meter.spent() - before);
             }
         }
-        best.map_or(Ok(None), |run| self.replay(fold(run)))
+        best.map_or(Ok(None), |run| self.replay(fold(run), goal))
     }
 
     /// Breadth first.
@@ -125,7 +125,7 @@ impl Explorer<'_> {
 
     /// Fires the steps from the initial marking. Of a repeat it fires the first and the last round:
     /// counts change linearly and guards are intervals, so every round between them can fire too.
-    fn replay(&self, steps: Vec<Repeat>) -> Work<Option<Trace>> {
+    fn replay(&self, steps: Vec<Repeat>, goal: Term) -> Work<Option<Trace>> {
         let net = self.view.net;
         let mut marking = Some(net.initial_marking().to_vec());
         for Repeat { transitions, times } in &steps {
@@ -141,6 +141,7 @@ impl Explorer<'_> {
                 round(before_last.collect::<Option<_>>()?)
             });
         }
-        Ok(marking.map(|end| Trace { steps, end }))
+        let Some(end) = marking else { return Ok(None) };
+        Ok((self.view.glance(goal, &end)? != Some(false)).then_some(Trace { steps, end }))
     }
 }

@@ -19,6 +19,8 @@ pub enum CheckEngine {
     Auto,
     /// The state equation and decision diagrams
     Diagram,
+    /// The part of `diagram` that is made for nets with many tokens
+    Grids,
     /// Symbolic vector sets, for up to 64 places
     Vectors,
     /// Explicit search and random runs
@@ -50,6 +52,7 @@ impl<'a> Checking<'a> {
         let (method, vectors) = match engine {
             CheckEngine::Auto => (Method::Auto, None),
             CheckEngine::Diagram => (Method::Diagram, None),
+            CheckEngine::Grids => (Method::Grids, None),
             CheckEngine::Explicit => (Method::Explicit, None),
             CheckEngine::Vectors => (Method::Auto, Some(Vectors::fitting(net)?)),
         };

@@ -1,0 +1,92 @@
+//! Each engine by itself, in every reachable marking. In the checker one engine often answers
+//! before another has begun, and would hide its faults.
+
+#[path = "../../tests/solver/judge.rs"]
+#[allow(dead_code, unreachable_patterns)]
+mod judge;
+#[path = "../../tests/solver/random.rs"]
+mod random;
+
+use std::prelude::rust_2024::*;
+
+use super::symbolic::{Scope, Symbolic};
+use super::{Checker, Method};
+use crate::Budget;
+use crate::budget::Meter;
+use crate::formula::Term;
+use judge::Graph;
+use random::{Shape, seeds};
+
+/// Gives `test` an analysed net, a formula, and the judge's value in each of some reachable markings.
+fn for_random_formulas(
+    count: u64,
+    mut test: impl FnMut(&mut Checker, Term, &[(&[u32], bool)], &Meter, &str),
+) {
+    for (seed, mut rng) in seeds(count) {
+        let (places, tokens) = [(5, 3), (4, 9), (3, 25)][seed as usize % 3];
+        let net =
+            random::net(&mut rng, Shape { places, tokens, capacity_odds: 8, gains: seed % 4 == 1 });
+        let graph = Graph::explore(&net, vec![net.initial_marking().to_vec()], 600);
+        let (mut checker, meter) =
+            (Checker::new(&net, Method::Auto), &Meter::new(&Budget::unlimited()));
+        checker.analyse(u64::MAX, meter).unwrap();
+        for _ in 0..if graph.markings.len() > 3 { 8 } else { 1 } {
+            let formula = random::formula(&mut rng, &net, tokens);
+            let root = checker.terms.lower(&net, &formula, meter).unwrap();
+            let values = graph.markings.iter().zip(graph.judge(&formula));
+            let truth: Vec<_> =
+                values.filter_map(|(marking, value)| Some((&marking[..], value?))).collect();
+            test(&mut checker, root, &truth, meter, &format!("seed {seed}, {formula:?}"));
+        }
+    }
+}
+
+#[test]
+fn brackets_are_true_in_each_scope_on_each_grid() {
+    let (mut decided, mut open) = (0, 0);
+    for_random_formulas(400, |checker, root, truth, meter, context| {
+        let model = checker.model.as_mut().unwrap();
+        for scope in [Scope::Everywhere, Scope::Reachable, Scope::Care] {
+            let slot = &mut checker.symbolic[scope as usize];
+            let symbolic = slot.get_or_insert_with(|| Symbolic::new(model, scope, meter).unwrap());
+            symbolic.restart(meter).unwrap();
+            for _ in 0..7 {
+                meter.slice(3000, || symbolic.cover(model, &checker.terms, root, meter)).unwrap();
+                for &(marking, truth) in truth {
+                    let value = symbolic.value(root, marking);
+                    assert_ne!(value, Some(!truth), "{context}, {scope:?}, {marking:?}");
+                    *(if value.is_some() { &mut decided } else { &mut open }) += 1;
+                }
+            }
+        }
+    });
+    assert!(decided > open && open > 0, "{decided} decided, {open} open");
+}
+
+#[test]
+fn runs_and_the_state_equation_prove_nothing_false() {
+    let (mut proved, mut constant) = (0, 0);
+    for_random_formulas(400, |checker, root, truth, meter, context| {
+        let model = checker.model.as_mut().unwrap();
+        if let Some(value) = model.constant(&checker.terms, root, 10_000, meter).unwrap() {
+            assert!(truth.iter().all(|&(_, truth)| truth == value), "{context}");
+            constant += 1;
+        }
+        // Half of the time the runs have a coarse bracket to look things up in.
+        let mut oracle = Symbolic::new(model, Scope::Care, meter).unwrap();
+        meter.slice(3000, || oracle.cover(model, &checker.terms, root, meter)).unwrap();
+        checker.symbolic[Scope::Care as usize] = root.is_negated().then_some(oracle);
+        for &(marking, truth) in truth.iter().step_by(1 + truth.len() / 6) {
+            let mut proves = |claim: Term| {
+                let proof = checker.explore(meter, |explorer| {
+                    explorer.memory.forget();
+                    meter.slice(3000, || explorer.prove(claim, marking, None, 1500))
+                });
+                proof.unwrap().flatten().is_some()
+            };
+            assert!(!proves(root.negate_if(truth)), "{context}, {marking:?}");
+            proved += u32::from(proves(root.negate_if(!truth)));
+        }
+    });
+    assert!(proved > 1000 && constant > 10, "{proved} proved, {constant} constant");
+}
