@@ -11,9 +11,9 @@ use std::prelude::rust_2024::*;
 
 use super::symbolic::{Scope, Symbolic};
 use super::{Checker, Method};
-use crate::Budget;
 use crate::budget::Meter;
 use crate::formula::Term;
+use crate::{Budget, Formula, Net};
 use judge::Graph;
 use random::{Shape, seeds};
 
@@ -89,4 +89,25 @@ fn runs_and_the_state_equation_prove_nothing_false() {
         }
     });
     assert!(proved > 1000 && constant > 10, "{proved} proved, {constant} constant");
+}
+
+/// The state equation does not bound `q`, and a run gives it only one. Firing `lose` backwards
+/// from one token leads to two, which must not be taken for one.
+#[test]
+fn counts_just_above_the_reachable_ones_do_not_leak_in() {
+    let mut net = Net::builder();
+    let [q, r] = [0, 0].map(|tokens| net.place("p", tokens));
+    net.transition("fill").gives(q, 1).inhibited_by(q, 1);
+    net.transition("lose").takes(q, 1).gives(r, 1).inhibited_by(r, 1);
+    let net = net.build().unwrap();
+    let formula = Formula::eu(q.at_least(1), q.at_least(1) & r.at_least(1));
+    let (mut checker, meter) =
+        (Checker::new(&net, Method::Auto), &Meter::new(&Budget::unlimited()));
+    let root = checker.terms.lower(&net, &formula, meter).unwrap();
+    checker.analyse(u64::MAX, meter).unwrap();
+    let model = checker.model.as_mut().unwrap();
+    let mut symbolic = Symbolic::new(model, Scope::Reachable, meter).unwrap();
+    symbolic.cover(model, &checker.terms, root, meter).unwrap();
+    assert_eq!(symbolic.value(root, &[1, 0]), Some(false));
+    assert_eq!(symbolic.value(root, &[1, 1]), Some(true));
 }

@@ -72,9 +72,10 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    /// The grid with a cell for each count up to these maxima.
+    /// The grid with a cell for each count up to these maxima, and one for all above.
     pub(crate) fn exact(maxima: &[u32]) -> Self {
-        let axis = |&most: &u32| Axis::new(u32::MAX, Vec::new(), Some(most));
+        let axis =
+            |&most: &u32| Axis::new(most, Vec::new(), Some(most)).ending_at(most.checked_add(1));
         Self { axes: maxima.iter().map(axis).collect() }
     }
 
