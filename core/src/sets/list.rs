@@ -135,13 +135,6 @@ impl<P: Point> List<P> {
         self.index.clear();
     }
 
-    pub(crate) fn truncate(&mut self, len: usize) {
-        self.heads.truncate(len);
-        self.excludes.truncate(self.heads.last().map_or(0, |head| head.end as usize));
-        self.index.clear();
-        self.index_from(0);
-    }
-
     fn index_from(&mut self, first: usize) {
         if self.len() >= Self::INDEXED_FROM {
             let first = if self.index.is_empty() { 0 } else { first };

@@ -22,11 +22,7 @@ pub(super) struct Sweep<P> {
     /// The rest of that vector lies above its next marking or one of these.
     later: Vec<Vec<P>>,
     later_bytes: usize,
-    /// The excludes of the next vector: for the set's own edge, in the canonical form, and those
-    /// that its cover needs.
-    outside: Vec<P>,
     exclude: Vec<P>,
-    needed: Vec<P>,
 }
 
 impl<P: Point> Default for Sweep<P> {
@@ -36,9 +32,7 @@ impl<P: Point> Default for Sweep<P> {
             next: BinaryHeap::new(),
             later: Vec::new(),
             later_bytes: 0,
-            outside: Vec::new(),
             exclude: Vec::new(),
-            needed: Vec::new(),
         }
     }
 }
@@ -47,8 +41,7 @@ impl<P: Point> Sweep<P> {
     pub(super) fn bytes(&self) -> usize {
         let next = self.next.capacity() * size_of::<(P, usize)>();
         let later = bytes_of(&self.later) + self.later_bytes;
-        let excludes = bytes_of(&self.outside) + bytes_of(&self.exclude) + bytes_of(&self.needed);
-        self.search.bytes() + next + later + excludes
+        self.search.bytes() + next + later + bytes_of(&self.exclude)
     }
 
     /// Writes to `cover` the widest form of the markings that are in `keep` and not in `remove`.
@@ -69,14 +62,17 @@ impl<P: Point> Sweep<P> {
             let fence = keep.get(index).exclude;
             let mut later = core::mem::take(&mut self.later[index]);
             self.later_bytes -= bytes_of(&later);
-            if !step_over(&marking, &[remove, cover], fence, &mut later, meter)? {
-                self.find_outside(&marking, keep, remove, meter)?;
-                let mut vector = View { include: &marking, exclude: &self.outside };
+            if !is_left_to_another(&marking, keep.get(index), keep, meter)?
+                && !step_over(&marking, &[remove, cover], fence, &mut later, meter)?
+            {
+                let taken = [remove, cover];
+                let taken = &taken[..if canonical.is_some() { 2 } else { 1 }];
+                self.find_exclude(&marking, keep, taken, meter)?;
                 if let Some(canonical) = &mut canonical {
-                    self.find_earlier(&marking, cover, meter)?;
                     canonical.push(View { include: &marking, exclude: &self.exclude });
-                    vector = View { include: &marking, exclude: &self.needed };
+                    self.widen(cover, meter)?;
                 }
+                let vector = View { include: &marking, exclude: &self.exclude };
                 leave(vector, &marking, fence, &mut later, meter)?;
                 cover.push(vector);
             }
@@ -106,42 +102,58 @@ impl<P: Point> Sweep<P> {
         Ok(())
     }
 
-    /// The least markings above `include` that are outside `keep` or inside `remove`.
-    fn find_outside(
+    /// The least markings above `include` that are outside `keep` or inside one of `taken`.
+    fn find_exclude(
         &mut self,
         include: &P,
         keep: &List<P>,
-        remove: &List<P>,
+        taken: &[&List<P>],
         meter: &Meter,
     ) -> Work<()> {
-        self.outside.clear();
-        for least in remove.iter().filter_map(|vector| vector.least_above(include)) {
-            least.add_to(&mut self.outside);
+        self.exclude.clear();
+        for list in taken {
+            // Later vectors lie nearer, so they make most of the others needless.
+            for vector in list.iter().rev() {
+                let least = vector.include.join(include);
+                if !least.reaches(&self.exclude) && !least.reaches(vector.exclude) {
+                    least.replace_higher(&mut self.exclude);
+                }
+            }
+            meter.spend((list.bounds() + list.len() * (4 + self.exclude.len() / 4)) / 16)?;
         }
-        meter.spend((remove.bounds() + remove.len() * (4 + self.outside.len() / 4)) / 16)?;
-        self.search.left_out(keep, include, &mut self.outside, meter)?;
-        self.outside.sort_unstable();
+        self.search.left_out(keep, include, &mut self.exclude, meter)?;
+        self.exclude.sort_unstable();
         Ok(())
     }
 
-    /// Adds the least markings above `include` that `earlier` holds to those outside the set.
-    fn find_earlier(&mut self, include: &P, earlier: &List<P>, meter: &Meter) -> Work<()> {
-        self.exclude.clone_from(&self.outside);
-        self.needed.clone_from(&self.outside);
-        // Later vectors lie nearer, so they make most of the others needless.
-        for vector in earlier.iter().rev() {
-            let least = vector.include.join(include);
-            if least.reaches(&self.exclude) || least.reaches(vector.exclude) {
-                continue;
-            }
-            least.replace_higher(&mut self.exclude);
-            // The cover may go on into `vector` unless it could come out at the other side.
-            meter.spend(vector.exclude.len() * (4 + self.outside.len()) / 16)?;
-            if !vector.exclude.iter().all(|bound| bound.join(&least).reaches(&self.outside)) {
-                least.replace_higher(&mut self.needed);
-            }
+    /// Drops each exclude behind which one vector of `earlier` holds all that the others let through.
+    fn widen(&mut self, earlier: &List<P>, meter: &Meter) -> Work<()> {
+        for position in (0..self.exclude.len()).rev() {
+            let (bound, mut work) = (self.exclude.swap_remove(position), earlier.len() / 8);
+            let is_needless = earlier.any_below(&bound, |vector| {
+                work += 4 + vector.exclude.len() + self.exclude.len();
+                vector.exclude.iter().all(|far| far.join(&bound).reaches(&self.exclude))
+            });
+            self.exclude.extend((!is_needless).then_some(bound));
+            meter.spend(1 + work / 16)?;
         }
-        self.exclude.sort_unstable();
-        meter.spend((earlier.bounds() + earlier.len() * (4 + self.exclude.len() / 4)) / 16)
+        Ok(())
     }
+}
+
+/// Whether a simpler vector of `keep` holds all that `own` has above `marking`, so that the region
+/// need not be walked twice. Simpler is a strict order, so some vector always does the work.
+fn is_left_to_another<P: Point>(
+    marking: &P,
+    own: View<P>,
+    keep: &List<P>,
+    meter: &Meter,
+) -> Work<bool> {
+    let mut work = 16 + keep.len() / 8;
+    let is_left = keep.any_below(marking, |other| {
+        work += 4 + own.exclude.len();
+        (other.exclude.len(), other.include) < (own.exclude.len(), own.include)
+            && other.exclude.iter().all(|bound| bound.join(marking).reaches(own.exclude))
+    });
+    meter.spend(work / 16).map(|()| is_left)
 }

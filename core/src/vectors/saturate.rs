@@ -1,5 +1,7 @@
 //! Least fixpoints, by work on the frontier only: each vector is fired backwards once.
 
+use alloc::vec::Vec;
+
 use super::engine::Vectors;
 use super::repeat::{drained_place, repeated};
 use super::store::Set;
@@ -8,11 +10,14 @@ use crate::sets::{Bound, List, Piece, View};
 use crate::solver::{Engine, Side};
 use crate::{Arc, TransitionId};
 
-/// What a fixpoint has found. The vectors before `next` have been fired backwards.
+/// What a fixpoint has found. The vectors before `next` have been fired backwards, but for those
+/// that were `skipped`.
 #[derive(Default)]
 struct Frontier<const N: usize> {
     found: List<Bound<N>>,
     next: usize,
+    /// Ascending positions of vectors that were left to a later, larger one, which may still wait.
+    skipped: Vec<usize>,
 }
 
 impl<const N: usize> Vectors<'_, N> {
@@ -59,17 +64,23 @@ impl<const N: usize> Vectors<'_, N> {
         set: &List<Bound<N>>,
         meter: &Meter,
     ) -> Work<()> {
-        frontier.found.truncate(frontier.next);
-        meter.holding(self.store.bytes() + frontier.found.bytes(), || {
+        let Frontier { found, next, skipped } = core::mem::take(frontier);
+        meter.fits(self.store.bytes() + 3 * found.bytes())?;
+        let mut done = List::new();
+        done.extend(
+            (0..next).filter(|at| skipped.binary_search(at).is_err()).map(|at| found.get(at)),
+        );
+        drop(found);
+        meter.holding(self.store.bytes() + done.bytes(), || {
             meter.fits(3 * set.bytes())?;
             let (mut fired, mut waiting) = (List::new(), List::new());
             for vector in set.iter() {
-                let is_fired = self.store.search.covers(&frontier.found, vector, meter)?;
+                let is_fired = self.store.search.covers(&done, vector, meter)?;
                 if is_fired { &mut fired } else { &mut waiting }.push(vector);
             }
             let next = fired.len();
             fired.extend(waiting.iter());
-            *frontier = Frontier { found: fired, next };
+            *frontier = Frontier { found: fired, next, skipped: Vec::new() };
             Ok(())
         })
     }
@@ -77,7 +88,7 @@ impl<const N: usize> Vectors<'_, N> {
     /// Fires vectors backwards until none waits, or `limit` of them are found.
     fn advance(
         &mut self,
-        Frontier { found, next }: &mut Frontier<N>,
+        Frontier { found, next, skipped }: &mut Frontier<N>,
         limit: usize,
         hold: &Set<N>,
         moves: &[TransitionId],
@@ -91,6 +102,7 @@ impl<const N: usize> Vectors<'_, N> {
                 *next += 1;
                 meter.spend(1 + found.len() / 16)?;
                 if found.iter().skip(*next).any(|later| target.is_subset(later)) {
+                    skipped.push(*next - 1);
                     continue;
                 }
                 for &transition in moves {

@@ -44,3 +44,26 @@ fn too_many_places_and_too_many_tokens_are_unknown() {
     assert_eq!(narrow.unknown(), Some(Unknown::TooManyPlaces));
     assert_eq!(solve_with_vectors::<2>(&net, &formula, budget).unknown(), Some(Unknown::Overflow));
 }
+
+/// Here a fixpoint stops to merge its vectors just after it left one to a later, larger vector.
+#[test]
+fn a_vector_left_to_a_larger_one_is_still_fired() {
+    let mut net = Net::builder();
+    let [a, b, c, d] = [("a", 2), ("b", 4), ("c", 3), ("d", 4)].map(|(name, capacity)| {
+        let place = net.place(name, 0);
+        net.capacity(place, capacity);
+        place
+    });
+    net.transition("t0").reads(d, 1).inhibited_by(d, 1);
+    net.transition("t1").reads(a, 2).takes(b, 1).gives(c, 2);
+    net.transition("t2").takes(b, 2).gives(b, 1).gives(c, 1).gives(d, 2);
+    net.transition("t3").gives(a, 1).reads(d, 1);
+    net.transition("t4").gives(a, 1).gives(b, 1).takes(c, 1);
+    net.transition("t5").gives(b, 2).takes(c, 1).gives(c, 2).takes(d, 1);
+    net.transition("t6").gives(a, 2).takes(b, 1);
+    let (net, budget) = (net.build().unwrap(), &Budget::unlimited());
+    let formula = Formula::ef(Formula::ag(d.at_most(1)));
+    let solution = solve_with_vectors::<6>(&net, &formula, budget);
+    assert_eq!(solution.verdict(&[0, 4, 0, 1]), Some(true));
+    assert_eq!(solution, solve(&net, &formula, budget));
+}
