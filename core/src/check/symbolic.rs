@@ -10,7 +10,7 @@ use crate::budget::{Meter, Work};
 use crate::diagram::{Diagram, Set};
 use crate::formula::{Node, Term, Terms};
 use crate::hash::HashSet;
-use crate::solver::{Brackets, Effort, Engine, Evaluator, Grid, Landmarks, Universe};
+use crate::solver::{Brackets, Effort, Engine, Evaluator, Grid, Landmarks, Side, Universe};
 
 /// The markings over which brackets are computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +36,8 @@ pub(super) struct Symbolic<'n> {
     universe: Universe<Set>,
     /// The care set of each grid so far, for the formulas to come.
     care_sets: Vec<(Grid, Set)>,
+    /// Whether each marking of the reachable set leads back to the initial one, once that is known.
+    reversible: Option<bool>,
     /// The grid in hand, once its universe is ready.
     grid: Option<Grid>,
     k: u32,
@@ -59,6 +61,7 @@ impl<'n> Symbolic<'n> {
             known: Brackets::default(),
             universe: EVERYWHERE,
             care_sets: Vec::new(),
+            reversible: None,
             grid: None,
             k: 1,
             effort: Effort::Plain,
@@ -130,6 +133,7 @@ impl<'n> Symbolic<'n> {
     ) -> Work<()> {
         loop {
             self.prepare(model, terms, root, meter)?;
+            self.test_reversible(model, terms, root, meter)?;
             let mut questions = terms.questions(root);
             questions.sort_by_key(|&question| terms.depth(question));
             let mut learnt = false;
@@ -147,6 +151,28 @@ impl<'n> Symbolic<'n> {
             }
             self.try_harder()?;
         }
+    }
+
+    /// In a reversible net each `EF` is constant. The test costs about as much as one of them.
+    fn test_reversible(
+        &mut self,
+        model: &Model,
+        terms: &Terms,
+        root: Term,
+        meter: &Meter,
+    ) -> Work<()> {
+        let eventually = |term: &Term| matches!(terms[*term], Node::Until { hold: Term::TRUE, .. });
+        if self.is_reachable_set()
+            && self.reversible.is_none()
+            && terms.below(root).into_iter().filter(eventually).count() >= 8
+        {
+            let (diagram, inside) = (&mut self.diagram, &self.universe.inside);
+            let start = diagram.singleton(model.net.initial_marking(), meter)?;
+            let back =
+                diagram.saturate(&start, inside, &model.transitions, Side::Possible, meter)?;
+            self.reversible = Some(diagram.is_subset(inside, &back, meter)?);
+        }
+        Ok(())
     }
 
     /// Narrows every bracket under `root` once more.
@@ -283,12 +309,16 @@ impl<'n> Symbolic<'n> {
         for term in below {
             // The initial marking reaches each marking of the reachable set.
             if let Node::Until { hold: Term::TRUE, goal } = terms[term]
-                && term == question
+                && (term == question || self.reversible == Some(true))
                 && self.is_reachable_set()
                 && let Some(certain) = self.certain(goal)
                 && !self.diagram.is_subset(&self.universe.inside, &!certain, meter)?
             {
-                facts.initially(term, true);
+                if self.reversible == Some(true) {
+                    facts.always(term, true);
+                } else {
+                    facts.initially(term, true);
+                }
                 return Ok(true);
             }
             self.narrow(model, terms, term, meter)?;

@@ -47,6 +47,28 @@ fn each_method_agrees_with_explicit_search() {
 }
 
 #[test]
+fn long_conjunctions_agree_with_explicit_search() {
+    let mut outcomes = [0, 0];
+    for (seed, mut rng) in seeds(400) {
+        let net =
+            random::net(&mut rng, Shape { places: 4, tokens: 3, capacity_odds: 8, gains: false });
+        let graph = reachable(&net);
+        // That each of many markings can always be reached again, as in liveness.
+        let again = (0..20).map(|_| {
+            let marking = &graph.markings[rng.usize(..graph.markings.len())];
+            let counts = net.places().filter(|_| rng.bool()).map(|p| p.equals(marking[p.index()]));
+            Formula::ag(Formula::ef(Formula::And(counts.collect())))
+        });
+        let formula = Formula::And(again.collect());
+        let verdict =
+            Checker::new(&net, Method::Diagram).check(&formula, &Budget::unlimited()).unwrap();
+        assert_eq!(Some(verdict.holds), graph.judge(&formula)[0], "seed {seed}");
+        outcomes[usize::from(verdict.holds)] += u32::from(graph.markings.len() > 5);
+    }
+    assert!(outcomes.iter().all(|&count| count > 0), "{outcomes:?}");
+}
+
+#[test]
 fn traces_fire_through_the_hold_to_the_goal() {
     let (mut firings, mut folded) = (0, 0);
     for (seed, mut rng) in seeds(1200) {
