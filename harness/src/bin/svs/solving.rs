@@ -31,7 +31,8 @@ impl SolveEngine {
         }
     }
 
-    /// What `auto` stands for.
+    /// What `auto` stands for. The vectors win only where both take well under a millisecond, and
+    /// lose by far elsewhere (`docs/benchmarks.md`).
     fn fastest_for(_net: &Net) -> Self {
         Self::Diagram
     }

@@ -1,0 +1,6 @@
+//! What the benchmarks rest on: the baseline is right, and the heap is used as the docs say.
+
+mod baseline;
+mod heap;
+#[path = "../../../core/tests/solver/random.rs"]
+mod random;
