@@ -88,10 +88,15 @@ impl Node {
     }
 }
 
+struct Entry {
+    node: Node,
+    depth: u32,
+    has_fixpoint: bool,
+}
+
 /// A table in which equal subformulas are one entry. An operand comes before its users.
 pub(crate) struct Terms {
-    /// Each node, and how deep its temporal operators nest.
-    nodes: Vec<(Node, u32)>,
+    nodes: Vec<Entry>,
     index: HashMap<Node, Term>,
     bytes: usize,
 }
@@ -100,7 +105,7 @@ impl Index<Term> for Terms {
     type Output = Node;
 
     fn index(&self, term: Term) -> &Node {
-        &self.nodes[term.index()].0
+        &self.nodes[term.index()].node
     }
 }
 
@@ -119,7 +124,12 @@ impl Terms {
 
     /// How deep the temporal operators nest; 0 for a property of the marking alone.
     pub(crate) fn depth(&self, term: Term) -> u32 {
-        self.nodes[term.index()].1
+        self.nodes[term.index()].depth
+    }
+
+    /// Whether it uses a temporal operator other than `EX`.
+    pub(crate) fn has_fixpoint(&self, term: Term) -> bool {
+        self.nodes[term.index()].has_fixpoint
     }
 
     pub(super) fn intern(&mut self, node: Node) -> Term {
@@ -131,7 +141,13 @@ impl Terms {
         let below = node.operands().map(|operand| self.depth(operand)).max().unwrap_or(0);
         let weights = if let Node::Atom(comparison) = &node { comparison.terms.len() } else { 0 };
         self.bytes += 4 * size_of::<Node>() + 32 * weights + 8 * node.operands().count();
-        self.nodes.push((node.clone(), below + u32::from(temporal)));
+        let has_fixpoint = matches!(node, Node::Until { .. } | Node::Release { .. })
+            || node.operands().any(|operand| self.has_fixpoint(operand));
+        self.nodes.push(Entry {
+            node: node.clone(),
+            depth: below + u32::from(temporal),
+            has_fixpoint,
+        });
         self.index.insert(node, term);
         term
     }

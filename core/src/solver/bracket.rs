@@ -33,7 +33,7 @@ pub(crate) struct Universe<S> {
 /// How hard to try to close a bracket on one grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
-    /// Plain fixpoints.
+    /// Plain fixpoints, and `certain` only where it comes cheaply.
     Plain,
     /// The draining rules too.
     Drain,
@@ -106,12 +106,11 @@ impl<E: Engine> Evaluator<'_, E> {
         term: Term,
         known: &mut Brackets<E::Set>,
     ) -> Work<()> {
-        // A property of the marking alone has a far smaller diagram than its part of a care set.
-        let inside = &if terms.depth(term) == 0 {
-            self.engine.everything()
-        } else {
-            self.universe.inside.clone()
-        };
+        // What looks only a few firings ahead has a far smaller diagram than its part of a care set.
+        let is_local =
+            !terms.has_fixpoint(term) && (terms.depth(term) == 0 || !self.universe.exact);
+        let inside =
+            &if is_local { self.engine.everything() } else { self.universe.inside.clone() };
         let old = self.lookup_within(inside, known, term)?;
         if self.is_closed(&old)? {
             known.entry(term).or_insert(old);
@@ -126,19 +125,21 @@ impl<E: Engine> Evaluator<'_, E> {
                 comparison_set(this.engine, this.grid, comparison, side, this.meter)
             })?,
             Node::And(_) => self.each_side(|this, side| this.all(&operands, side))?,
+            Node::Next(_) if is_local => self.exactly(&operands, |this, side| {
+                this.engine.pre(operands[0].side(side), this.transitions, this.meter)
+            })?,
             Node::Next(_) => {
                 self.each_side(|this, side| this.next(operands[0].side(side), side))?
             }
-            Node::Until { .. } | Node::Release { .. } if self.universe.exact => {
-                let is_until = matches!(terms[term], Node::Until { .. });
-                self.each_side_of(&operands, |this, [a, b]| {
-                    if is_until {
-                        this.reach(b, a, Side::Possible)
-                    } else {
-                        this.exact_release(a, b)
-                    }
+            Node::Until { .. } if self.universe.exact => {
+                self.exactly(&operands, |this, side| {
+                    this.reach(operands[1].side(side), operands[0].side(side), Side::Possible)
                 })?
             }
+            Node::Release { .. } if self.universe.exact => self
+                .exactly(&operands, |this, side| {
+                    this.exact_release(operands[0].side(side), operands[1].side(side))
+                })?,
             Node::Until { .. } => self.until(&operands[0], &operands[1], &old)?,
             Node::Release { .. } => self.release(&operands[0], &operands[1], &old)?,
         };
@@ -169,18 +170,17 @@ impl<E: Engine> Evaluator<'_, E> {
     }
 
     /// Applies an exact operator to each side; just once if the sides are the same.
-    fn each_side_of(
+    fn exactly(
         &mut self,
         operands: &[Bracket<E::Set>],
-        operator: impl Fn(&mut Self, [&E::Set; 2]) -> Work<E::Set>,
+        mut operator: impl FnMut(&mut Self, Side) -> Work<E::Set>,
     ) -> Work<Bracket<E::Set>> {
-        if self.is_closed(&operands[0])? && self.is_closed(&operands[1])? {
-            return operator(self, [&operands[0].certain, &operands[1].certain])
-                .map(Bracket::exact);
+        for operand in operands {
+            if !self.is_closed(operand)? {
+                return self.each_side(operator);
+            }
         }
-        self.each_side(|this, side| {
-            operator(this, [operands[0].side(side), operands[1].side(side)])
-        })
+        operator(self, Side::Certain).map(Bracket::exact)
     }
 
     /// `EX`. It is no fixpoint, so it needs no rounding.

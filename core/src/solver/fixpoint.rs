@@ -17,12 +17,30 @@ impl<E: Engine> Evaluator<'_, E> {
     ) -> Work<Bracket<E::Set>> {
         // Every marking on the way to the goal satisfies the formula itself.
         let way = self.and(&hold.possible, &old.possible)?;
+        let before = self.meter.spent();
         let possible = self.reach(&goal.possible, &way, Side::Possible)?;
         let possible = self.and(&possible, &old.possible)?;
         let start = self.or(&goal.certain, &old.certain)?;
         let way = self.and(&hold.certain, &possible)?;
-        let certain = self.certain_until(&way, &start, &possible)?;
-        Ok(Bracket { certain, possible })
+        let certain =
+            self.worthwhile(before, |this| this.certain_until(&way, &start, &possible))?;
+        Ok(Bracket { certain: certain.unwrap_or(start), possible })
+    }
+
+    /// A `certain`, unless the effort is plain and it costs much beside the `possible` that began
+    /// at step `before`. Often `possible` alone decides.
+    fn worthwhile(
+        &mut self,
+        before: u64,
+        certain: impl FnOnce(&mut Self) -> Work<E::Set>,
+    ) -> Work<Option<E::Set>> {
+        let meter = self.meter;
+        let steps = if self.effort == Effort::Plain {
+            20_000 + (meter.spent() - before) / 2
+        } else {
+            u64::MAX
+        };
+        meter.slice(steps, || certain(self))
     }
 
     /// `certain` of `E[hold U goal]`. There is no more to find once it has reached `enough`.
@@ -76,9 +94,11 @@ impl<E: Engine> Evaluator<'_, E> {
         let ending = self.until(hold, &end, old)?;
 
         let way = self.and(&hold.possible, &old.possible)?;
+        let before = self.meter.spent();
         let mut possible = self.may_last(&way, &ending.possible)?;
         let way = self.and(&hold.certain, &possible)?;
-        let certain = self.surely_lasts(&way, &ending.certain)?;
+        let certain = self.worthwhile(before, |this| this.surely_lasts(&way, &ending.certain))?;
+        let certain = certain.unwrap_or(ending.certain);
         if self.effort >= Effort::Drain && !self.within(&possible, &certain)? {
             // A run that neither ends nor meets a certain marking stays in `open` for ever.
             let settled = self.or(&ending.possible, &certain)?;
