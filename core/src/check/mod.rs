@@ -117,6 +117,10 @@ impl<'n> Checker<'n> {
                 return Ok(Some(trace));
             }
             steps = steps.saturating_mul(2);
+            // By now breadth-first search has filled the memory, and the runs have had many turns.
+            if steps > (meter.spare(0) as u64).max(1 << 26) {
+                return Err(Unknown::Memory);
+            }
             self.bracket_for_trace(term, steps / 4, meter)?;
         }
     }
@@ -132,6 +136,9 @@ impl<'n> Checker<'n> {
 
     fn bytes(&self) -> usize {
         let symbolic: usize = self.symbolic.iter().flatten().map(Symbolic::bytes).sum();
-        symbolic + self.explicit.bytes() + self.terms.bytes()
+        symbolic
+            + self.model.as_ref().map_or(0, Model::bytes)
+            + self.explicit.bytes()
+            + self.terms.bytes()
     }
 }

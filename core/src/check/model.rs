@@ -49,6 +49,16 @@ impl<'n> Model<'n> {
         })
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        let invariants = self.invariants.iter().chain(&self.combinations);
+        let invariants: usize =
+            invariants.map(|invariant| 64 + size_of_val(invariant.terms())).sum();
+        invariants
+            + self.equation.as_ref().map_or(0, StateEquation::bytes)
+            + 24 * self.net.places().len()
+            + 8 * self.transitions.len()
+    }
+
     /// The most tokens that a place can hold, if that is known and fits.
     pub(super) fn most(&self, place: PlaceId) -> Option<u32> {
         self.invariants.bound(place).and_then(|bound| u32::try_from(bound).ok())

@@ -61,6 +61,7 @@ impl Checker<'_> {
         let mut tasks: Vec<Task> =
             Task::ALL.into_iter().filter(|task| task.belongs_to(self.method)).collect();
         let mut failure = Unknown::Memory;
+        let mut last_round = u32::MAX;
         for round in 0.. {
             for task in tasks.clone() {
                 let steps = (FIRST_TURN << round.min(48)) * self.shares(task, round, &tasks);
@@ -91,8 +92,12 @@ impl Checker<'_> {
                     return Ok(Verdict { holds, technique: task.technique() });
                 }
             }
-            // The state equation alone soon has nothing new to say.
-            if tasks.iter().all(|&task| task == Task::Structure) {
+            // These two cannot decide every formula, however long they try. They get a few more
+            // rounds, and then the caller hears what the others lacked.
+            if tasks.iter().all(|task| matches!(task, Task::Walk | Task::Structure)) {
+                last_round = last_round.min((round + 2).max(10));
+            }
+            if round >= last_round {
                 break;
             }
         }

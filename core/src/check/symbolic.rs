@@ -216,8 +216,8 @@ impl<'n> Symbolic<'n> {
             self.settle(inside, &maxima);
             return Ok(());
         }
-        let mut landmarks = Landmarks::new(model.net, |place| model.most(place));
-        terms.atoms(root).for_each(|comparison| landmarks.add_comparison(comparison));
+        let landmarks = Landmarks::new(model.net, terms.atoms(root), |place| model.most(place));
+
         let grid = landmarks.grid(self.k, meter)?;
         self.diagram.use_grid(&grid);
         if self.scope == Scope::Everywhere {

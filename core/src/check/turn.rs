@@ -83,7 +83,9 @@ impl Checker<'_> {
     pub(super) fn analyse(&mut self, steps: u64, meter: &Meter) -> Work<()> {
         if self.model.is_none() && steps >= self.invested.analysis / 4 {
             let (before, steps) = (meter.spent(), steps.saturating_mul(8));
-            let model = meter.slice(steps, || Model::new(self.net, &mut self.terms, meter));
+            let model = meter.holding(self.bytes(), || {
+                meter.slice(steps, || Model::new(self.net, &mut self.terms, meter))
+            });
             self.invested.analysis += meter.spent() - before;
             self.model = model?;
         }

@@ -1,6 +1,6 @@
 //! What a checker can be asked to use, and what it answers.
 
-/// Which engines a [`Checker`] uses.
+/// Which engines a [`Checker`](super::Checker) uses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {

@@ -34,6 +34,8 @@ impl Groups {
     /// The places from the top level down: the best of several starts, each improved until the
     /// groups span few levels.
     pub(crate) fn order(mut self, starts: usize, meter: &Meter) -> Work<Vec<PlaceId>> {
+        let members: usize = self.groups.iter().map(|group| group.0.len()).sum();
+        meter.fits(16 * (self.places + self.groups.len()) * (starts + 6) + 24 * members)?;
         self.groups.sort_unstable();
         self.groups.dedup_by(|next, kept| {
             kept.1 += if next.0 == kept.0 { next.1 } else { 0 };

@@ -105,8 +105,11 @@ impl Relations {
             return Ok(relation);
         }
         let mut lists: Vec<Vec<(u32, Shift)>> = Vec::with_capacity(moves.len());
+        let mut building = self.bytes;
         for &transition in moves {
             meter.spend(1 + net.arcs(transition).len())?;
+            building += 6 * size_of::<Shift>() * net.arcs(transition).len();
+            meter.fits(building)?;
             let shift = |arc: &Arc| {
                 let place = arc.place.index();
                 (levels[place], Shift::new(arc, direction, bounds.get(place).copied().flatten()))

@@ -195,9 +195,9 @@ impl Terms {
     /// Enters a formula, reduced.
     pub(crate) fn lower(&mut self, net: &Net, formula: &Formula, meter: &Meter) -> Work<Term> {
         meter.spend(2)?;
-        meter.fits(self.bytes)?;
+
         let mut lower = |operand: &Formula| self.lower(net, operand, meter);
-        Ok(match formula {
+        let term = match formula {
             Formula::True => Term::TRUE,
             Formula::False => Term::FALSE,
             Formula::Deadlock => Term::DEADLOCK,
@@ -244,7 +244,10 @@ impl Terms {
                 let (hold, goal) = (lower(hold)?, lower(goal)?);
                 !self.release(!hold, !goal)
             }
-        })
+        };
+        meter.spend(self[term].operands().count() / 4)?;
+        meter.fits(self.bytes)?;
+        Ok(term)
     }
 
     /// That a transition is enabled, as bounds on its places.

@@ -103,13 +103,25 @@ struct PlaceMarks {
 }
 
 impl Landmarks {
-    pub(crate) fn new(net: &Net, most: impl Fn(PlaceId) -> Option<u32>) -> Self {
+    /// A comparison's threshold in a place is the count at which that place alone would tip it.
+    pub(crate) fn new<'a>(
+        net: &Net,
+        comparisons: impl Iterator<Item = &'a Comparison>,
+        most: impl Fn(PlaceId) -> Option<u32>,
+    ) -> Self {
         let mut places = vec![PlaceMarks::default(); net.places().len()];
         for arc in net.transitions().flat_map(|transition| net.arcs(transition)) {
             let marks = &mut places[arc.place.index()];
             let weights = [arc.takes, arc.gives, arc.takes.abs_diff(arc.gives)];
             marks.weights.extend(weights.into_iter().filter(|&weight| weight > 1));
             marks.thresholds.extend(arc.blocked_from.and_then(|n| u32::try_from(n).ok()));
+        }
+        for Comparison { terms, bound } in comparisons {
+            for &(place, weight) in terms {
+                let bound = if weight > 0 { *bound } else { -bound - 1 };
+                let threshold = u32::try_from(bound.div_euclid(weight.abs().into()) + 1).ok();
+                places[place.index()].thresholds.extend(threshold.filter(|&count| count > 1));
+            }
         }
         for (place, marks) in net.places().zip(&mut places) {
             marks.most = most(place);
@@ -121,17 +133,6 @@ impl Landmarks {
         Self { places }
     }
 
-    /// Adds the count of each place at which it alone would tip the comparison.
-    pub(crate) fn add_comparison(&mut self, comparison: &Comparison) {
-        for &(place, weight) in &comparison.terms {
-            let bound = if weight > 0 { comparison.bound } else { -comparison.bound - 1 };
-            let threshold = bound.div_euclid(weight.abs().into()) + 1;
-            let thresholds = &mut self.places[place.index()].thresholds;
-            let new = |count: &u32| *count > 1 && !thresholds.contains(count);
-            thresholds.extend(u32::try_from(threshold).ok().filter(new));
-        }
-    }
-
     /// Adds a cut that every grid has.
     pub(crate) fn add_end(&mut self, place: PlaceId, end: u32) {
         self.places[place.index()].end = Some(end);
@@ -140,7 +141,9 @@ impl Landmarks {
     /// Grid `k`: it cuts at 1 to `k`, at the first `k` multiples of each arc weight, and less than
     /// `k` tokens to either side of each threshold.
     pub(crate) fn grid(&self, k: u32, meter: &Meter) -> Work<Grid> {
-        let (mut axes, mut bytes) = (Vec::with_capacity(self.places.len()), 0usize);
+        let mut bytes = self.places.len() * (size_of::<PlaceMarks>() + size_of::<Axis>());
+        meter.fits(bytes)?;
+        let mut axes = Vec::with_capacity(self.places.len());
         for marks in &self.places {
             let mut cuts = Vec::new();
             if marks.most.is_none_or(|most| most > k) {

@@ -95,14 +95,14 @@ impl<'a, S: Clone> Ladder<'a, S> {
     ) -> Work<Self> {
         let mut terms = Terms::new();
         let root = terms.lower(net, formula, meter)?;
-        let mut landmarks = Landmarks::new(net, |place| net.capacity(place));
-        terms.atoms(root).for_each(|comparison| landmarks.add_comparison(comparison));
+        let mut landmarks = Landmarks::new(net, terms.atoms(root), |place| net.capacity(place));
 
         let mut capped: Vec<_> = net.places().filter_map(|p| Some((p, net.capacity(p)?))).collect();
         capped.sort_unstable_by_key(|&(place, _)| engine.rank(place));
         let mut inside = engine.everything();
         for (place, capacity) in capped.into_iter().rev() {
-            let above = capacity.checked_add(1).ok_or(Unknown::Overflow)?;
+            // No marking that can be written down is above the largest capacity.
+            let Some(above) = capacity.checked_add(1) else { continue };
             landmarks.add_end(place, above);
             let above = engine.at_least(place, above, meter)?;
             inside = engine.difference(&inside, &above, meter)?;

@@ -1,8 +1,9 @@
 //! The solver's answer.
 
 use alloc::vec;
+use alloc::vec::Vec;
 
-use crate::{MarkingSet, Net, Unknown};
+use crate::{MarkingSet, Net, PlaceId, Unknown};
 
 /// The markings that satisfy a formula: all of `certain`, and none outside `possible`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,13 +22,15 @@ impl Solution {
         Self { certain, open: Some((possible, why)) }
     }
 
-    /// The answer before any work: each marking within the capacities is possible.
+    /// The answer before any work: each marking within the capacities is possible. The budget may
+    /// be spent, so where those would take megabytes to write down, every marking is.
     pub(crate) fn nothing_known(net: &Net, why: Unknown) -> Self {
         let places = net.places().len();
+        let above = |place: PlaceId| Some((place.index(), net.capacity(place)?.checked_add(1)?));
+        let capped: Vec<_> = net.places().filter_map(above).collect();
         let mut exclude = vec![];
-        for index in (0..places).rev() {
-            let capacity = net.capacity(crate::PlaceId::new(index as u32));
-            if let Some(above) = capacity.and_then(|capacity| capacity.checked_add(1)) {
+        if capped.len().saturating_mul(places) <= 1 << 18 {
+            for &(index, above) in capped.iter().rev() {
                 exclude.extend((0..places).map(|place| if place == index { above } else { 0 }));
             }
         }

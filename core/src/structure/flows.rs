@@ -76,6 +76,8 @@ pub(super) fn flows(
     kind: Weights,
     meter: &Meter,
 ) -> Work<Vec<Vec<(PlaceId, i64)>>> {
+    let mut bytes = 200 * net.places().len() + 128 * transitions.len();
+    meter.fits(bytes)?;
     let unit = |place| Row {
         weights: vec![(place, 1)],
         effects: Vec::new(),
@@ -93,7 +95,7 @@ pub(super) fn flows(
         }
     }
     let most_rows = 3 * rows.len() + 64;
-    let (mut alive, mut bytes) = ((0..rows.len()).collect::<Vec<_>>(), 0);
+    let mut alive: Vec<_> = (0..rows.len()).collect();
     // The column that makes the fewest new rows goes first. A cost is renewed when it comes up.
     let mut queue: BinaryHeap<_> =
         (0..transitions.len() as u32).map(|column| Reverse((0, column))).collect();

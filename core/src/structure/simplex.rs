@@ -89,13 +89,20 @@ impl Tableau {
     ) -> Work<Row> {
         let mut sum = Row::new(vec![0; self.columns.len() + 1]);
         sum.cells[0] = constant;
+        // Where each variable is: in a row, or else in a cell.
+        let mut places = vec![Err(0); self.rows.len() + self.columns.len()];
+        self.rows.iter().for_each(|(variable, row)| places[*variable] = Ok(row));
+        (1..).zip(&self.columns).for_each(|(cell, &variable)| places[variable] = Err(cell));
+        meter.spend(1 + places.len() / 32)?;
         for (variable, weight) in terms {
             let times = weight.checked_mul(sum.scale).ok_or(Unknown::Overflow)?;
-            if let Some((_, row)) = self.rows.iter().find(|row| row.0 == variable) {
-                sum.add(row.scale, times, row, meter)?;
-            } else if let Some(column) = self.columns.iter().position(|&other| other == variable) {
-                let cell = &mut sum.cells[column + 1];
-                *cell = cell.checked_add(times).ok_or(Unknown::Overflow)?;
+            match places[variable] {
+                Ok(row) => sum.add(row.scale, times, row, meter)?,
+                Err(cell) => {
+                    let total = sum.cells[cell].checked_add(times);
+                    sum.cells[cell] =
+                        total.filter(|n| n.unsigned_abs() < 1 << 62).ok_or(Unknown::Overflow)?;
+                }
             }
         }
         Ok(sum)

@@ -80,6 +80,10 @@ impl StateEquation {
         Ok(tableau.map(|tableau| Self { tableau, dead: None }))
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.tableau.cells() * size_of::<i64>()
+    }
+
     fn copy(&self, meter: &Meter) -> Work<Self> {
         meter.spend(self.tableau.cells() / 64)?;
         Ok(self.clone())
@@ -132,7 +136,7 @@ impl StateEquation {
             match (&terms[term], term.is_negated()) {
                 (Node::True, true) => return Ok(false),
                 (Node::Atom(comparison), negated) => {
-                    meter.fits(self.tableau.cells() * 8 * (depth + 1))?;
+                    meter.fits(self.bytes() * (depth + 1))?;
                     if !self.require(comparison, !negated, meter)? {
                         return Ok(false);
                     }

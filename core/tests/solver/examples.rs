@@ -160,3 +160,41 @@ fn the_checker_does_not_wrap_counts() {
         assert_eq!(holds((p + q).greater_than(u32::MAX)), Some(true));
     }
 }
+
+#[test]
+fn the_checker_says_when_memory_is_what_it_lacks() {
+    let mut net = Net::builder();
+    let (p, q) = (net.place("p", 1_200_001), net.place("q", 0));
+    net.transition("there").takes(p, 2).gives(q, 2);
+    net.transition("back").takes(q, 2).gives(p, 2);
+    let net = net.build().unwrap();
+    let budget = Budget::unlimited().with_memory(100_000);
+    let verdict = Checker::new(&net, Method::Auto).check(&Formula::ef(p.at_most(0)), &budget);
+    assert_eq!(verdict, Err(Unknown::Memory));
+}
+
+#[test]
+fn the_largest_capacity_is_no_overflow() {
+    let (net, p, q) = packer();
+    let mut capped = net.to_builder();
+    capped.capacity(q, u32::MAX);
+    let net = capped.build().unwrap();
+    for (_, solve) in ENGINES {
+        let solution = solve(&net, &Formula::ex(p.at_least(1)), &Budget::unlimited());
+        let verdicts = [[3, u32::MAX - 1], [3, u32::MAX], [2, 0]].map(|m| solution.verdict(&m));
+        assert_eq!(verdicts, [Some(true), Some(false), Some(false)]);
+    }
+}
+
+#[test]
+fn a_spent_budget_gives_a_small_answer_on_a_large_net() {
+    let mut net = Net::builder();
+    for _ in 0..50_000 {
+        let place = net.place("p", 0);
+        net.capacity(place, 1);
+    }
+    let solution =
+        svs_core::solve(&net.build().unwrap(), &Formula::True, &Budget::unlimited().with_steps(0));
+    assert!(solution.certain().is_empty());
+    assert_eq!(solution.possible().iter().map(|vector| vector.exclude().len()).max(), Some(0));
+}
