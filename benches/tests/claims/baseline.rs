@@ -31,11 +31,21 @@ fn rewriting_gives_the_form_that_a_sweep_builds() {
     forms_agree::<5>(3, 40, 1000);
 }
 
-/// With this many different counts, markings do not fit in an integer.
+/// The more tokens, the more different counts: markings fit in 64 bits, in 128, and in no integer.
 #[test]
-fn large_sets_with_many_counts_have_the_same_form() {
-    let list: Vec<_> = generate::vectors::<3>(1, 5000).take(150).collect();
-    assert!(PaperSet::new(list.clone()).has_form_of(&list.into_iter().collect()));
+fn each_encoding_gives_the_same_form() {
+    for tokens in [20, 150, 5000] {
+        let list: Vec<_> = generate::vectors::<3>(1, tokens).take(150).collect();
+        assert!(PaperSet::new(list.clone()).has_form_of(&list.into_iter().collect()), "{tokens}");
+    }
+}
+
+#[test]
+fn sets_of_several_index_blocks_have_the_same_form() {
+    let [a, b] = [1, 2].map(|seed| generate::set::<8>(seed, 300, 8));
+    let [paper_a, paper_b] = [&a, &b].map(|set| PaperSet::new(set.iter()));
+    assert!(paper_a.has_form_of(&a));
+    assert!(paper_a.union(&paper_b).has_form_of(&(a | &b)));
 }
 
 #[test]

@@ -2,17 +2,16 @@
 
 use super::packed::{Code, Packed};
 use super::sweep::Sweep;
-use super::{Bound, List};
+use super::{Bound, List, Point};
 use crate::budget::{Meter, Work};
 
 /// Scratch space for putting sets in a unique form.
 #[derive(Default)]
 pub(crate) struct Forms<const N: usize> {
     plain: Sweep<Bound<N>>,
-    packed: Sweep<Packed>,
     code: Code,
-    /// What to keep, what to remove, the cover and the canonical form.
-    lists: [List<Packed>; 4],
+    narrow: PackedSweep<u64>,
+    wide: PackedSweep<u128>,
 }
 
 impl<const N: usize> Forms<N> {
@@ -20,14 +19,10 @@ impl<const N: usize> Forms<N> {
     const PACKED_FROM: usize = 24;
 
     pub(crate) fn bytes(&self) -> usize {
-        self.plain.bytes() + self.packed.bytes() + self.packing_bytes()
+        self.plain.bytes() + self.code.bytes() + self.narrow.bytes() + self.wide.bytes()
     }
 
-    fn packing_bytes(&self) -> usize {
-        self.code.bytes() + self.lists.iter().map(List::bytes).sum::<usize>()
-    }
-
-    /// [`Sweep::run`], in the better encoding.
+    /// [`Sweep::run`], in the best encoding.
     pub(crate) fn build(
         &mut self,
         operands: [&List<Bound<N>>; 2],
@@ -35,28 +30,61 @@ impl<const N: usize> Forms<N> {
         canonical: Option<&mut List<Bound<N>>>,
         meter: &Meter,
     ) -> Work<()> {
-        if operands[0].len() + operands[1].len() < Self::PACKED_FROM || !self.code.fit(operands) {
-            let held = self.packed.bytes() + self.packing_bytes();
-            return meter.holding(held, || self.plain.run(operands, cover, canonical, meter));
+        let is_long = operands[0].len() + operands[1].len() >= Self::PACKED_FROM;
+        let bits = if is_long { self.code.fit(operands) } else { None };
+        let held = self.bytes();
+        let Self { plain, code, narrow, wide } = self;
+        match bits {
+            Some(..=64) => meter.holding(held - narrow.bytes(), || {
+                narrow.run(code, operands, cover, canonical, meter)
+            }),
+            Some(_) => meter
+                .holding(held - wide.bytes(), || wide.run(code, operands, cover, canonical, meter)),
+            None => {
+                meter.holding(held - plain.bytes(), || plain.run(operands, cover, canonical, meter))
+            }
         }
+    }
+}
+
+/// A sweep that packs its operands and unpacks its results.
+#[derive(Default)]
+struct PackedSweep<P: Point> {
+    sweep: Sweep<P>,
+    /// What to keep, what to remove, the cover and the canonical form.
+    lists: [List<P>; 4],
+}
+
+impl<P: Packed> PackedSweep<P> {
+    fn bytes(&self) -> usize {
+        self.sweep.bytes() + self.lists.iter().map(List::bytes).sum::<usize>()
+    }
+
+    fn run<const N: usize>(
+        &mut self,
+        code: &Code,
+        operands: [&List<Bound<N>>; 2],
+        cover: &mut List<Bound<N>>,
+        canonical: Option<&mut List<Bound<N>>>,
+        meter: &Meter,
+    ) -> Work<()> {
         let bounds = operands[0].bounds() + operands[1].bounds();
         meter.spend(bounds * (1 + N / 8))?;
-        meter.fits(self.bytes() + 2 * bounds * size_of::<Packed>())?;
+        meter.fits(self.bytes() + 2 * bounds * size_of::<P>())?;
         let [keep, remove, packed_cover, packed_canonical] = &mut self.lists;
-        keep.recode(operands[0], |bound| self.code.pack(bound));
-        remove.recode(operands[1], |bound| self.code.pack(bound));
+        code.pack(operands[0], keep);
+        code.pack(operands[1], remove);
         packed_canonical.clear();
-        let held = self.plain.bytes() + self.code.bytes() + keep.bytes() + remove.bytes();
-        meter.holding(held, || {
+        meter.holding(keep.bytes() + remove.bytes(), || {
             let wanted = canonical.is_some().then_some(&mut *packed_canonical);
-            self.packed.run([keep, remove], packed_cover, wanted, meter)
+            self.sweep.run([keep, remove], packed_cover, wanted, meter)
         })?;
         let [.., packed_cover, packed_canonical] = &self.lists;
         let bounds = packed_cover.bounds() + packed_canonical.bounds();
         meter.fits(self.bytes() + bounds * (size_of::<Bound<N>>() + 16))?;
-        cover.recode(packed_cover, |packed| self.code.unpack(packed));
+        code.unpack(packed_cover, cover);
         if let Some(canonical) = canonical {
-            canonical.recode(packed_canonical, |packed| self.code.unpack(packed));
+            code.unpack(packed_canonical, canonical);
         }
         Ok(())
     }

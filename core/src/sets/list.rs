@@ -116,7 +116,23 @@ impl<P: Point> List<P> {
         if self.index.is_empty() {
             self.heads.iter().rev().any(is_wanted)
         } else {
-            self.index.any_below(self.len(), marking, |position| is_wanted(&self.heads[position]))
+            self.index.any_below(marking, |position| is_wanted(&self.heads[position]))
+        }
+    }
+
+    /// Adds to `minimal` the least markings of the list that are at or above `floor`.
+    pub(super) fn add_least_above(&self, floor: &P, minimal: &mut Vec<P>) {
+        if P::IS_PACKED && !self.index.is_empty() {
+            return self
+                .index
+                .add_least_above(floor, minimal, |at| self.get(at).least_above(floor));
+        }
+        // Later vectors lie nearer, so they make most of the others needless.
+        for vector in self.iter().rev() {
+            let least = vector.include.join(floor);
+            if !least.reaches(minimal) && !least.reaches(vector.exclude) {
+                least.replace_higher(minimal);
+            }
         }
     }
 
@@ -169,13 +185,22 @@ impl<P: Point> List<P> {
         self.heads.iter().map(|head| &head.include).chain(&self.excludes)
     }
 
-    /// Makes this a copy of `source` in another encoding.
-    pub(super) fn recode<Q>(&mut self, source: &List<Q>, recode: impl Fn(&Q) -> P) {
+    /// Makes this a copy of `source` in another encoding. With an exclude, `recode` also gets its
+    /// include in both encodings.
+    pub(super) fn recode<Q>(
+        &mut self,
+        source: &List<Q>,
+        recode: impl Fn(&Q, Option<(&Q, &P)>) -> P,
+    ) {
         self.clear();
-        let head =
-            |&Head { ref include, start, end }| Head { include: recode(include), start, end };
-        self.heads.extend(source.heads.iter().map(head));
-        self.excludes.extend(source.excludes.iter().map(&recode));
+        self.heads.reserve(source.heads.len());
+        self.excludes.reserve(source.excludes.len());
+        for &Head { include: ref old, start, end } in &source.heads {
+            let include = recode(old, None);
+            let exclude = &source.excludes[start as usize..end as usize];
+            self.excludes.extend(exclude.iter().map(|bound| recode(bound, Some((old, &include)))));
+            self.heads.push(Head { include, start, end });
+        }
         self.index_from(0);
     }
 }

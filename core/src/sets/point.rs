@@ -7,6 +7,9 @@ pub(crate) trait Point: Copy + Ord {
     /// The length of a signature.
     const BITS: usize;
 
+    /// Whether the signature is the whole point, with a bit set between the ranks of two places.
+    const IS_PACKED: bool = false;
+
     /// The partial order, place by place.
     fn is_at_most(&self, other: &Self) -> bool;
 
@@ -17,6 +20,13 @@ pub(crate) trait Point: Copy + Ord {
 
     /// For each place, the lowest bit that the signature lacks, if any.
     fn next_bits(&self) -> u128;
+
+    /// For each place where a packed point is above `floor`, its highest bit.
+    #[inline]
+    fn bits_over(&self, floor: &Self) -> u128 {
+        let over = self.signature() & !floor.signature();
+        over & !(over >> 1)
+    }
 
     /// Whether this is at or above one of `bounds`.
     #[inline]
@@ -37,4 +47,16 @@ pub(crate) trait Point: Copy + Ord {
         minimal.retain(|bound| !self.is_at_most(bound));
         minimal.push(self);
     }
+}
+
+/// Folds over the positions of the bits that are set.
+#[inline]
+pub(super) fn fold_ones<T>(bits: u128, mut all: T, mut step: impl FnMut(T, usize) -> T) -> T {
+    for (mut word, offset) in [(bits as u64, 0), ((bits >> 64) as u64, 64)] {
+        while word != 0 {
+            all = step(all, offset + word.trailing_zeros() as usize);
+            word &= word - 1;
+        }
+    }
+    all
 }

@@ -6,7 +6,7 @@
 //! In the *widest* form those are the markings outside the set, so vectors overlap and have few
 //! excludes. In the paper's *canonical* form they are also the markings of earlier vectors.
 
-use alloc::collections::BinaryHeap;
+use alloc::collections::binary_heap::{BinaryHeap, PeekMut};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
@@ -58,7 +58,8 @@ impl<P: Point> Sweep<P> {
         self.start(keep, meter)?;
         cover.clear();
         canonical.iter_mut().for_each(|list| list.clear());
-        while let Some(Reverse((marking, index))) = self.next.pop() {
+        let mut written = cover.bytes() + canonical.as_ref().map_or(0, |list| list.bytes());
+        while let Some(&Reverse((marking, index))) = self.next.peek() {
             let fence = keep.get(index).exclude;
             let mut later = core::mem::take(&mut self.later[index]);
             self.later_bytes -= bytes_of(&later);
@@ -75,13 +76,16 @@ impl<P: Point> Sweep<P> {
                 let vector = View { include: &marking, exclude: &self.exclude };
                 leave(vector, &marking, fence, &mut later, meter)?;
                 cover.push(vector);
+                written = cover.bytes() + canonical.as_ref().map_or(0, |list| list.bytes());
             }
-            if let Some(least) = (0..later.len()).min_by_key(|&position| &later[position]) {
-                self.next.push(Reverse((later.swap_remove(least), index)));
+            if let Some(mut next) = self.next.peek_mut() {
+                match (0..later.len()).min_by_key(|&position| &later[position]) {
+                    Some(least) => *next = Reverse((later.swap_remove(least), index)),
+                    None => _ = PeekMut::pop(next),
+                }
             }
             self.later_bytes += bytes_of(&later);
             self.later[index] = later;
-            let written = cover.bytes() + canonical.as_ref().map_or(0, |list| list.bytes());
             meter.fits(self.bytes() + 2 * written)?;
         }
         Ok(())
@@ -112,13 +116,7 @@ impl<P: Point> Sweep<P> {
     ) -> Work<()> {
         self.exclude.clear();
         for list in taken {
-            // Later vectors lie nearer, so they make most of the others needless.
-            for vector in list.iter().rev() {
-                let least = vector.include.join(include);
-                if !least.reaches(&self.exclude) && !least.reaches(vector.exclude) {
-                    least.replace_higher(&mut self.exclude);
-                }
-            }
+            list.add_least_above(include, &mut self.exclude);
             meter.spend((list.bounds() + list.len() * (4 + self.exclude.len() / 4)) / 16)?;
         }
         self.search.left_out(keep, include, &mut self.exclude, meter)?;
