@@ -27,15 +27,16 @@ pub(crate) fn comparison_set<E: Engine>(
     }
     let mut terms = comparison.terms.clone();
     terms.sort_unstable_by_key(|&(place, _)| engine.rank(place));
-    let mut rest = vec![(0, 0); terms.len() + 1];
+    let mut ranges = vec![(0, 0); terms.len() + 1];
     for (index, &(place, weight)) in terms.iter().enumerate().rev() {
-        let (least, most): (i128, i128) = rest[index + 1];
+        let (least, most): (i128, i128) = ranges[index + 1];
         let extreme = grid.axis(place).most.map_or(ENDLESS * i128::from(weight.signum()), |most| {
             i128::from(weight) * i128::from(most)
         });
-        rest[index] = (least + extreme.min(0), most + extreme.max(0));
+        ranges[index] = (least + extreme.min(0), most + extreme.max(0));
     }
-    let mut builder = Builder { engine, grid, terms, rest, side, meter, done: HashMap::default() };
+    let mut builder =
+        Builder { engine, grid, terms, ranges, side, meter, done: HashMap::default() };
     builder.build(0, comparison.bound)
 }
 
@@ -47,7 +48,7 @@ struct Builder<'a, E: Engine> {
     grid: &'a Grid,
     terms: Vec<(PlaceId, i64)>,
     /// The least and most that the terms from each index on can add up to.
-    rest: Vec<(i128, i128)>,
+    ranges: Vec<(i128, i128)>,
     side: Side,
     meter: &'a Meter<'a>,
     done: HashMap<(usize, i128), E::Set>,
@@ -56,37 +57,81 @@ struct Builder<'a, E: Engine> {
 impl<E: Engine> Builder<'_, E> {
     /// Where the terms from `index` on add up to at most `room`.
     fn build(&mut self, index: usize, room: i128) -> Work<E::Set> {
-        let (least, most) = self.rest[index];
-        if most <= room {
-            return Ok(self.engine.everything());
-        }
-        if room < least {
-            return Ok(self.engine.nothing());
+        if let Rest::Settled(holds) = self.rest(index, room) {
+            return Ok(self.constant(holds));
         }
         if let Some(set) = self.done.get(&(index, room)) {
             return Ok(set.clone());
         }
         self.meter.fits(self.done.len().saturating_mul(512))?;
-        let (place, weight) = self.terms[index];
+        let place = self.terms[index].0;
         let axis = self.grid.axis(place);
-        let at_far_end = (weight > 0) == (self.side == Side::Certain);
-        let mut pieces = Vec::new();
-        for (first, last) in axis.cells().take_while(|cell| axis.most.is_none_or(|n| cell.0 <= n)) {
+        let last_cell = axis.cell(axis.most.unwrap_or(u32::MAX)).0;
+        let (mut pieces, mut next) = (Vec::new(), Some(0));
+        while let Some(first) = next.filter(|&first| first <= last_cell) {
             self.meter.spend(1)?;
             self.meter.fits(pieces.len().saturating_mul(64))?;
-            let set = match (at_far_end, last == u32::MAX && axis.most.is_none()) {
-                (true, true) if weight > 0 => self.engine.nothing(),
-                (true, true) => self.engine.everything(),
-                _ => {
-                    let count =
-                        if at_far_end { last.min(axis.most.unwrap_or(last)) } else { first };
-                    self.build(index + 1, room - i128::from(weight) * i128::from(count))?
+            let rest = self.after(index, room, first);
+            let (set, last) = match rest {
+                Rest::Open(room) => (self.build(index + 1, room)?, first),
+                // The sum only rises or only falls with the count, so the cells that settle it the
+                // same way lie together. Visiting each would make a comparison quadratic in the grid.
+                Rest::Settled(holds) => {
+                    let is_alike = |count| self.after(index, room, count) == rest;
+                    (self.constant(holds), last_where(first, last_cell, is_alike))
                 }
             };
             pieces.push((first, set));
+            next = axis.cell(last).1.checked_add(1);
         }
         let set = self.engine.piecewise(place, &pieces, self.meter)?;
         self.done.insert((index, room), set.clone());
         Ok(set)
     }
+
+    fn constant(&self, holds: bool) -> E::Set {
+        if holds { self.engine.everything() } else { self.engine.nothing() }
+    }
+
+    fn rest(&self, index: usize, room: i128) -> Rest {
+        match self.ranges[index] {
+            (_, most) if most <= room => Rest::Settled(true),
+            (least, _) if room < least => Rest::Settled(false),
+            _ => Rest::Open(room),
+        }
+    }
+
+    /// What is left once the place of term `index` is known to be in the cell of `count`.
+    fn after(&self, index: usize, room: i128, count: u32) -> Rest {
+        let (place, weight) = self.terms[index];
+        let axis = self.grid.axis(place);
+        let (first, last) = axis.cell(count);
+        let at_far_end = (weight > 0) == (self.side == Side::Certain);
+        if at_far_end && last == u32::MAX && axis.most.is_none() {
+            return Rest::Settled(weight < 0);
+        }
+        let count = if at_far_end { last.min(axis.most.unwrap_or(last)) } else { first };
+        self.rest(index + 1, room - i128::from(weight) * i128::from(count))
+    }
+}
+
+/// What a comparison still asks of its later terms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Rest {
+    /// Nothing: it holds or fails whatever they are.
+    Settled(bool),
+    /// That they add up to at most this.
+    Open(i128),
+}
+
+/// The last count up to `high` for which `holds` is true. It is for `low`, and for none after it fails.
+fn last_where(mut low: u32, mut high: u32, holds: impl Fn(u32) -> bool) -> u32 {
+    if holds(high) {
+        return high;
+    }
+    while high - low > 1 {
+        let middle = low.midpoint(high);
+        *(if holds(middle) { &mut low } else { &mut high }) = middle;
+    }
+    low
 }

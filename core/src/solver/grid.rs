@@ -48,12 +48,6 @@ impl Axis {
         (first, self.sparse.get(after).map_or(u32::MAX, |cut| cut - 1))
     }
 
-    /// The first and last count of each cell, ascending.
-    pub(crate) fn cells(&self) -> impl Iterator<Item = (u32, u32)> {
-        let next = |&(_, last): &(u32, u32)| last.checked_add(1).map(|count| self.cell(count));
-        core::iter::successors(Some(self.cell(0)), next)
-    }
-
     /// Whether each count that the place can hold has a cell to itself.
     pub(crate) fn is_exact(&self) -> bool {
         self.most.is_some_and(|most| self.is_exact_to(most))

@@ -33,20 +33,22 @@ fn climb<E: Engine>(
     loop {
         let held = last.as_ref().map_or(0, |last| last.certain.bytes() + last.possible.bytes());
         let exact = meter.holding(held, || {
-            let Bracket { certain, possible } = ladder.next_grid(engine)?;
-            if engine.is_subset(&possible, &certain, meter)? {
-                return engine.canonical(&certain, meter).map(Some);
+            let bracket = ladder.next_grid(engine)?;
+            if engine.is_subset(&bracket.possible, &bracket.certain, meter)? {
+                return engine.canonical(&bracket.certain, meter).map(Some);
             }
-            // An open bracket can have a far larger canonical form than the exact set, so it
-            // gets only a share of the work.
+            // An open bracket can have a far larger canonical form than the exact set, so it gets
+            // only a share of the work. Forms can outgrow the share from grid to grid, so one that
+            // missed it waits for a larger share, ahead of the finer ones.
+            let Bracket { certain, possible } = ladder.waiting.get_or_insert(bracket);
             let open = meter.attempt(meter.spent().max(20_000), || {
-                let certain = engine.canonical(&certain, meter)?;
+                let certain = engine.canonical(certain, meter)?;
                 let possible =
-                    meter.holding(certain.bytes(), || engine.canonical(&possible, meter))?;
+                    meter.holding(certain.bytes(), || engine.canonical(possible, meter))?;
                 Ok(Bracket { certain, possible })
             })?;
             if open.is_some() {
-                *last = open;
+                (*last, ladder.waiting) = (open, None);
             }
             Ok(None)
         })?;
@@ -81,6 +83,8 @@ struct Ladder<'a, S> {
     landmarks: Landmarks,
     universe: Universe<S>,
     known: Brackets<S>,
+    /// An open bracket whose canonical form is not made yet.
+    waiting: Option<Bracket<S>>,
     /// The last grid; 0 before the first.
     k: u32,
     meter: &'a Meter<'a>,
@@ -109,12 +113,24 @@ impl<'a, S: Clone> Ladder<'a, S> {
         }
         let universe = Universe { inside, unreachable: engine.nothing(), exact: false };
         let (transitions, known) = (net.transitions().collect(), Brackets::default());
-        Ok(Self { net, transitions, terms, root, landmarks, universe, known, k: 0, meter })
+        Ok(Self {
+            net,
+            transitions,
+            terms,
+            root,
+            landmarks,
+            universe,
+            known,
+            waiting: None,
+            k: 0,
+            meter,
+        })
     }
 
     fn next_grid(&mut self, engine: &mut impl Engine<Set = S>) -> Work<Bracket<S>> {
-        let Self { net, transitions, terms, universe, known, meter, .. } = self;
-        let sides = known.values_mut().flat_map(|b| [&mut b.certain, &mut b.possible]);
+        let Self { net, transitions, terms, universe, known, waiting, meter, .. } = self;
+        let sides =
+            known.values_mut().chain(waiting).flat_map(|b| [&mut b.certain, &mut b.possible]);
         engine.keep_only(sides.chain([&mut universe.inside, &mut universe.unreachable]), meter)?;
 
         self.k = self.k.checked_mul(2).ok_or(Unknown::Overflow)?.max(1);

@@ -76,6 +76,16 @@ fn the_even_numbers_stay_open_and_say_why() {
     }
 }
 
+/// Each grid costs steps in proportion to its cells, so the memory ends first.
+#[test]
+fn a_comparison_of_places_climbs_far_and_keeps_a_fine_bracket() {
+    let (net, p, q) = packer();
+    let budget = Budget::unlimited().with_steps(5_000_000).with_memory(16 << 20);
+    let solution = svs_core::solve(&net, &p.at_most(q), &budget);
+    assert_eq!(solution.unknown(), Some(Unknown::Memory));
+    assert_eq!([[100, 100], [101, 100]].map(|m| solution.verdict(&m)), [Some(true), Some(false)]);
+}
+
 #[test]
 fn counts_beyond_u32_are_unknown() {
     let (net, p, q) = packer();
