@@ -49,7 +49,8 @@ pub(crate) trait Point: Copy + Ord {
     }
 }
 
-/// Folds over the positions of the bits that are set.
+/// Folds over the positions of the bits that are set. A chained iterator of them costs the searches
+/// up to a quarter more instructions.
 #[inline]
 pub(super) fn fold_ones<T>(bits: u128, mut all: T, mut step: impl FnMut(T, usize) -> T) -> T {
     for (mut word, offset) in [(bits as u64, 0), ((bits >> 64) as u64, 64)] {

@@ -58,7 +58,6 @@ impl<P: Point> Sweep<P> {
         self.start(keep, meter)?;
         cover.clear();
         canonical.iter_mut().for_each(|list| list.clear());
-        let mut written = cover.bytes() + canonical.as_ref().map_or(0, |list| list.bytes());
         while let Some(&Reverse((marking, index))) = self.next.peek() {
             let fence = keep.get(index).exclude;
             let mut later = core::mem::take(&mut self.later[index]);
@@ -76,7 +75,6 @@ impl<P: Point> Sweep<P> {
                 let vector = View { include: &marking, exclude: &self.exclude };
                 leave(vector, &marking, fence, &mut later, meter)?;
                 cover.push(vector);
-                written = cover.bytes() + canonical.as_ref().map_or(0, |list| list.bytes());
             }
             if let Some(mut next) = self.next.peek_mut() {
                 match (0..later.len()).min_by_key(|&position| &later[position]) {
@@ -86,6 +84,7 @@ impl<P: Point> Sweep<P> {
             }
             self.later_bytes += bytes_of(&later);
             self.later[index] = later;
+            let written = cover.bytes() + canonical.as_ref().map_or(0, |list| list.bytes());
             meter.fits(self.bytes() + 2 * written)?;
         }
         Ok(())

@@ -46,7 +46,7 @@ mod unix {
     #[test]
     #[cfg(target_os = "linux")]
     fn a_limit_on_address_space_is_an_answer_and_no_crash() {
-        let inner = svs("solve halving.pnml p<=q q<=p p<q --jobs 64 --timeout 100", &[]);
+        let inner = svs("solve halving.pnml p<=q q<=p p<q --jobs 64 --timeout inf", &[]);
         let mut command = Command::new("sh");
         command.args(["-c", r#"ulimit -v 65536 && exec "$0" "$@""#]).arg(inner.get_program());
         command.args(inner.get_args()).current_dir(inner.get_current_dir().unwrap());

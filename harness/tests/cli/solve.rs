@@ -77,7 +77,7 @@ fn a_set_that_is_no_finite_union_stays_a_bracket() {
         assert_eq!(run.column("exact"), json!([false, false]));
         assert!(run.column("possible")[1].as_array().is_some_and(|vectors| !vectors.is_empty()));
     }
-    let starved = run("solve halving.pnml p<=q --memory 1M --timeout 100", &[]).exits(3);
+    let starved = run("solve halving.pnml p<=q --memory 1M --timeout inf", &[]).exits(3);
     starved
         .prints("not exact: out of memory at 1 MB; try a larger --memory")
         .prints("try a --capacity");
