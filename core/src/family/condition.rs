@@ -10,7 +10,14 @@ pub(super) fn is_temporal(formula: &Formula) -> bool {
         Formula::Compare(_) | Formula::Remainder(_) => false,
         Formula::Not(operand) => is_temporal(operand),
         Formula::And(operands) | Formula::Or(operands) => operands.iter().any(is_temporal),
-        _ => true,
+        Formula::Iff(left, right) => is_temporal(left) || is_temporal(right),
+        Formula::EX(_) | Formula::EF(_) | Formula::EG(_) | Formula::EU(..) | Formula::EW(..) => {
+            true
+        }
+        Formula::AX(_) | Formula::AF(_) | Formula::AG(_) | Formula::AU(..) | Formula::AW(..) => {
+            true
+        }
+        Formula::Controllable { .. } => true,
     }
 }
 

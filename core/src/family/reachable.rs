@@ -14,7 +14,6 @@ use super::tasks::Tasks;
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::engines::diagram::Set;
 use crate::formula::{Comparison, Formula};
-use crate::net::Net;
 use crate::structure::Structure;
 
 /// The steps that the first question gets alone. Most nets of one marking are settled by then.
@@ -45,7 +44,7 @@ fn settle_both(
     if is_done(inquiry) {
         return Ok(());
     }
-    let net = reversed(inquiry.net).ok_or(Unknown::Overflow)?;
+    let net = inquiry.net.reversed().ok_or(Unknown::Overflow)?;
     let is_fixed = |place: &_| family.varied.binary_search(place).is_err();
     let fixed =
         net.places().filter(is_fixed).map(|p| p.equals(inquiry.net.initial_marking()[p.index()]));
@@ -88,29 +87,4 @@ fn settle_both(
             return Ok(());
         }
     }
-}
-
-/// The net in which each firing of `net` runs backwards.
-fn reversed(net: &Net) -> Option<Net> {
-    let mut reversed = Net::builder();
-    for place in net.places() {
-        reversed.place("", 0);
-        if let Some(capacity) = net.capacity(place) {
-            reversed.capacity(place, capacity);
-        }
-    }
-    for transition in net.transitions() {
-        let mut copy = reversed.transition("");
-        for arc in net.arcs(transition) {
-            copy = copy.takes(arc.place, arc.gives).gives(arc.place, arc.takes);
-            // The count before the firing was below the inhibitor's weight.
-            if let Some(weight) = arc.inhibitor {
-                copy = copy.inhibited_by(
-                    arc.place,
-                    (i64::from(weight) + arc.effect()).max(0).try_into().ok()?,
-                );
-            }
-        }
-    }
-    reversed.build().ok()
 }

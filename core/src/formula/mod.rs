@@ -72,6 +72,12 @@ pub enum Formula {
         /// What must each stay reachable.
         goals: Vec<Formula>,
     },
+    /// Both operands hold, or neither.
+    Iff(Box<Formula>, Box<Formula>),
+    /// On some run the first operand holds until the second does, or all along.
+    EW(Box<Formula>, Box<Formula>),
+    /// On every run the first operand holds until the second does, or all along.
+    AW(Box<Formula>, Box<Formula>),
 }
 
 macro_rules! unary {
@@ -94,6 +100,22 @@ impl Formula {
     /// `A[hold U goal]`.
     pub fn au(hold: Self, goal: Self) -> Self {
         Self::AU(Box::new(hold), Box::new(goal))
+    }
+
+    /// `E[hold W goal]`.
+    pub fn ew(hold: Self, goal: Self) -> Self {
+        Self::EW(Box::new(hold), Box::new(goal))
+    }
+
+    /// `A[hold W goal]`.
+    pub fn aw(hold: Self, goal: Self) -> Self {
+        Self::AW(Box::new(hold), Box::new(goal))
+    }
+
+    /// `self <-> other`.
+    #[must_use]
+    pub fn iff(self, other: Self) -> Self {
+        Self::Iff(Box::new(self), Box::new(other))
     }
 
     /// `controllable(keep, goal, ...)`. It holds in the greatest set of markings `Z` such that:

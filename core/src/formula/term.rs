@@ -265,6 +265,21 @@ impl Terms {
                 let (hold, goal) = (lower(hold)?, lower(goal)?);
                 !self.release(!hold, !goal)
             }
+            Formula::EW(hold, goal) => {
+                let (hold, goal) = (lower(hold)?, lower(goal)?);
+                let either = self.or([hold, goal]);
+                self.release(goal, either)
+            }
+            Formula::AW(hold, goal) => {
+                let (hold, goal) = (lower(hold)?, lower(goal)?);
+                let neither = self.and([!hold, !goal]);
+                !self.until(!goal, neither)
+            }
+            Formula::Iff(left, right) => {
+                let (left, right) = (lower(left)?, lower(right)?);
+                let cases = [self.and([left, right]), self.and([!left, !right])];
+                self.or(cases)
+            }
             Formula::Remainder(remainder) => {
                 if remainder.terms.iter().any(|(p, _)| p.index() >= net.places().len()) {
                     return Err(Unknown::ForeignId);

@@ -56,6 +56,9 @@ formats! {
         Formula::AG(operand) => write!(f, "AG {}", **operand),
         Formula::EU(hold, goal) => write!(f, "E[{} U {}]", **hold, **goal),
         Formula::AU(hold, goal) => write!(f, "A[{} U {}]", **hold, **goal),
+        Formula::EW(hold, goal) => write!(f, "E[{} W {}]", **hold, **goal),
+        Formula::AW(hold, goal) => write!(f, "A[{} W {}]", **hold, **goal),
+        Formula::Iff(left, right) => write!(f, "({} <-> {})", **left, **right),
         Formula::Remainder(remainder) => write!(f, "({})", remainder),
         Formula::Controllable { keep, goals } => write!(f, "controllable({}, {})", **keep, goals[..]),
     };

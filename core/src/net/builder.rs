@@ -58,22 +58,51 @@ pub struct NetBuilder {
 }
 
 impl NetBuilder {
-    pub(super) fn from_net(net: &Net) -> Self {
-        let (places, initial) = (net.places.clone(), net.initial.clone());
-        let mut builder = Self { places, initial, units: net.units.clone(), ..Self::default() };
-        for transition in &net.transitions {
-            let mut copy = builder.transition(transition.name.as_str());
-            if transition.is_uncontrollable {
-                copy = copy.uncontrollable();
-            }
-            for arc in &transition.arcs {
-                copy = copy.takes(arc.place, arc.takes).gives(arc.place, arc.gives);
-                if let Some(weight) = arc.inhibitor {
-                    copy = copy.inhibited_by(arc.place, weight);
-                }
-            }
+    /// `order` holds each place of `net` once.
+    pub(super) fn from_net(net: &Net, order: &[PlaceId]) -> Self {
+        let mut renumbered = order.to_vec();
+        net.places().zip(order).for_each(|(new, old)| renumbered[old.index()] = new);
+        let new = |place: &PlaceId| renumbered[place.index()];
+        let mut builder = Self {
+            places: order.iter().map(|place| net.places[place.index()].clone()).collect(),
+            initial: order.iter().map(|place| net.initial[place.index()]).collect(),
+            units: net.units().map(|unit| unit.iter().map(new).collect()).collect(),
+            ..Self::default()
+        };
+        for transition in net.transitions() {
+            let image = |arc: Arc| Arc { place: new(&arc.place), ..arc };
+            builder.copy(net.transition_name(transition), net, transition, image);
         }
         builder
+    }
+
+    /// Adds a transition that is like one of `net` in all but its name, with the `image` of each
+    /// arc. Every changed copy of a net is made so, and none can lose what kind a transition is.
+    pub(crate) fn copy(
+        &mut self,
+        name: &str,
+        net: &Net,
+        transition: TransitionId,
+        image: impl FnMut(Arc) -> Arc,
+    ) -> TransitionBuilder<'_> {
+        let original = &net.transitions[transition.index()];
+        self.transitions.push(Transition { name: name.into(), arcs: Vec::new(), ..*original });
+        let mut copy = self.arcs(TransitionId::new(self.transitions.len() as u32 - 1));
+        for arc in original.arcs.iter().copied().map(image) {
+            let Arc { place, takes, gives, inhibitor, blocked_from: _ } = arc;
+            copy = copy.takes(place, takes).gives(place, gives);
+            if let Some(weight) = inhibitor {
+                copy = copy.inhibited_by(place, weight);
+            }
+        }
+        copy
+    }
+
+    /// Adds an empty place without a name.
+    pub(crate) fn blank_place(&mut self, capacity: Option<u32>) -> PlaceId {
+        self.places.push(Place { name: String::new(), capacity });
+        self.initial.push(0);
+        PlaceId::new(self.places.len() as u32 - 1)
     }
 
     /// Adds an unbounded place with its initial tokens.

@@ -83,7 +83,15 @@ impl Net {
 
     /// A builder that holds this net, to make a changed copy.
     pub fn to_builder(&self) -> NetBuilder {
-        NetBuilder::from_net(self)
+        NetBuilder::from_net(self, &self.places().collect::<Vec<_>>())
+    }
+
+    /// The same net with its places in this order; `None` unless that has each of them once.
+    pub fn with_place_order(&self, order: &[PlaceId]) -> Option<Self> {
+        let mut sorted = order.to_vec();
+        sorted.sort_unstable();
+        let is_whole = sorted.into_iter().eq(self.places());
+        is_whole.then(|| NetBuilder::from_net(self, order).build().ok())?
     }
 
     /// The places, in the order of a marking.
@@ -142,6 +150,22 @@ impl Net {
         let (places, initial, units) =
             (self.places.clone(), self.initial.clone(), self.units.clone());
         Self { places, transitions, initial, units }
+    }
+
+    /// The net in which each firing runs backwards; `None` if an inhibitor arc would weigh too much.
+    pub(crate) fn reversed(&self) -> Option<Self> {
+        let (mut reversed, mut fits) = (Self::builder(), true);
+        self.places().for_each(|place| _ = reversed.blank_place(self.capacity(place)));
+        for transition in self.transitions() {
+            reversed.copy("", self, transition, |arc| {
+                // The count before the firing was below the inhibitor's weight.
+                let after = arc.inhibitor.map(|weight| (i64::from(weight) + arc.effect()).max(0));
+                let inhibitor = after.and_then(|weight| weight.try_into().ok());
+                fits &= inhibitor.is_some() == after.is_some();
+                Arc { takes: arc.gives, gives: arc.takes, inhibitor, ..arc }
+            });
+        }
+        reversed.build().ok().filter(|_| fits)
     }
 
     /// Adds a transition that only gives a token to `place`.

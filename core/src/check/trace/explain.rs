@@ -20,15 +20,27 @@ const NET_BYTES: usize = 64;
 
 /// Whether a run can show that `formula` has `value`, or a part of that.
 pub(super) fn has_run(formula: &Formula, value: bool) -> bool {
+    has_runs(formula)[usize::from(value)]
+}
+
+/// [`has_run`] for false, and for true.
+fn has_runs(formula: &Formula) -> [bool; 2] {
+    let either = |a: [bool; 2], b: [bool; 2]| [a[0] || b[0], a[1] || b[1]];
     match formula {
-        Formula::Not(operand) => has_run(operand, !value),
-        Formula::And(operands) | Formula::Or(operands) => {
-            operands.iter().any(|operand| has_run(operand, value))
+        Formula::True | Formula::False | Formula::Deadlock | Formula::Fireable(_) => [false; 2],
+        Formula::Compare(_) | Formula::Remainder(_) => [false; 2],
+        Formula::Not(operand) => {
+            let [if_false, if_true] = has_runs(operand);
+            [if_true, if_false]
         }
-        Formula::EX(_) | Formula::EF(_) | Formula::EG(_) | Formula::EU(..) => value,
-        Formula::AX(_) | Formula::AG(_) | Formula::AF(_) | Formula::AU(..) => !value,
-        Formula::Controllable { .. } => !value,
-        _ => false,
+        Formula::And(operands) | Formula::Or(operands) => {
+            operands.iter().map(has_runs).fold([false; 2], either)
+        }
+        Formula::Iff(left, right) => [either(has_runs(left), has_runs(right)).contains(&true); 2],
+        Formula::EX(_) | Formula::EF(_) | Formula::EG(_) => [false, true],
+        Formula::EU(..) | Formula::EW(..) => [false, true],
+        Formula::AX(_) | Formula::AG(_) | Formula::AF(_) => [true, false],
+        Formula::AU(..) | Formula::AW(..) | Formula::Controllable { .. } => [true, false],
     }
 }
 
@@ -50,10 +62,14 @@ impl Checker<'_> {
             Formula::Not(operand) => return self.show(operand, !value, meter),
             Formula::And(operands) | Formula::Or(operands) => {
                 return if matches!(formula, Formula::And(_)) == value {
-                    self.show_first(operands.iter(), value, meter)
+                    self.show_first(operands.iter().map(|operand| (operand, value)), meter)
                 } else {
                     self.show_option(operands, value, meter)
                 };
+            }
+            Formula::Iff(left, right) => {
+                let first = self.check_metered(left, meter)?.holds;
+                return self.show_first([(&**left, first), (right, first == value)], meter);
             }
             Formula::Controllable { keep, goals } => {
                 return self.show_loss(keep, goals, meter).map(Some);
@@ -72,7 +88,20 @@ impl Checker<'_> {
                 Node::Release { release: lower(hold)?, hold: lower(goal)? },
                 &[&**hold, &**goal][..],
             ),
-            _ => return Ok(None),
+            Formula::EW(hold, goal) => {
+                let (hold, release) = (lower(hold)?, lower(goal)?);
+                let hold = self.team.board.terms.or([hold, release]);
+                (Node::Release { release, hold }, &[&**goal][..])
+            }
+            Formula::AW(hold, goal) => {
+                let (broken, waiting) = (lower(hold)?, lower(goal)?);
+                let neither = self.team.board.terms.and([broken, waiting]);
+                (Node::Until { hold: waiting, goal: neither }, &[&**hold, &**goal][..])
+            }
+            Formula::True | Formula::False | Formula::Deadlock | Formula::Fireable(_) => {
+                return Ok(None);
+            }
+            Formula::Compare(_) | Formula::Remainder(_) => return Ok(None),
         };
         let leg = self.leg(operator, meter)?;
         if leg.ending != Ending::Reached || !at_end.iter().any(|operand| has_run(operand, value)) {
@@ -89,24 +118,23 @@ impl Checker<'_> {
         net.set_marking(&leg.end);
         let mut checker = Checker::new(&net, Method::Auto);
         checker.team.lineup = self.team.lineup;
-        let rest =
-            meter.holding(held, || checker.show_first(at_end.iter().copied(), value, meter))?;
+        let at_end = at_end.iter().map(|&operand| (operand, value));
+        let rest = meter.holding(held, || checker.show_first(at_end, meter))?;
         Ok(Some(match rest {
             Some(rest) => Trace { steps: fold(&[leg.steps, rest.steps].concat()), ..rest },
             None => leg,
         }))
     }
 
-    /// Shows the first of some operands whose run has a firing, or else one that needs none. All of
-    /// them have `value`.
+    /// Shows the first of some operands whose run has a firing, or else one that needs none. Each
+    /// comes with its value.
     fn show_first<'f>(
         &mut self,
-        operands: impl Iterator<Item = &'f Formula>,
-        value: bool,
+        operands: impl IntoIterator<Item = (&'f Formula, bool)>,
         meter: &Meter,
     ) -> Metered<Option<Trace>> {
         let mut empty = None;
-        for operand in operands {
+        for (operand, value) in operands {
             match self.show(operand, value, meter)? {
                 Some(trace) if trace.steps.is_empty() && trace.ending == Ending::Reached => {
                     empty = Some(trace);

@@ -94,9 +94,9 @@ impl Checker<'_> {
     ///
     /// | Verdict | The run |
     /// | --- | --- |
-    /// | True `EF`, `EU`; false `AG` | Leads to the goal |
+    /// | True `EF`, `EU`; false `AG`, `AW` | Leads to the goal |
     /// | True `EX`; false `AX` | Is one step |
-    /// | True `EG`; false `AF`, `AU` | Loops or dies; for `AU` it may end where both operands are false |
+    /// | True `EG`, `EW`; false `AF`, `AU` | Loops or dies; `EW` may end in its goal, and `AU` where both operands are false |
     /// | False `controllable` | Has only uncontrollable steps |
     ///
     /// Where a run comes to an operand that has such a verdict too, it goes on to show that. Of

@@ -72,21 +72,12 @@ impl Lifted {
         let mut net = Net::builder();
         let capacities = old.places().map(|place| old.capacity(place));
         for capacity in capacities.chain(sums.iter().map(Tracked::most)) {
-            let place = net.place("", 0);
-            if let Some(capacity) = capacity {
-                net.capacity(place, capacity);
-            }
+            net.blank_place(capacity);
         }
         let (mut transitions, mut recurrent) = (Vec::new(), Vec::new());
         for &transition in &structure.transitions {
             for changes in ways(old, transition, &sums) {
-                let mut copy = net.transition("");
-                for arc in old.arcs(transition) {
-                    copy = copy.takes(arc.place, arc.takes).gives(arc.place, arc.gives);
-                    if let Some(weight) = arc.inhibitor {
-                        copy = copy.inhibited_by(arc.place, weight);
-                    }
-                }
+                let mut copy = net.copy("", old, transition, |arc| arc);
                 for (place, change) in (own as u32..).map(PlaceId::new).zip(changes) {
                     let tokens = change.unsigned_abs() as u32;
                     copy = if change < 0 {
@@ -95,9 +86,7 @@ impl Lifted {
                         copy.gives(place, tokens)
                     };
                 }
-                let copy =
-                    if old.is_uncontrollable(transition) { copy.uncontrollable() } else { copy }
-                        .id();
+                let copy = copy.id();
                 transitions.push(copy);
                 if structure.recurrent.binary_search(&transition).is_ok() {
                     recurrent.push(copy);
