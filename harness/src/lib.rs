@@ -26,6 +26,7 @@
 mod answer;
 mod checking;
 mod destination;
+mod escape;
 mod examination;
 mod input;
 pub mod monitor;

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::axis::{Axis, round_numbers};
 use super::slice::{Point, Polygon, Slice, rectangle};
+use crate::escape::Escaped;
 
 const SIZE: [f64; 2] = [480.0, 320.0];
 /// The corner of the plane at which both counts are least.
@@ -278,11 +279,10 @@ fn write_arrow(f: &mut Formatter<'_>, x: f64, y: f64, turn: i32, ink: &str) -> f
 /// The user's text, cut to a length and made safe for XML.
 fn text(text: &str, length: usize) -> String {
     let shown = |c: char| match c {
-        '\u{fffe}' | '\u{ffff}' => "\u{fffd}".to_owned(),
         _ if c.is_control() => c.escape_default().to_string(),
         _ => c.to_string(),
     };
     let text = String::from_iter(text.chars().map(shown));
     let dots = if text.chars().count() > length { "…" } else { "" };
-    quick_xml::escape::escape(format!("{text:.length$}{dots}")).into()
+    Escaped(&format!("{text:.length$}{dots}")).to_string()
 }
