@@ -8,7 +8,7 @@ use svs_core::{Budget, Family, FamilyError, Formula, Unknown};
 
 use super::{Form, TableError, Tables};
 use crate::input::{Error, Model, Query, ReadOptions};
-use crate::stack;
+use crate::{Limits, stack};
 
 /// Why a [`Build`] failed. `Debug` shows the message too, since that is what `main` prints.
 #[non_exhaustive]
@@ -45,6 +45,9 @@ impl fmt::Display for BuildError {
                 f,
                 "{error}; try a scope (`reachable` or `vary`), fewer properties or a simpler formula"
             ),
+            Self::Tables(error @ TableError::Limit(_)) => {
+                write!(f, "{error}; try a larger `timeout` or `memory`")
+            }
             Self::Family(error) => error.fmt(f),
             Self::NothingVaries => {
                 f.write_str("`given` needs `vary`, to say which places may change")
@@ -174,12 +177,12 @@ impl Build {
         Self { allow_unknown, ..self }
     }
 
-    /// The time for solving each formula; a minute by default.
+    /// The time for solving and compiling each formula; a minute by default.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
     }
 
-    /// The bytes for solving each formula; 1 GB by default.
+    /// The bytes for solving and compiling each formula; 1 GB by default.
     pub fn memory(self, memory: usize) -> Self {
         Self { memory, ..self }
     }
@@ -214,18 +217,22 @@ impl Build {
     fn compile(&self, model: &Model) -> Result<Tables, BuildError> {
         let (net, formulas) = (model.net(), self.formulas(model)?);
         let names = formulas.iter().map(|(name, _)| name.as_str());
+        let time = self.timeout.saturating_mul(formulas.len().try_into().unwrap_or(u32::MAX));
+        let mut limits =
+            Limits::default().with_timeout(self.timeout).with_memory(self.memory as u64);
+        limits.deadline = Instant::now().checked_add(time);
         let tables = if let Some(family) = self.family(model)? {
             let solutions = self.solve(&formulas, |formula, budget| {
                 let solution = family.solve_for_monitor(formula, budget);
                 (solution.unknown(), solution)
             })?;
-            Tables::compile_scoped(&family, names.zip(&solutions), Form::Auto)
+            Tables::compile_scoped_within(&family, names.zip(&solutions), Form::Auto, &limits)
         } else {
             let solutions = self.solve(&formulas, |formula, budget| {
                 let solution = svs_core::solve(net, formula, budget);
                 (solution.unknown().filter(|_| solution.closed_region().is_none()), solution)
             })?;
-            Tables::compile(net, names.zip(&solutions), Form::Auto)
+            Tables::compile_within(net, names.zip(&solutions), Form::Auto, &limits)
         };
         let tables = tables.map_err(BuildError::Tables)?.with_names_of(model);
         for warning in tables.warnings(formulas.iter().map(|(_, formula)| formula)) {
@@ -286,10 +293,12 @@ impl Build {
         formulas: &[(String, Formula)],
         solver: impl Fn(&Formula, &Budget) -> (Option<Unknown>, T),
     ) -> Result<Vec<T>, BuildError> {
+        let timeout =
+            if self.allow_unknown { Tables::time_for_solving(self.timeout) } else { self.timeout };
         let mut solutions = Vec::new();
         for (name, formula) in formulas {
             let start = Instant::now();
-            let late = || start.elapsed() >= self.timeout;
+            let late = || start.elapsed() >= timeout;
             let budget = Budget::unlimited().with_memory(self.memory).with_stop(&late);
             let (unknown, solution) = solver(formula, &budget);
             if let Some(why) = unknown {

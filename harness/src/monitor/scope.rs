@@ -3,6 +3,7 @@
 use svs_core::{Budget, Checker, Family, Formula, Invariants, Method, Net, PlaceId};
 
 use super::TableError;
+use super::compile::Allowance;
 use crate::stack;
 
 /// The steps for each question about the family. Unlike a clock, they give the same tables in
@@ -24,14 +25,16 @@ pub(super) struct Scope {
 }
 
 impl Scope {
-    pub(super) fn of(family: &Family<'_>) -> Result<Self, TableError> {
-        let (net, budget) = (family.net(), &Budget::unlimited().with_steps(STEPS));
+    pub(super) fn of(family: &Family<'_>, allowance: &Allowance) -> Result<Self, TableError> {
+        let net = family.net();
         // With a source for each varied place, a net reaches all that the family does.
         let mut fed = net.to_builder();
         for &place in family.varied() {
             fed.tokens(place, 0).transition("").gives(place, 1);
         }
-        let invariants = fed.build().ok().and_then(|fed| Invariants::of(&fed, budget).ok());
+        let invariants = fed.build().ok().and_then(|fed| {
+            allowance.lend(usize::MAX, |budget| Invariants::of(&fed, &budget.with_steps(STEPS)))
+        });
         let bound = |place| {
             let bound = invariants.as_ref().and_then(|known| known.bound(place)?.try_into().ok());
             bound.or(net.capacity(place)).unwrap_or(u32::MAX)
@@ -39,7 +42,7 @@ impl Scope {
         Ok(Self {
             varied: family.varied().to_vec(),
             condition: family.condition().clone(),
-            start: start(family, budget).ok_or(TableError::NoStart)?,
+            start: start(family, allowance).ok_or(TableError::NoStart)?,
             bounds: net.places().map(bound).collect(),
             weights: invariants.as_ref().map_or(Vec::new(), |known| blend(net, known)),
         })
@@ -62,12 +65,18 @@ impl Scope {
 }
 
 /// The net's initial marking, or if the family lacks it, one of the family's least.
-fn start(family: &Family<'_>, budget: &Budget) -> Option<Vec<u32>> {
+fn start(family: &Family<'_>, allowance: &Allowance) -> Option<Vec<u32>> {
     let mut marking = family.net().initial_marking().to_vec();
     let is_member = *family.condition() == Formula::True
-        || Checker::new(family.net(), Method::Auto).check(family.condition(), budget).ok()?.holds;
+        || allowance
+            .lend(usize::MAX, |budget| {
+                Checker::new(family.net(), Method::Auto)
+                    .check(family.condition(), &budget.with_steps(STEPS))
+            })?
+            .holds;
     if !is_member {
-        let counts = family.check(&Formula::False, budget).ok()?.witness?;
+        let least = |budget: Budget| family.check(&Formula::False, &budget.with_steps(STEPS));
+        let counts = allowance.lend(usize::MAX, least)?.witness?;
         for (place, count) in family.varied().iter().zip(counts) {
             marking[place.index()] = count;
         }

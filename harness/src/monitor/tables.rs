@@ -1,18 +1,21 @@
 //! A net and its solved properties, ready to be written in any of the three forms.
 
 use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
 
 use svs_core::{
     Family, FamilySolution, Fingerprint, Formula, Monitor, Net, PropertyId, Solution, TransitionId,
+    Unknown,
 };
 
 use super::compile::program::{MOST_TESTS, Program};
-use super::compile::{Compiler, Cost, Findings, Misfit};
+use super::compile::{Allowance, Compiler, Cost, Findings, Misfit};
 use super::names::Group;
 use super::scope::Scope;
 use super::{Form, blob, c, rust};
 use crate::input::Model;
-use crate::stack;
+use crate::{Limits, stack};
 
 /// Why there are no tables.
 #[derive(Debug)]
@@ -30,6 +33,8 @@ pub enum TableError {
     SumTooLarge(String),
     /// No marking of the family was found for a tracker to start from.
     NoStart,
+    /// The search for the tables ran out of time or memory, or was told to stop.
+    Limit(Unknown),
 }
 
 impl fmt::Display for TableError {
@@ -49,6 +54,10 @@ impl fmt::Display for TableError {
                 "the property {name:?} needs a sum that is too large for a monitor: its weights \
                  may add up to 2^30, and a divisor may be 65535"
             ),
+            Self::Limit(Unknown::Memory) => {
+                f.write_str("the search for the tables ran out of memory")
+            }
+            Self::Limit(_) => f.write_str("the search for the tables ran out of time"),
             Self::NoStart => f.write_str(
                 "no marking of the family was found for a tracker to start from; make the \
                  initial marking one of them",
@@ -112,11 +121,44 @@ impl Tables {
         properties: impl IntoIterator<Item = (&'a str, &'a Solution)>,
         form: Form,
     ) -> Result<Self, TableError> {
-        let mut draft = Draft::new(net, form, false)?;
-        for (name, solution) in properties {
-            draft.add(name, solution.certain().places(), |compiler| compiler.add(solution))?;
-        }
-        draft.finish(None)
+        Self::everywhere(net, properties.into_iter().collect(), form, Allowance::unlimited())
+    }
+
+    /// As [`compile`](Self::compile), within limits. The properties pool their time.
+    ///
+    /// The limits never change the tables of exact solutions: the result is that of `compile`, or
+    /// [`TableError::Limit`]. A solution that is not exact depends on limits already, so with one
+    /// of those the best tables found by then are taken.
+    pub fn compile_within<'a>(
+        net: &Net,
+        properties: impl IntoIterator<Item = (&'a str, &'a Solution)>,
+        form: Form,
+        limits: &Limits,
+    ) -> Result<Self, TableError> {
+        let properties: Vec<_> = properties.into_iter().collect();
+        let sets = properties.iter().flat_map(|(_, solution)| {
+            [solution.certain()].into_iter().chain(solution.unknown().map(|_| solution.possible()))
+        });
+        let bounds: usize = sets.flat_map(|set| set.iter()).map(|v| 1 + v.exclude().len()).sum();
+        let taken = bounds * size_of_val(net.initial_marking());
+        let allowance = Allowance::of(limits, net, properties.len(), taken);
+        Self::everywhere(net, properties, form, allowance)
+    }
+
+    fn everywhere(
+        net: &Net,
+        properties: Vec<(&str, &Solution)>,
+        form: Form,
+        allowance: Arc<Allowance>,
+    ) -> Result<Self, TableError> {
+        let is_exact = properties.iter().all(|(_, s)| s.is_exact() || s.closed_region().is_some());
+        within(&allowance, is_exact, || {
+            let mut draft = Draft::new(net, form, false, &allowance)?;
+            for (name, solution) in properties {
+                draft.add(name, solution.certain().places(), |compiler| compiler.add(solution))?;
+            }
+            draft.finish(None)
+        })
     }
 
     /// Compiles the named results of [`Family::solve_for_monitor`] on this family. The monitor is
@@ -130,15 +172,45 @@ impl Tables {
         properties: impl IntoIterator<Item = (&'a str, &'a FamilySolution)>,
         form: Form,
     ) -> Result<Self, TableError> {
-        let mut draft = Draft::new(family.net(), form, true)?;
-        let scope = stack::with_size(stack::for_net(family.net()), || Scope::of(family));
-        let mut scope = scope.map_err(TableError::Thread)??;
-        for (name, solution) in properties {
-            draft.add(name, solution.places().len(), |compiler| {
-                compiler.add_scoped(solution, &mut scope.bounds)
-            })?;
-        }
-        draft.finish(Some(scope))
+        Self::scoped(family, properties.into_iter().collect(), form, Allowance::unlimited())
+    }
+
+    /// As [`compile_scoped`](Self::compile_scoped), within limits as for
+    /// [`compile_within`](Self::compile_within).
+    pub fn compile_scoped_within<'a>(
+        family: &Family<'_>,
+        properties: impl IntoIterator<Item = (&'a str, &'a FamilySolution)>,
+        form: Form,
+        limits: &Limits,
+    ) -> Result<Self, TableError> {
+        let properties: Vec<_> = properties.into_iter().collect();
+        let allowance = Allowance::of(limits, family.net(), properties.len(), 0);
+        Self::scoped(family, properties, form, allowance)
+    }
+
+    fn scoped(
+        family: &Family<'_>,
+        properties: Vec<(&str, &FamilySolution)>,
+        form: Form,
+        allowance: Arc<Allowance>,
+    ) -> Result<Self, TableError> {
+        within(&allowance, properties.iter().all(|(_, solution)| solution.is_exact()), || {
+            let mut draft = Draft::new(family.net(), form, true, &allowance)?;
+            let scope =
+                stack::with_size(stack::for_net(family.net()), || Scope::of(family, &allowance));
+            let mut scope = scope.map_err(TableError::Thread)??;
+            for (name, solution) in properties {
+                draft.add(name, solution.places().len(), |compiler| {
+                    compiler.add_scoped(solution, &mut scope.bounds)
+                })?;
+            }
+            draft.finish(Some(scope))
+        })
+    }
+
+    /// The part of a formula's time to solve it in, if an open solution is to be compiled too.
+    pub fn time_for_solving(timeout: Duration) -> Duration {
+        timeout - (timeout / 4).min(Duration::from_secs(5))
     }
 
     /// Calls places and transitions by their names in `model`, in place of their ids. A model of
@@ -212,6 +284,19 @@ impl Tables {
     }
 }
 
+/// The result of `compile`, unless a limit has kept it from being the usual one.
+fn within(
+    allowance: &Allowance,
+    is_exact: bool,
+    compile: impl FnOnce() -> Result<Tables, TableError>,
+) -> Result<Tables, TableError> {
+    let tables = compile();
+    match allowance.exceeded() {
+        Some(why) if is_exact || tables.is_err() => Err(TableError::Limit(why)),
+        _ => tables,
+    }
+}
+
 /// Tables to which properties are still being added.
 struct Draft<'n> {
     net: &'n Net,
@@ -221,11 +306,16 @@ struct Draft<'n> {
 }
 
 impl<'n> Draft<'n> {
-    fn new(net: &'n Net, form: Form, is_scoped: bool) -> Result<Self, TableError> {
+    fn new(
+        net: &'n Net,
+        form: Form,
+        is_scoped: bool,
+        allowance: &Arc<Allowance>,
+    ) -> Result<Self, TableError> {
         if net.places().len().max(net.transitions().len()) > u16::MAX.into() {
             return Err(TableError::TooLarge);
         }
-        let compiler = Compiler::new(net, form, is_scoped);
+        let compiler = Compiler::new(net, form, is_scoped, allowance.clone());
         Ok(Self { net, compiler, names: Vec::new(), findings: Vec::new() })
     }
 

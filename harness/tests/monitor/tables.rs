@@ -1,7 +1,12 @@
 //! The table compiler, and the device's reading of its blobs, against the host.
 
+use std::time::Duration;
+
+use svs::Limits;
 use svs::monitor::{Form, TableError, Tables};
-use svs_core::{Budget, FireError, Formula, Monitor, Net, PlaceId, PropertyId, Solution, Tracker};
+use svs_core::{
+    Budget, FireError, Formula, Monitor, Net, PlaceId, PropertyId, Solution, Tracker, Unknown,
+};
 
 use crate::cases::{Case, Firing};
 use crate::random::seeds;
@@ -130,4 +135,24 @@ fn what_does_not_fit_is_an_error() {
     let solutions: Vec<_> = (1..170).map(|index| solve(&net, comb(100 * index))).collect();
     let outcome = Tables::compile(&net, solutions.iter().map(|s| ("f", s)), Form::Vectors);
     assert!(matches!(outcome, Err(TableError::TooManyTests(_))));
+}
+
+#[test]
+fn a_limit_ends_the_search_and_never_changes_a_table() {
+    // In any order its diagram has thousands of nodes, so the search takes all its steps.
+    let (net, p) = places(24);
+    let pair = |(a, b): (usize, usize)| p[a].at_least(1) & p[(a * b + 7) % 24].at_least(2);
+    let formula = Formula::Or((0..24).zip(5..).map(pair).collect());
+    let hard = svs_core::solve_with_vectors::<24>(&net, &!formula, &Budget::unlimited());
+    let within = |solution, limits: Limits| {
+        Tables::compile_within(&net, [("f", solution)], Form::Auto, &limits)
+    };
+    let stopped = || Limits::default().with_stop(|| true);
+    assert!(matches!(within(&hard, stopped()), Err(TableError::Limit(Unknown::Stopped))));
+    let small = Limits::default().with_timeout(Duration::MAX).with_memory(1);
+    assert!(matches!(within(&hard, small), Err(TableError::Limit(Unknown::Memory))));
+
+    let easy = solve(&net, p[0].at_least(1) & p[1].at_least(7));
+    let usual = Tables::compile(&net, [("f", &easy)], Form::Auto).unwrap();
+    assert_eq!(within(&easy, stopped()).unwrap().blob(), usual.blob());
 }

@@ -1,31 +1,29 @@
 //! From solutions to one table of threshold tests, in bounded time and memory.
 
-mod chart;
 mod diagram;
+mod effort;
 pub(super) mod program;
 mod quantity;
-mod search;
 mod table;
 mod vectors;
 
 use std::collections::BTreeSet;
 use std::io;
+use std::sync::Arc;
 
-use svs_core::{Budget, FamilySolution, Net, Solution};
+use svs_core::{FamilySolution, Net, Solution};
 
 use crate::stack;
-use chart::{Plan, Subject};
-use diagram::Diagram;
+use diagram::{EFFORT, Plan, SolvedProperty, cost};
+use effort::{Effort, Limited, Spent};
 use program::{MOST_TESTS, Parts, Program, Record};
 use quantity::Catalogue;
-use search::{Search, cost};
 use table::{About, Cut, Table, Target};
 use vectors::Sparse;
 
-pub(super) use chart::Findings;
+pub(super) use diagram::Findings;
+pub(super) use effort::Allowance;
 
-/// The steps for each stage of the work on one property.
-const EFFORT: usize = 1 << 20;
 const MEMORY_TO_TIDY: usize = 200 << 20;
 
 /// How the tests of a property are arranged.
@@ -64,9 +62,10 @@ pub(super) struct Compiler<'n> {
     net: &'n Net,
     form: Form,
     is_scoped: bool,
+    allowance: Arc<Allowance>,
     table: Table,
     catalogue: Catalogue,
-    /// Where a walk goes with false, true and unknown.
+    /// Where a path goes with false, true and unknown.
     leaves: [Target; 3],
     /// The first test of each property, and of its guards.
     starts: Vec<(Target, Vec<Option<Target>>)>,
@@ -75,7 +74,12 @@ pub(super) struct Compiler<'n> {
 }
 
 impl<'n> Compiler<'n> {
-    pub(super) fn new(net: &'n Net, form: Form, is_scoped: bool) -> Self {
+    pub(super) fn new(
+        net: &'n Net,
+        form: Form,
+        is_scoped: bool,
+        allowance: Arc<Allowance>,
+    ) -> Self {
         // Without a scope, a marking above a capacity is unknown. Asked last, that costs the same
         // few tests however many properties there are.
         let mut table = Table::default();
@@ -88,7 +92,7 @@ impl<'n> Compiler<'n> {
             cuts.fold(verdict, |next, cut| table.test(cut, next, Target::UNKNOWN))
         });
         let (catalogue, starts, records) = Default::default();
-        Self { net, form, is_scoped, table, catalogue, leaves, starts, records }
+        Self { net, form, is_scoped, allowance, table, catalogue, leaves, starts, records }
     }
 
     /// Adds a property that speaks of all markings.
@@ -96,30 +100,25 @@ impl<'n> Compiler<'n> {
         let (net, form) = (self.net, self.form);
         if let Some(region) = solution.closed_region() {
             return on_deep_stack(net.places().len(), || {
-                self.add_subject(&mut Subject::of_regions(net, region, region, None)?)
+                let property =
+                    SolvedProperty::of_regions(net, region, region, None, &self.allowance);
+                self.add_property(&mut property?)
             })?;
         }
-        let (in_use, mut candidates) = (places_in_use(net, solution), Vec::new());
-        if let Some((places, cuts)) = in_use.clone().filter(|_| form != Form::Vectors) {
-            candidates.extend(on_deep_stack(cuts, || diagram_form(net, solution, places))?);
-        }
-        if form != Form::Diagram {
-            candidates.extend(vectors::chain(net, solution));
-        }
+        let (used, cuts) = places_in_use(net, solution, &self.allowance)?;
+        // With more cuts than a monitor has tests, no diagram fits.
+        let searches = form != Form::Vectors && cuts <= MOST_TESTS;
+        let (found, findings) = on_deep_stack(net.places().len(), || {
+            analyse(net, solution, used, searches, &self.allowance)
+        })?;
+        let chain = (form != Form::Diagram).then(|| vectors::chain(net, solution)).flatten();
         let room = MOST_TESTS.saturating_sub(self.records.len());
-        let ranked = candidates.into_iter().map(|(mut table, root)| {
+        let ranked = found.into_iter().chain(chain).map(|(mut table, root)| {
             ((table.steps(&[root]).len() > room, cost(&mut table, root)), table, root)
         });
         let (_, table, root) = ranked.min_by_key(|&(rank, ..)| rank).ok_or(Misfit::TooManyTests)?;
         self.adopt(Plan { table, root, guards: Vec::new() })?;
-
-        let (mut places, _) = in_use.unwrap_or_default();
-        let used: BTreeSet<u32> = places.iter().copied().collect();
-        places.extend((0..net.places().len() as u32).filter(|place| !used.contains(place)));
-        on_deep_stack(places.len(), || {
-            let subject = Subject::of_vectors(net, solution, places.into_iter());
-            subject.map_or_else(|_| Findings::none(net), |mut subject| subject.findings(false))
-        })
+        Ok(findings)
     }
 
     /// Adds a property with a scope, and lowers the `bounds` of the places to those of the scope.
@@ -129,25 +128,31 @@ impl<'n> Compiler<'n> {
         bounds: &mut [u32],
     ) -> Result<Findings, Misfit> {
         on_deep_stack(self.net.places().len() + solution.sums().len(), || {
-            // A chart takes its levels to be independent, so it would spend tests on paths that
+            // A diagram takes its levels to be independent, so it would spend tests on paths that
             // contradict a sum.
-            let tidy = || solution.tidied(&Budget::unlimited().with_memory(MEMORY_TO_TIDY)).ok();
+            let tidy = || self.allowance.lend(MEMORY_TO_TIDY, |budget| solution.tidied(&budget));
             let tidied = if solution.sums().is_empty() { None } else { tidy() };
             let solution = tidied.as_ref().unwrap_or(solution);
             // What an exact solution leaves open cannot be reached.
             let possible =
                 if solution.is_exact() { solution.certain() } else { solution.possible() };
             let scope = Some(solution.scope());
-            let mut subject = Subject::of_regions(self.net, solution.certain(), possible, scope)?;
-            bounds.iter_mut().zip(subject.bounds()).for_each(|(old, new)| *old = new.min(*old));
-            self.add_subject(&mut subject)
+            let mut property = SolvedProperty::of_regions(
+                self.net,
+                solution.certain(),
+                possible,
+                scope,
+                &self.allowance,
+            )?;
+            bounds.iter_mut().zip(property.bounds()).for_each(|(old, new)| *old = new.min(*old));
+            self.add_property(&mut property)
         })?
     }
 
-    fn add_subject(&mut self, subject: &mut Subject<'_>) -> Result<Findings, Misfit> {
-        let plan = subject.plan(&mut self.catalogue, self.form, self.is_scoped);
+    fn add_property(&mut self, property: &mut SolvedProperty<'_>) -> Result<Findings, Misfit> {
+        let plan = property.plan(&mut self.catalogue, self.form, self.is_scoped);
         self.adopt(plan.ok_or(Misfit::TooManyTests)?)?;
-        Ok(subject.findings(self.is_scoped))
+        Ok(property.findings(self.is_scoped))
     }
 
     fn adopt(&mut self, Plan { mut table, root, guards }: Plan) -> Result<(), Misfit> {
@@ -194,8 +199,8 @@ impl<'n> Compiler<'n> {
     }
 }
 
-impl From<diagram::Spent> for Misfit {
-    fn from(_: diagram::Spent) -> Self {
+impl From<Spent> for Misfit {
+    fn from(_: Spent) -> Self {
         Self::TooManyTests
     }
 }
@@ -205,33 +210,56 @@ fn on_deep_stack<T: Send>(levels: usize, work: impl FnOnce() -> T + Send) -> Res
     stack::with_size((2 << 20) + levels * 4096, work).map_err(Misfit::Thread)
 }
 
-/// The tests of the diagram form; `None` if the effort does not suffice.
-fn diagram_form(net: &Net, solution: &Solution, places: Vec<u32>) -> Option<(Table, Target)> {
-    let mut in_file_order = places.clone();
-    in_file_order.sort_unstable();
-    let search = |places: Vec<u32>| {
-        let (levels, mut table) = (places.len(), Table::default());
-        let built = Diagram::build(net, solution, places, 8 * EFFORT).ok()?;
-        Search::run(built, levels, &mut table, EFFORT).map(|root| (table, root))
-    };
-    search(places).or_else(|| search(in_file_order))
+/// The tests of the diagram form, if it `searches` for them and its effort suffices, and what the
+/// report says. The solution depends only on the places that are `used`.
+fn analyse(
+    net: &Net,
+    solution: &Solution,
+    used: Vec<u32>,
+    searches: bool,
+    allowance: &Arc<Allowance>,
+) -> (Option<(Table, Target)>, Findings) {
+    let is_used: BTreeSet<u32> = used.iter().copied().collect();
+    let unused = (0..net.places().len() as u32).filter(|place| !is_used.contains(place));
+    let mut findings = None;
+    for order in [used, is_used.iter().copied().collect()] {
+        let levels: Vec<u32> = order.iter().copied().chain(unused.clone()).collect();
+        // Without a search only the report depends on the diagram, which is worth little effort.
+        let effort = Effort::new(allowance, if searches { 4 * EFFORT } else { EFFORT / 16 });
+        let mut found = None;
+        if let Ok(mut property) = SolvedProperty::of_vectors(net, solution, &levels, effort) {
+            found = searches.then(|| property.reordered(&order)).flatten();
+            findings =
+                findings.or_else(|| Some(property.within_capacities().ok()?.findings(false)));
+        }
+        if found.is_some() || !searches {
+            return (found, findings.unwrap_or_else(|| Findings::none(net)));
+        }
+    }
+    (None, findings.unwrap_or_else(|| Findings::none(net)))
 }
 
 /// The places that a solution depends on, by their first mention: those of one bound stay together,
-/// which suits a diagram. With them the number of cuts; `None` if a monitor has fewer tests.
-fn places_in_use(net: &Net, solution: &Solution) -> Option<(Vec<u32>, usize)> {
+/// which suits a diagram. With them the number of cuts. It stops at more cuts than a monitor holds.
+fn places_in_use(
+    net: &Net,
+    solution: &Solution,
+    allowance: &Arc<Allowance>,
+) -> Limited<(Vec<u32>, usize)> {
     let (mut places, mut seen) = (Vec::new(), vec![false; net.places().len()]);
-    let mut cuts = BTreeSet::new();
+    let (mut cuts, mut effort) = (BTreeSet::new(), Effort::new(allowance, usize::MAX));
     for bounds in vectors::sets(solution).flat_map(|(set, _)| set.iter()) {
+        // The vector form takes about as long again, and is paid for here.
+        effort.spend((1 + bounds.exclude().len()) * (16 + net.places().len()))?;
         let vector = Sparse::new(net, bounds);
         for cut in vector.include.into_iter().chain(vector.exclude.into_iter().flatten()) {
             if !std::mem::replace(&mut seen[cut.place as usize], true) {
                 places.push(cut.place);
             }
             if cuts.insert(cut) && cuts.len() > MOST_TESTS {
-                return None;
+                return Ok((places, cuts.len()));
             }
         }
     }
-    Some((places, cuts.len()))
+    Ok((places, cuts.len()))
 }

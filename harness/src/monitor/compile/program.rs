@@ -82,7 +82,7 @@ impl Program {
     }
 }
 
-/// What the device has to store for the walks from some starts.
+/// What the device has to store for the paths from some starts.
 pub(super) struct Parts {
     steps: Vec<(Target, Step)>,
     /// Each once, and in order.
@@ -126,7 +126,7 @@ impl Parts {
         tests + 8 * self.cuts.len() + 14 * sums.len() + 6 * terms + 2 * (listed + 1 + guards)
     }
 
-    /// The most steps on a walk from each target.
+    /// The most steps on a path from each target.
     pub(super) fn heights(&mut self) -> Map<Target, usize> {
         self.steps.sort_unstable_by_key(|&(target, _)| target);
         let mut heights: Map<_, _> =
@@ -138,7 +138,7 @@ impl Parts {
         heights
     }
 
-    /// Numbers the tests. Those with longer walks come first. So each leads to later ones, and the
+    /// Numbers the tests. Those with longer paths come first. So each leads to later ones, and the
     /// device can read the exact worst case off the table.
     pub(super) fn into_program(
         mut self,

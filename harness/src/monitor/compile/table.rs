@@ -93,7 +93,7 @@ pub(super) struct Step {
 
 #[derive(Default)]
 pub(super) struct Table {
-    /// Each test after those that it leads to, with the time of the slowest walk from it.
+    /// Each test after those that it leads to, with the time of the slowest path from it.
     tests: Vec<(Test, u32)>,
     index: Map<Test, Target>,
     /// For each test, the number of the last search that saw it.
@@ -110,7 +110,7 @@ impl Table {
         target.test().map(|index| self.tests[index].0)
     }
 
-    /// The time of the slowest walk from `target`.
+    /// The time of the slowest path from `target`.
     pub(super) fn time(&self, target: Target) -> u32 {
         target.test().map_or(0, |index| self.tests[index].1)
     }
@@ -144,7 +144,7 @@ impl Table {
         }
     }
 
-    /// The steps that walks from `roots` may take, in no particular order.
+    /// The steps that paths from `roots` may take, in no particular order.
     pub(super) fn steps(&mut self, roots: &[Target]) -> Vec<(Target, Step)> {
         let tests = self.reached(roots, |table, test| table.step(test).targets);
         tests.into_iter().map(|(target, test)| (target, self.step(test))).collect()
@@ -169,7 +169,7 @@ impl Table {
         found
     }
 
-    /// Copies the walks from `root` out of another table, and ends them in `leaves` in place of
+    /// Copies the paths from `root` out of another table, and ends them in `leaves` in place of
     /// false, true and unknown.
     pub(super) fn import(&mut self, from: &mut Self, root: Target, leaves: [Target; 3]) -> Target {
         let mut copies: Map<_, _> = Target::VERDICTS.into_iter().zip(leaves).collect();

@@ -129,7 +129,7 @@ pub struct OutputArgs {
 pub struct LimitArgs {
     /// Time for each formula; inf is no limit
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = parse_seconds)]
-    timeout: Duration,
+    pub timeout: Duration,
     /// Memory for all threads together, or what the system allows if that is less
     #[arg(long, value_name = "SIZE", default_value = "2G")]
     memory: Size,

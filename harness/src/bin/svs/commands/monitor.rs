@@ -1,14 +1,16 @@
 //! `svs monitor`: solved formulas as tables for firmware.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, bail};
 use clap::ValueEnum;
 use svs::monitor::{Form, TableError, Tables};
-use svs::{Domain, FamilySolving, Model, Property, Query, SolveEngine, Solving};
+use svs::{Domain, FamilySolving, Limits, Model, Property, Query, SolveEngine, Solving};
 use svs_core::{Family, FamilySolution, Solution, Unknown};
 
 use crate::args::{self, FormulaArgs, LimitArgs, NetArgs, PlacesBy, ScopeArgs};
+use crate::limits::Advice;
 use crate::report::monitor::Report;
 use crate::status::Status;
 use crate::terminal::{Printable, note};
@@ -103,7 +105,14 @@ impl Monitor {
         }
         let (properties, family) = (self.formulas.read(&model)?, self.scope.read(&model)?);
         let file = args::destination(&self.output, &self.net, &self.formulas)?;
-        let (solutions, exact) = self.solve(&model, &properties, family.as_ref())?;
+        let (mut limits, advice) = self.limits.limits(model.net());
+        // The formulas pool the time that solving leaves them, for the search for their tables.
+        let time = self.limits.timeout.checked_mul(properties.len().try_into()?);
+        if let Some(deadline) = time.and_then(|time| Instant::now().checked_add(time)) {
+            limits = limits.with_deadline(deadline);
+        }
+        let (solutions, exact) =
+            self.solve(&model, &properties, family.as_ref(), &limits, advice)?;
         let is_exact = !exact.contains(&false);
         if !is_exact && !system::interrupted() {
             note(format_args!("note: {}", remedy(family.as_ref())));
@@ -113,15 +122,21 @@ impl Monitor {
             return Ok(Status::Open);
         }
 
-        let tables =
-            self.compile(&model, &properties, &solutions).map_err(|error| match error {
-                TableError::TooManyTests(_) => anyhow!("{error}; {}", remedy(family.as_ref())),
-                _ => error.into(),
-            })?;
-        if system::interrupted() {
-            note("interrupted; nothing is written");
-            return Ok(Status::Open);
-        }
+        let tables = match self.compile(&model, &properties, &solutions, &limits) {
+            _ if system::interrupted() => {
+                note("interrupted; nothing is written");
+                return Ok(Status::Open);
+            }
+            Err(TableError::Limit(why)) => {
+                note(format_args!("the search for the tables: {}", advice.explain(why)));
+                note("nothing is written");
+                return Ok(Status::Open);
+            }
+            Err(error @ TableError::TooManyTests(_)) => {
+                bail!("{error}; {}", remedy(family.as_ref()))
+            }
+            other => other?,
+        };
         let stem = || self.output.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         file.write(&match self.emit {
             Emit::Rust => tables.to_rust().into_bytes(),
@@ -152,8 +167,13 @@ impl Monitor {
         model: &Model,
         properties: &[Property],
         family: Option<&'a Family<'a>>,
+        limits: &Limits,
+        advice: Advice,
     ) -> Result<(Solutions<'a>, Vec<bool>)> {
-        let ((limits, advice), mut exact) = (self.limits.limits(model.net()), Vec::new());
+        let (mut limits, mut exact) = (limits.clone(), Vec::new());
+        if self.allow_unknown {
+            limits = limits.with_timeout(Tables::time_for_solving(self.limits.timeout));
+        }
         let mut judge = |property: &Property, unknown: Option<Unknown>| {
             if let Some(why) = unknown {
                 let id = Printable(&property.id);
@@ -195,6 +215,7 @@ impl Monitor {
         model: &Model,
         properties: &[Property],
         solutions: &Solutions<'_>,
+        limits: &Limits,
     ) -> Result<Tables, TableError> {
         let form = match self.form {
             TableForm::Auto => Form::Auto,
@@ -202,10 +223,13 @@ impl Monitor {
             TableForm::Vectors => Form::Vectors,
         };
         let names = properties.iter().map(|property| property.id.as_str());
-        let names = names.take_while(|_| !system::interrupted());
         let tables = match solutions {
-            Solutions::Everywhere(all) => Tables::compile(model.net(), names.zip(all), form),
-            Solutions::Within(family, all) => Tables::compile_scoped(family, names.zip(all), form),
+            Solutions::Everywhere(all) => {
+                Tables::compile_within(model.net(), names.zip(all), form, limits)
+            }
+            Solutions::Within(family, all) => {
+                Tables::compile_scoped_within(family, names.zip(all), form, limits)
+            }
         };
         Ok(tables?.with_names_of(model))
     }

@@ -1,4 +1,4 @@
-//! From rules, or from a chart itself, to tests.
+//! From rules, or from a diagram itself, to tests.
 
 use std::collections::BTreeMap;
 
@@ -7,8 +7,8 @@ use svs_core::Arc;
 use super::cover::Rules;
 use super::cube::{Cube, Literal};
 use super::image::Levels;
-use super::store::{Chart, Edge, Store};
-use crate::monitor::compile::diagram::{Limited, Spent};
+use super::store::{Diagram, Edge, Store};
+use crate::monitor::compile::effort::{Limited, Spent};
 use crate::monitor::compile::quantity::{Catalogue, Quantity, Question};
 use crate::monitor::compile::table::{Map, Table, Target};
 
@@ -21,7 +21,7 @@ pub(super) struct Arranger<'a> {
     pub(super) levels: &'a Levels,
     pub(super) table: &'a mut Table,
     pub(super) catalogue: &'a mut Catalogue,
-    /// The tests look at the marking before a firing with these arcs, and the chart at that after it.
+    /// The tests look at the marking before a firing with these arcs, and the diagram at that after it.
     pub(super) arcs: &'a [Arc],
     /// Version 1 of the blob has no lists.
     pub(super) allows_lists: bool,
@@ -30,12 +30,12 @@ pub(super) struct Arranger<'a> {
 }
 
 impl Arranger<'_> {
-    /// Tests that agree with a chart, given rules that do.
+    /// Tests that agree with a diagram, given rules that do.
     ///
-    /// The first `forks` tests of a walk each part the chart in two, and each half gets tests of
-    /// its own. More forks make walks shorter, and the table larger.
-    pub(super) fn rules(&mut self, chart: Chart, rules: &Rules, forks: u32) -> Limited<Target> {
-        if let Some(verdict) = self.store.constant(chart) {
+    /// The first `forks` tests of a path each part the diagram in two, and each half gets tests of
+    /// its own. More forks make paths shorter, and the table larger.
+    pub(super) fn rules(&mut self, diagram: Diagram, rules: &Rules, forks: u32) -> Limited<Target> {
+        if let Some(verdict) = self.store.constant(diagram) {
             return Ok(target(verdict));
         }
         let cubes = rules.layers.iter().flat_map(|layer| &layer.cubes);
@@ -50,7 +50,7 @@ impl Arranger<'_> {
             });
         };
         let mut half = |literal: Literal| {
-            let part = self.store.within(chart, &[literal])?;
+            let part = self.store.within(diagram, &[literal])?;
             let rules = rules.narrowed(self.store, part)?;
             self.rules(part, &rules, forks - 1)
         };
@@ -96,23 +96,23 @@ impl Arranger<'_> {
         cube.iter().try_rfold(then, |next, &literal| self.test(literal, next, otherwise))
     }
 
-    /// Tests that follow the chart's own levels. They suit what no few rules describe.
-    pub(super) fn chart(
+    /// Tests that follow the diagram's own levels. They suit what no few rules describe.
+    pub(super) fn diagram(
         &mut self,
-        chart: Chart,
-        known: &mut Map<Chart, Target>,
+        diagram: Diagram,
+        known: &mut Map<Diagram, Target>,
     ) -> Limited<Target> {
-        if let Some(verdict) = self.store.constant(chart) {
+        if let Some(verdict) = self.store.constant(diagram) {
             return Ok(target(verdict));
         }
-        if let Some(&tests) = known.get(&chart) {
+        if let Some(&tests) = known.get(&diagram) {
             return Ok(tests);
         }
-        // Neighbours that agree wherever neither is free need no test between them.
-        let (node, mut edges) = (self.store.get(chart).clone(), Vec::<Edge>::new());
-        let has_free = node.leaves & Chart::FREE.bit() != 0;
+        // Neighbours that agree wherever neither is don't-care need no test between them.
+        let (node, mut edges) = (self.store.get(diagram).clone(), Vec::<Edge>::new());
+        let has_dont_cares = node.leaves & Diagram::DONT_CARE.bit() != 0;
         for &(first, child) in node.edges.iter() {
-            if let Some(last) = edges.last_mut().filter(|_| has_free)
+            if let Some(last) = edges.last_mut().filter(|_| has_dont_cares)
                 && let Some(merged) = self.store.merge(last.1, child)?
             {
                 last.1 = merged;
@@ -121,7 +121,7 @@ impl Arranger<'_> {
             }
         }
         let tests = self.edges(node.level, &edges, known)?;
-        known.insert(chart, tests);
+        known.insert(diagram, tests);
         Ok(tests)
     }
 
@@ -130,11 +130,11 @@ impl Arranger<'_> {
         &mut self,
         level: u32,
         edges: &[Edge],
-        known: &mut Map<Chart, Target>,
+        known: &mut Map<Diagram, Target>,
     ) -> Limited<Target> {
         let (below, above) = edges.split_at(edges.len() / 2);
         if below.is_empty() {
-            return self.chart(above[0].1, known);
+            return self.diagram(above[0].1, known);
         }
         let (failed, met) = (self.edges(level, below, known)?, self.edges(level, above, known)?);
         self.test(Literal { level, threshold: above[0].0, is_lower: true }, met, failed)
@@ -164,7 +164,7 @@ impl Arranger<'_> {
     }
 }
 
-pub(super) fn target(verdict: Chart) -> Target {
+pub(super) fn target(verdict: Diagram) -> Target {
     Target::VERDICTS[verdict.index()]
 }
 

@@ -1,13 +1,13 @@
-//! The search for tests whose slowest walk is short, for a chart with few walks.
+//! The search for tests whose slowest path is short, for a diagram with few paths.
 //!
-//! Each walk of the chart is a *row*: a span for each level, and a verdict. A question sends each
+//! Each path of the diagram is a *row*: a span for each level, and a verdict. A question sends each
 //! row to the answers that its span allows, and a part whose rows agree needs no more questions.
-//! Every marking of a row takes one of those answers, so the tests agree with the chart.
+//! Every marking of a row takes one of those answers, so the tests agree with the diagram.
 
 use super::arrange::{Arranger, target};
 use super::cube::Literal;
-use super::store::{Chart, Store};
-use crate::monitor::compile::diagram::{Limited, Spent};
+use super::store::{Diagram, Store};
+use crate::monitor::compile::effort::{Limited, Spent};
 use crate::monitor::compile::quantity::Question;
 use crate::monitor::compile::table::{Map, Target};
 
@@ -40,15 +40,15 @@ struct Tree<'a, 'b> {
 }
 
 impl Arranger<'_> {
-    /// Tests that agree with a chart. Each is quicker than the one before, and the first takes at
+    /// Tests that agree with a diagram. Each is quicker than the one before, and the first takes at
     /// most `time`. The search ends with the store's effort.
-    pub(super) fn trees(&mut self, chart: Chart, mut time: u32) -> Vec<Target> {
+    pub(super) fn trees(&mut self, diagram: Diagram, mut time: u32) -> Vec<Target> {
         let (mut rows, mut spans) = (Vec::new(), vec![(0, u32::MAX); self.store.levels]);
-        if list_rows(self.store, chart, &mut spans, &mut rows).is_err() {
+        if list_rows(self.store, diagram, &mut spans, &mut rows).is_err() {
             return Vec::new();
         }
-        let Ok(steps) = self.steps(chart, &rows) else { return Vec::new() };
-        let verdicts = Chart::VERDICTS.map(|verdict| select(&rows, |row| row.1 == verdict));
+        let Ok(steps) = self.steps(diagram, &rows) else { return Vec::new() };
+        let verdicts = Diagram::VERDICTS.map(|verdict| select(&rows, |row| row.1 == verdict));
         let (all, (found, too_little)) = (select(&rows, |_| true), Default::default());
         let mut tree = Tree { arranger: self, steps: &steps, verdicts, found, too_little };
         let mut roots = Vec::new();
@@ -60,9 +60,9 @@ impl Arranger<'_> {
         roots
     }
 
-    fn steps(&mut self, chart: Chart, rows: &[Row]) -> Limited<Vec<Step>> {
+    fn steps(&mut self, diagram: Diagram, rows: &[Row]) -> Limited<Vec<Step>> {
         let mut steps = Vec::new();
-        for (level, thresholds) in (0..).zip(self.store.thresholds(chart)) {
+        for (level, thresholds) in (0..).zip(self.store.thresholds(diagram)) {
             self.store.spend(thresholds.len() * rows.len())?;
             let mut cuts = Vec::new();
             for &threshold in &thresholds[1..] {
@@ -95,7 +95,7 @@ impl Tree<'_, '_> {
         let present = self.verdicts.each_ref().map(|own| common(&[part, own]) > 0);
         if present.iter().filter(|&&is_present| is_present).count() < 2 {
             let only = present.iter().position(|&is_present| is_present).unwrap_or(0);
-            return Ok(Some(target(Chart::VERDICTS[only])));
+            return Ok(Some(target(Diagram::VERDICTS[only])));
         }
         if time == 0 || self.too_little.get(part).is_some_and(|&most| time <= most) {
             return Ok(None);
@@ -161,23 +161,23 @@ impl Tree<'_, '_> {
     }
 }
 
-type Row = (Vec<(u32, u32)>, Chart);
+type Row = (Vec<(u32, u32)>, Diagram);
 
 fn list_rows(
     store: &Store,
-    chart: Chart,
+    diagram: Diagram,
     spans: &mut [(u32, u32)],
     rows: &mut Vec<Row>,
 ) -> Limited<()> {
-    if store.verdicts(chart) == 0 {
+    if store.verdicts(diagram) == 0 {
         return Ok(());
     }
-    if chart.is_leaf() {
-        rows.push((spans.to_vec(), chart));
+    if diagram.is_leaf() {
+        rows.push((spans.to_vec(), diagram));
         let fits = rows.len() <= MOST_ROWS && rows.len() * spans.len() <= MOST_SPANS;
         return if fits { Ok(()) } else { Err(Spent) };
     }
-    let node = store.get(chart);
+    let node = store.get(diagram);
     for (first, last, child) in node.spans() {
         spans[node.level as usize] = (first, last);
         list_rows(store, child, spans, rows)?;

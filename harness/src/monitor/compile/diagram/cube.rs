@@ -1,7 +1,7 @@
-//! Cubes, and the parts of a chart that lie in them.
+//! Cubes, and the parts of a diagram that lie in them.
 
-use super::store::{Chart, Leaves, Store};
-use crate::monitor::compile::diagram::Limited;
+use super::store::{Diagram, Leaves, Store};
+use crate::monitor::compile::effort::Limited;
 
 /// "The level is at least `threshold`", or else "it is below". The threshold is not 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -42,31 +42,31 @@ pub(super) fn spans(cube: &[Literal], levels: usize) -> Vec<(u32, u32)> {
 }
 
 impl Store {
-    /// The chart that is true within a cube, and free elsewhere.
-    pub(super) fn cube(&mut self, cube: &[Literal]) -> Limited<Chart> {
+    /// The diagram that is true within a cube, and don't-care elsewhere.
+    pub(super) fn cube(&mut self, cube: &[Literal]) -> Limited<Diagram> {
         let mut literals = cube.to_vec();
         literals.sort_unstable();
-        literals.iter().try_rfold(Chart::TRUE, |rest, literal| {
+        literals.iter().try_rfold(Diagram::TRUE, |rest, literal| {
             let [below, above] = if literal.is_lower {
-                [Chart::FREE, Chart::TRUE]
+                [Diagram::DONT_CARE, Diagram::TRUE]
             } else {
-                [Chart::TRUE, Chart::FREE]
+                [Diagram::TRUE, Diagram::DONT_CARE]
             };
             let mask = self.node(literal.level, vec![(0, below), (literal.threshold, above)])?;
             self.keep(rest, mask)
         })
     }
 
-    /// `chart` within a cube, and free elsewhere.
-    pub(super) fn within(&mut self, chart: Chart, cube: &[Literal]) -> Limited<Chart> {
+    /// `diagram` within a cube, and don't-care elsewhere.
+    pub(super) fn within(&mut self, diagram: Diagram, cube: &[Literal]) -> Limited<Diagram> {
         let mask = self.cube(cube)?;
-        self.keep(chart, mask)
+        self.keep(diagram, mask)
     }
 
     /// Whether some marking of a cube has one of these leaves.
     pub(super) fn meets(
         &mut self,
-        chart: Chart,
+        diagram: Diagram,
         leaves: Leaves,
         cube: &[Literal],
     ) -> Limited<bool> {
@@ -76,13 +76,13 @@ impl Store {
         }
         let last_level = cube.iter().map(|literal| literal.level).max();
         self.start_search();
-        let (mut pending, mut steps) = (vec![chart], 1 + self.levels / 16);
-        while let Some(chart) = pending.pop() {
-            if self.get(chart).leaves & leaves == 0 || !self.visit(chart) {
+        let (mut pending, mut steps) = (vec![diagram], 1 + self.levels / 16);
+        while let Some(diagram) = pending.pop() {
+            if self.get(diagram).leaves & leaves == 0 || !self.visit(diagram) {
                 continue;
             }
-            let node = self.get(chart);
-            // Below the cube's last literal, any walk stays in it.
+            let node = self.get(diagram);
+            // Below the cube's last literal, any path stays in it.
             if Some(node.level) > last_level {
                 return self.spend(steps).map(|()| true);
             }
@@ -94,25 +94,25 @@ impl Store {
         self.spend(steps).map(|()| false)
     }
 
-    /// The cube of one walk that ends in a verdict. The chart has one.
-    pub(super) fn some_walk(&self, mut chart: Chart) -> Cube {
+    /// The cube of one path that ends in a verdict. The diagram has one.
+    pub(super) fn some_path(&self, mut diagram: Diagram) -> Cube {
         let mut cube = Cube::new();
         while let Some((first, last, child)) =
-            self.get(chart).spans().find(|&(.., child)| self.verdicts(child) != 0)
+            self.get(diagram).spans().find(|&(.., child)| self.verdicts(child) != 0)
         {
-            cube.extend(Literal::between(self.get(chart).level, first, last));
-            chart = child;
+            cube.extend(Literal::between(self.get(diagram).level, first, last));
+            diagram = child;
         }
         cube
     }
 
-    /// For each level, 0 and the values at which one of a chart's edges starts, in order.
-    pub(super) fn thresholds(&mut self, chart: Chart) -> Vec<Vec<u32>> {
-        let (mut thresholds, mut pending) = (vec![vec![0]; self.levels], vec![chart]);
+    /// For each level, 0 and the values at which one of a diagram's edges starts, in order.
+    pub(super) fn thresholds(&mut self, diagram: Diagram) -> Vec<Vec<u32>> {
+        let (mut thresholds, mut pending) = (vec![vec![0]; self.levels], vec![diagram]);
         self.start_search();
-        while let Some(chart) = pending.pop() {
-            if !chart.is_leaf() && self.visit(chart) {
-                let node = self.get(chart);
+        while let Some(diagram) = pending.pop() {
+            if !diagram.is_leaf() && self.visit(diagram) {
+                let node = self.get(diagram);
                 thresholds[node.level as usize].extend(node.edges.iter().map(|edge| edge.0));
                 pending.extend(node.edges.iter().map(|edge| edge.1));
             }

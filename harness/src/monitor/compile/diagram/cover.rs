@@ -1,13 +1,13 @@
-//! Few and short rules that agree with a chart.
+//! Few and short rules that agree with a diagram.
 //!
 //! A cube grows by the literal that best parts the markings that it should hold from those that it
-//! must not, until it holds none of the latter. Exact searches of the chart decide when that is, so
+//! must not, until it holds none of the latter. Exact searches of the diagram decide when that is, so
 //! a poor choice of literals costs only flash.
 
 use super::cube::{Cube, Literal};
-use super::store::{Chart, Leaves, Store};
+use super::store::{Diagram, Leaves, Store};
 use super::tally::Tally;
-use crate::monitor::compile::diagram::{Limited, Spent};
+use crate::monitor::compile::effort::{Limited, Spent};
 
 /// A smaller part of a tally may be an error of rounding.
 const NOISE: f64 = 1e-9;
@@ -17,7 +17,7 @@ const FAVOUR_FOR_LOWER_BOUNDS: f64 = 1.0001;
 /// The cubes of one verdict. They may overlap those of earlier layers, which decide first.
 #[derive(Clone, Debug)]
 pub(super) struct Layer {
-    pub(super) verdict: Chart,
+    pub(super) verdict: Diagram,
     /// The verdicts of the later layers, and the default. No cube holds a marking with one of them.
     pub(super) avoids: Leaves,
     pub(super) cubes: Vec<Cube>,
@@ -26,27 +26,27 @@ pub(super) struct Layer {
 #[derive(Clone, Debug)]
 pub(super) struct Rules {
     pub(super) layers: Vec<Layer>,
-    pub(super) default: Chart,
+    pub(super) default: Diagram,
 }
 
 impl Rules {
-    /// Rules for each verdict of a chart but `default`, with at most `most_literals` literals.
+    /// Rules for each verdict of a diagram but `default`, with at most `most_literals` literals.
     ///
     /// The greater `greed` is, the more a cube goes for size, and the less for few literals.
     pub(super) fn find(
         store: &mut Store,
-        chart: Chart,
-        default: Chart,
+        diagram: Diagram,
+        default: Diagram,
         greed: f64,
         most_literals: usize,
     ) -> Limited<Self> {
-        let (mut rules, mut avoids) = (Self { layers: vec![], default }, store.verdicts(chart));
-        for verdict in Chart::VERDICTS {
+        let (mut rules, mut avoids) = (Self { layers: vec![], default }, store.verdicts(diagram));
+        for verdict in Diagram::VERDICTS {
             if verdict != default && avoids & verdict.bit() != 0 {
                 avoids &= !verdict.bit();
                 let room = most_literals.saturating_sub(rules.literals());
                 let cubes = store.scratch(|store| {
-                    Cover::new(store, chart, avoids, greed).of(verdict.bit(), room)
+                    Cover::new(store, diagram, avoids, greed).of(verdict.bit(), room)
                 })?;
                 rules.layers.push(Layer { verdict, avoids, cubes });
             }
@@ -63,8 +63,8 @@ impl Rules {
         (self.literals(), self.layers.iter().map(|layer| layer.cubes.len()).sum())
     }
 
-    /// The rules that are still needed in a part of the chart that they were found for.
-    pub(super) fn narrowed(&self, store: &mut Store, part: Chart) -> Limited<Self> {
+    /// The rules that are still needed in a part of the diagram that they were found for.
+    pub(super) fn narrowed(&self, store: &mut Store, part: Diagram) -> Limited<Self> {
         let mut layers = Vec::new();
         for layer in &self.layers {
             let mut cubes: Vec<Cube> = Vec::new();
@@ -86,11 +86,11 @@ impl Rules {
 }
 
 /// Drops the literals that a cube does not need to avoid some leaves.
-fn shortened(store: &mut Store, chart: Chart, avoids: Leaves, mut cube: Cube) -> Limited<Cube> {
+fn shortened(store: &mut Store, diagram: Diagram, avoids: Leaves, mut cube: Cube) -> Limited<Cube> {
     let mut at = 0;
     while at < cube.len() {
         let literal = cube.remove(at);
-        if store.meets(chart, avoids, &cube)? {
+        if store.meets(diagram, avoids, &cube)? {
             cube.insert(at, literal);
             at += 1;
         }
@@ -98,26 +98,26 @@ fn shortened(store: &mut Store, chart: Chart, avoids: Leaves, mut cube: Cube) ->
     Ok(cube)
 }
 
-/// The search for cubes that hold some leaves of a chart and avoid others.
+/// The search for cubes that hold some leaves of a diagram and avoid others.
 pub(super) struct Cover<'a> {
     store: &'a mut Store,
-    chart: Chart,
+    diagram: Diagram,
     avoids: Leaves,
     greed: f64,
     thresholds: Vec<Vec<u32>>,
 }
 
 impl<'a> Cover<'a> {
-    pub(super) fn new(store: &'a mut Store, chart: Chart, avoids: Leaves, greed: f64) -> Self {
-        let thresholds = store.thresholds(chart);
-        Self { store, chart, avoids, greed, thresholds }
+    pub(super) fn new(store: &'a mut Store, diagram: Diagram, avoids: Leaves, greed: f64) -> Self {
+        let thresholds = store.thresholds(diagram);
+        Self { store, diagram, avoids, greed, thresholds }
     }
 
     /// Cubes that together hold every marking with one of these leaves. None is needless.
     pub(super) fn of(&mut self, leaves: Leaves, most_literals: usize) -> Limited<Vec<Cube>> {
-        let wanted = self.store.select(self.chart, leaves)?;
+        let wanted = self.store.select(self.diagram, leaves)?;
         let (mut left, mut cubes, mut literals) = (wanted, Vec::new(), 0);
-        while left != Chart::FREE {
+        while left != Diagram::DONT_CARE {
             let cube = self.grow(left)?;
             literals += cube.len();
             if literals > most_literals {
@@ -133,7 +133,7 @@ impl<'a> Cover<'a> {
             for (_, mask) in cubes[..at].iter().chain(&cubes[at + 1..]) {
                 own = self.store.remove(own, *mask)?;
             }
-            if own == Chart::FREE {
+            if own == Diagram::DONT_CARE {
                 cubes.remove(at);
             }
         }
@@ -141,18 +141,18 @@ impl<'a> Cover<'a> {
     }
 
     /// A cube that holds some of the markings that are `left`, and none to avoid.
-    fn grow(&mut self, left: Chart) -> Limited<Cube> {
+    fn grow(&mut self, left: Diagram) -> Limited<Cube> {
         let mut cube = Cube::new();
-        while self.store.meets(self.chart, self.avoids, &cube)? {
+        while self.store.meets(self.diagram, self.avoids, &cube)? {
             let best = self.best_literal(left, &cube)?;
             cube.extend(best);
-            if best.is_none() || !self.store.meets(left, Chart::TRUE.bit(), &cube)? {
-                // The tallies are too small to tell. A whole walk avoids all that it should.
-                cube = self.store.some_walk(left);
+            if best.is_none() || !self.store.meets(left, Diagram::TRUE.bit(), &cube)? {
+                // The tallies are too small to tell. A whole path avoids all that it should.
+                cube = self.store.some_path(left);
                 break;
             }
         }
-        let mut cube = shortened(self.store, self.chart, self.avoids, cube)?;
+        let mut cube = shortened(self.store, self.diagram, self.avoids, cube)?;
         for at in 0..cube.len() {
             self.loosen(&mut cube, at)?;
         }
@@ -162,9 +162,9 @@ impl<'a> Cover<'a> {
 
     /// The literal that gains the most information: it keeps much of what is wanted, and raises its
     /// share of all that the cube holds.
-    fn best_literal(&mut self, left: Chart, cube: &[Literal]) -> Limited<Option<Literal>> {
-        let wanted = Tally::new(self.store, (left, Chart::TRUE.bit()), cube, &self.thresholds)?;
-        let avoided = Tally::new(self.store, (self.chart, self.avoids), cube, &self.thresholds)?;
+    fn best_literal(&mut self, left: Diagram, cube: &[Literal]) -> Limited<Option<Literal>> {
+        let wanted = Tally::new(self.store, (left, Diagram::TRUE.bit()), cube, &self.thresholds)?;
+        let avoided = Tally::new(self.store, (self.diagram, self.avoids), cube, &self.thresholds)?;
         let purity = |wanted: f64, avoided: f64| -(avoided / wanted).ln_1p();
         let before = purity(wanted.total, avoided.total);
         let gains = wanted.literals().zip(avoided.literals()).filter_map(
@@ -192,7 +192,7 @@ impl<'a> Cover<'a> {
         let (mut best, mut untried) = (threshold, &looser[..]);
         while let (nearer, [middle, further @ ..]) = untried.split_at(untried.len() / 2) {
             cube[at].threshold = *middle;
-            if self.store.meets(self.chart, self.avoids, cube)? {
+            if self.store.meets(self.diagram, self.avoids, cube)? {
                 untried = nearer;
             } else {
                 (best, untried) = (*middle, further);

@@ -4,14 +4,14 @@ use svs_core::{Arc, Family, FamilyError, Formula, Net, PlaceId, TransitionId};
 
 use super::cover::Cover;
 use super::cube::{Cube, Literal, spans};
-use super::store::{ANY_VERDICT, Chart, Leaves};
-use super::subject::{EFFORT, Subject};
-use crate::monitor::compile::diagram::Limited;
+use super::property::{EFFORT, SolvedProperty};
+use super::store::{ANY_VERDICT, Diagram, Leaves};
+use crate::monitor::compile::effort::Limited;
 use crate::monitor::compile::quantity::{Quantity, Question};
 
 /// A condition with more literals than this tells a reader nothing.
 const MOST_LITERALS: usize = 200;
-const NOT_TRUE: Leaves = ANY_VERDICT & !Chart::TRUE.bit();
+const NOT_TRUE: Leaves = ANY_VERDICT & !Diagram::TRUE.bit();
 /// So many cases are tested for a contradiction. Each test has a fixed effort.
 const MOST_TESTED_CASES: usize = 64;
 
@@ -49,17 +49,17 @@ fn capped_outputs(net: &Net) -> impl Iterator<Item = (TransitionId, &Arc, u32)> 
     })
 }
 
-impl Subject<'_> {
+impl SolvedProperty<'_> {
     pub(in crate::monitor) fn findings(&mut self, is_scoped: bool) -> Findings {
         let verdicts = [Some(false), Some(true), None];
-        let constant = self.store.constant(self.chart).map(|leaf| verdicts[leaf.index()]);
+        let constant = self.store.constant(self.diagram).map(|leaf| verdicts[leaf.index()]);
         // Over all markings, conditions are seldom short enough to be worth a long search.
         let effort = if is_scoped { EFFORT } else { EFFORT / 16 };
         self.store.allow(effort);
         let blocked = self.blocked_by_capacities();
         let exits = self.exits().ok().map(|exits| {
             self.store.allow(effort);
-            let describe = |(transition, chart)| (transition, self.cases(transition, chart));
+            let describe = |(transition, diagram)| (transition, self.cases(transition, diagram));
             let mut exits = exits.into_iter().map(describe).collect();
             self.drop_impossible(&mut exits);
             exits
@@ -67,12 +67,12 @@ impl Subject<'_> {
         Findings { constant, exits, blocked }
     }
 
-    /// The transitions that can leave the safe markings, each with the chart of where it leads.
-    fn exits(&mut self) -> Limited<Vec<(TransitionId, Chart)>> {
-        let (safe, mut exits) = (self.store.select(self.chart, Chart::TRUE.bit())?, Vec::new());
+    /// The transitions that can leave the safe markings, each with the diagram of where it leads.
+    fn exits(&mut self) -> Limited<Vec<(TransitionId, Diagram)>> {
+        let (safe, mut exits) = (self.store.select(self.diagram, Diagram::TRUE.bit())?, Vec::new());
         for transition in self.net.transitions() {
             let image = self.store.image(safe, &self.levels, self.net, transition)?;
-            let after = self.store.keep(self.chart, image)?;
+            let after = self.store.keep(self.diagram, image)?;
             if self.store.verdicts(after) & NOT_TRUE != 0 {
                 exits.push((transition, after));
             }
@@ -80,7 +80,7 @@ impl Subject<'_> {
         Ok(exits)
     }
 
-    /// A chart takes a sum to be independent of its places, so it may find cases that cannot be.
+    /// A diagram takes a sum to be independent of its places, so it may find cases that cannot be.
     /// This drops those that contradict the property or the transition's arcs.
     fn drop_impossible(&mut self, exits: &mut Vec<Exit>) {
         if self.levels.quantities.len() == self.net.places().len() {
@@ -88,7 +88,7 @@ impl Subject<'_> {
         }
         self.store.allow(EFFORT / 4);
         let cubes = self.store.scratch(|store| {
-            Cover::new(store, self.chart, NOT_TRUE, 1.0).of(Chart::TRUE.bit(), MOST_LITERALS)
+            Cover::new(store, self.diagram, NOT_TRUE, 1.0).of(Diagram::TRUE.bit(), MOST_LITERALS)
         });
         let cases = cubes.ok().and_then(|cubes| cubes.iter().map(|c| self.case(c, &[])).collect());
         let (holds, mut tested) = (cases.map_or(Formula::True, Formula::Or), 0);
@@ -99,16 +99,18 @@ impl Subject<'_> {
                 let family =
                     || Family::new(self.net, self.net.places())?.given(Formula::And(all.into()));
                 tested += 1;
-                tested > MOST_TESTED_CASES || family().err() != Some(FamilyError::Empty)
+                tested > MOST_TESTED_CASES
+                    || self.store.effort.allowance.check_time(EFFORT / 32).is_err()
+                    || family().err() != Some(FamilyError::Empty)
             });
             !cases.is_empty()
         });
     }
 
     /// When a transition is refused, in terms of the marking before it.
-    fn cases(&mut self, transition: TransitionId, after: Chart) -> Option<Vec<Formula>> {
+    fn cases(&mut self, transition: TransitionId, after: Diagram) -> Option<Vec<Formula>> {
         let cubes = self.store.scratch(|store| {
-            Cover::new(store, after, Chart::TRUE.bit(), 1.0).of(NOT_TRUE, MOST_LITERALS)
+            Cover::new(store, after, Diagram::TRUE.bit(), 1.0).of(NOT_TRUE, MOST_LITERALS)
         });
         cubes.ok()?.iter().map(|cube| self.case(cube, self.net.arcs(transition))).collect()
     }
@@ -149,7 +151,7 @@ impl Subject<'_> {
             };
             let full = Literal::between(level(output), too_many, u32::MAX);
             let cube: Cube = arcs.iter().flat_map(enables).chain(full).collect();
-            if self.store.meets(self.chart, ANY_VERDICT, &cube).unwrap_or(true) {
+            if self.store.meets(self.diagram, ANY_VERDICT, &cube).unwrap_or(true) {
                 blocked.push((transition, output.place));
             }
         }

@@ -1,14 +1,14 @@
-//! What a firing does to the levels of a chart.
+//! What a firing does to the levels of a diagram.
 
 use svs_core::{Arc, Net, TransitionId};
 
 use super::cube::{Cube, Literal};
-use super::store::{Chart, Store};
-use crate::monitor::compile::diagram::Limited;
+use super::store::{Diagram, Store};
+use crate::monitor::compile::effort::Limited;
 use crate::monitor::compile::quantity::Quantity;
 use crate::monitor::compile::table::Map;
 
-/// What the levels of a chart stand for.
+/// What the levels of a diagram stand for.
 pub(super) struct Levels {
     pub(super) quantities: Vec<Quantity>,
     /// The level of each place.
@@ -48,16 +48,16 @@ impl Levels {
 }
 
 impl Store {
-    /// A set that holds each marking to which a transition leads from `set`. Sets are true or free.
+    /// A set that holds each marking to which a transition leads from `set`. Sets are true or don't-care.
     pub(super) fn image(
         &mut self,
-        set: Chart,
+        set: Diagram,
         levels: &Levels,
         net: &Net,
         transition: TransitionId,
-    ) -> Limited<Chart> {
+    ) -> Limited<Diagram> {
         let arcs = net.arcs(transition);
-        let Some(after) = levels.after(arcs) else { return Ok(Chart::FREE) };
+        let Some(after) = levels.after(arcs) else { return Ok(Diagram::DONT_CARE) };
         let changes: Vec<i128> = levels.quantities.iter().map(|q| q.change(arcs)).collect();
         self.spend(changes.len())?;
         let last_level = changes.iter().rposition(|&change| change != 0);
@@ -68,10 +68,10 @@ impl Store {
 
     fn moved(
         &mut self,
-        set: Chart,
+        set: Diagram,
         firing: &Firing<'_>,
-        known: &mut Map<Chart, Chart>,
-    ) -> Limited<Chart> {
+        known: &mut Map<Diagram, Diagram>,
+    ) -> Limited<Diagram> {
         let node = self.get(set).clone();
         if Some(node.level as usize) > firing.last_level {
             return Ok(set);
@@ -90,18 +90,18 @@ impl Store {
         Ok(moved)
     }
 
-    /// The union of some charts, each cut to a span of one level. They lie on lower levels.
-    fn union(&mut self, level: u32, pieces: &[(u32, u32, Chart)]) -> Limited<Chart> {
+    /// The union of some diagrams, each cut to a span of one level. They lie on lower levels.
+    fn union(&mut self, level: u32, pieces: &[(u32, u32, Diagram)]) -> Limited<Diagram> {
         if pieces.windows(2).all(|pair| pair[0].1 < pair[1].0) {
-            let mut edges = vec![(0, Chart::FREE)];
+            let mut edges = vec![(0, Diagram::DONT_CARE)];
             for &(first, last, child) in pieces {
                 edges.pop_if(|edge| edge.0 == first);
                 edges.push((first, child));
-                edges.extend(last.checked_add(1).map(|next| (next, Chart::FREE)));
+                edges.extend(last.checked_add(1).map(|next| (next, Diagram::DONT_CARE)));
             }
             return self.node(level, edges);
         }
-        pieces.iter().try_fold(Chart::FREE, |union, &(first, last, child)| {
+        pieces.iter().try_fold(Diagram::DONT_CARE, |union, &(first, last, child)| {
             let piece =
                 self.within(child, &Cube::from_iter(Literal::between(level, first, last)))?;
             self.overlay(union, piece)

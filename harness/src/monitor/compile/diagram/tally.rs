@@ -1,8 +1,8 @@
 //! How much of a set each literal would keep. The figures only guide a search: no verdict rests on them.
 
 use super::cube::{Literal, spans};
-use super::store::{Chart, Leaves, Store};
-use crate::monitor::compile::diagram::Limited;
+use super::store::{Diagram, Leaves, Store};
+use crate::monitor::compile::effort::Limited;
 
 /// The thresholds cut each level into cells. This is the chance that a marking is in a set, if
 /// each level takes one of the cells of a cube at random.
@@ -14,10 +14,10 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    /// The set is where `chart` has one of these leaves.
+    /// The set is where `diagram` has one of these leaves.
     pub(super) fn new(
         store: &mut Store,
-        (chart, leaves): (Chart, Leaves),
+        (diagram, leaves): (Diagram, Leaves),
         cube: &[Literal],
         thresholds: &[Vec<u32>],
     ) -> Limited<Self> {
@@ -28,7 +28,7 @@ impl Tally {
             thresholds.iter().zip(&spans(cube, store.levels)).map(starts).collect();
 
         // The edges that stay in the cube and can end in the set, each with its cells.
-        let (mut edges, mut pending) = (Vec::new(), vec![chart]);
+        let (mut edges, mut pending) = (Vec::new(), vec![diagram]);
         store.start_search();
         while let Some(parent) = pending.pop() {
             if parent.is_leaf() || !store.visit(parent) {
@@ -53,20 +53,20 @@ impl Tally {
 
         // The chance to get from each node into the set, and from the root to each node.
         let (mut onward, mut arrival) = (vec![0.0; store.len()], vec![0.0; store.len()]);
-        for leaf in Chart::VERDICTS.into_iter().filter(|leaf| leaf.bit() & leaves != 0) {
+        for leaf in Diagram::VERDICTS.into_iter().filter(|leaf| leaf.bit() & leaves != 0) {
             onward[leaf.index()] = 1.0;
         }
         for &(parent, _, _, chance, child) in &edges {
             onward[parent] += chance * onward[child];
         }
-        arrival[chart.index()] = 1.0;
+        arrival[diagram.index()] = 1.0;
         for (parent, level, own, chance, child) in edges.into_iter().rev() {
             arrival[child] += arrival[parent] * chance;
             let part = arrival[parent] * onward[child] / cells[level].len() as f64;
             cells[level][own].iter_mut().for_each(|cell| cell.1 += part);
         }
-        // The walks that skip a level take each of its cells alike.
-        let total = onward[chart.index()];
+        // The paths that skip a level take each of its cells alike.
+        let total = onward[diagram.index()];
         for level in &mut cells {
             let skipping = (total - level.iter().map(|cell| cell.1).sum::<f64>()).max(0.0);
             let part = skipping / level.len() as f64;

@@ -6,10 +6,10 @@ use svs_core::TransitionId;
 
 use super::arrange::{Arranger, target};
 use super::cover::Rules;
-use super::store::{ANY_VERDICT, Chart, Store};
-use super::subject::{EFFORT, Subject};
+use super::property::{EFFORT, SolvedProperty};
+use super::store::{ANY_VERDICT, Diagram, Store};
 use crate::monitor::compile::Form;
-use crate::monitor::compile::diagram::Limited;
+use crate::monitor::compile::effort::Limited;
 use crate::monitor::compile::program::{MOST_TESTS, Parts};
 use crate::monitor::compile::quantity::Catalogue;
 use crate::monitor::compile::table::{Map, Table, Target};
@@ -37,7 +37,7 @@ pub(in crate::monitor) struct Plan {
     pub(in crate::monitor) guards: Guards,
 }
 
-impl Subject<'_> {
+impl SolvedProperty<'_> {
     /// `None` if nothing that fits in a monitor is found. Guards and lists need a scope.
     pub(in crate::monitor) fn plan(
         &mut self,
@@ -45,7 +45,7 @@ impl Subject<'_> {
         form: Form,
         is_scoped: bool,
     ) -> Option<Plan> {
-        let mut planner = Planner { subject: self, catalogue, table: Table::default(), is_scoped };
+        let mut planner = Planner { property: self, catalogue, table: Table::default(), is_scoped };
         let roots = planner.roots(form);
         let least = roots.iter().map(|&root| planner.bytes(root, &[])).min()?;
         let guards = if is_scoped { planner.guards(least) } else { vec![Guards::new()] };
@@ -56,7 +56,7 @@ impl Subject<'_> {
 }
 
 struct Planner<'a, 'n> {
-    subject: &'a mut Subject<'n>,
+    property: &'a mut SolvedProperty<'n>,
     catalogue: &'a mut Catalogue,
     table: Table,
     is_scoped: bool,
@@ -66,7 +66,7 @@ impl Planner<'_, '_> {
     fn bytes(&mut self, root: Target, guards: &[Option<Target>]) -> usize {
         let starts: Vec<Target> = guards.iter().flatten().copied().chain([root]).collect();
         let parts = Parts::of(&mut self.table, &starts);
-        let is_short = self.is_scoped && parts.can_be_short(self.subject.net);
+        let is_short = self.is_scoped && parts.can_be_short(self.property.net);
         parts.bytes(self.catalogue, is_short, guards.len())
     }
 
@@ -79,20 +79,20 @@ impl Planner<'_, '_> {
             // The firing may have to be taken back.
             _ => verdict + 2 * self.time_to_fire(transition),
         };
-        let slowest = self.subject.net.transitions().map(time).max().unwrap_or(verdict);
+        let slowest = self.property.net.transitions().map(time).max().unwrap_or(verdict);
         // The constants stand for the call itself, and for the flash of the net.
         let cost = u128::from(slowest + 3).pow(3) * (bytes as u128 + 512);
         (bytes.max(BYTES_FOR_SPEED), cost, verdict)
     }
 
-    /// Arranges tests, and forgets the charts that this takes.
+    /// Arranges tests, and forgets the diagrams that this takes.
     fn arrange<T>(
         &mut self,
         transition: Option<TransitionId>,
         most_tests: usize,
         work: impl FnOnce(&mut Arranger<'_>) -> T,
     ) -> T {
-        let Subject { net, levels, store, .. } = self.subject;
+        let SolvedProperty { net, levels, store, .. } = self.property;
         store.scratch(|store| {
             work(&mut Arranger {
                 store,
@@ -108,13 +108,13 @@ impl Planner<'_, '_> {
 
     /// The candidates for the property's own tests.
     fn roots(&mut self, form: Form) -> Vec<Target> {
-        let (chart, mut roots) = (self.subject.chart, Vec::new());
+        let (diagram, mut roots) = (self.property.diagram, Vec::new());
         // One step on the device stands for at most two tests.
         let mut most_tests = 2 * MOST_TESTS;
         if form != Form::Vectors {
-            self.subject.store.allow(2 * EFFORT);
+            self.property.store.allow(2 * EFFORT);
             let root =
-                self.arrange(None, most_tests, |tests| tests.chart(chart, &mut Map::default()));
+                self.arrange(None, most_tests, |tests| tests.diagram(diagram, &mut Map::default()));
             if let Ok(root) = root {
                 // Rules share literals, but hardly so many that they could win from here on.
                 most_tests = most_tests.min(4 * self.table.len() + TESTS_FOR_SPEED);
@@ -123,12 +123,12 @@ impl Planner<'_, '_> {
         }
         if form != Form::Diagram
             && let Some(rules) =
-                fewest_rules(&mut self.subject.store, chart, &GREEDS, most_tests, Some(EFFORT))
+                fewest_rules(&mut self.property.store, diagram, &GREEDS, most_tests, Some(EFFORT))
         {
-            self.subject.store.allow(EFFORT / 2);
+            self.property.store.allow(EFFORT / 2);
             for forks in FORKS {
                 let arranged =
-                    self.arrange(None, most_tests, |tests| tests.rules(chart, &rules, forks));
+                    self.arrange(None, most_tests, |tests| tests.rules(diagram, &rules, forks));
                 let Ok(root) = arranged else { break };
                 roots.push(root);
                 if self.bytes(root, &[]) > BYTES_FOR_SPEED {
@@ -142,41 +142,42 @@ impl Planner<'_, '_> {
 
     /// The candidates for the guards, given the least flash that the property's own tests take.
     fn guards(&mut self, root_bytes: usize) -> Vec<Guards> {
-        let transitions = self.subject.net.transitions().len();
+        let transitions = self.property.net.transitions().len();
         let bytes = root_bytes + size_of::<u16>() * transitions;
         if bytes > BYTES_FOR_CONSTANT_GUARDS {
             return vec![Guards::new()];
         }
-        self.subject.store.allow(EFFORT);
-        let Ok(charts) = self.subject.after_each_firing() else { return vec![Guards::new()] };
-        let constant = |&chart: &Chart| self.subject.store.constant(chart).map(target);
-        let mut constants: Guards = charts.iter().map(constant).collect();
+        self.property.store.allow(EFFORT);
+        let Ok(diagrams) = self.property.after_each_firing() else { return vec![Guards::new()] };
+        let constant = |&diagram: &Diagram| self.property.store.constant(diagram).map(target);
+        let mut constants: Guards = diagrams.iter().map(constant).collect();
         while constants.pop_if(|guard| guard.is_none()).is_some() {}
         let mut candidates = vec![constants];
 
         // One transition without a guard would be the slowest step, so it is all or none.
         let mut room = BYTES_FOR_SPEED.saturating_sub(bytes) / 2;
         let mut choices = Vec::new();
-        for (transition, &chart) in self.subject.net.transitions().zip(&charts) {
-            let store = &mut self.subject.store;
-            let Some(rules) = fewest_rules(store, chart, &GREEDS[..1], room, None) else {
+        for (transition, &diagram) in self.property.net.transitions().zip(&diagrams) {
+            let store = &mut self.property.store;
+            let Some(rules) = fewest_rules(store, diagram, &GREEDS[..1], room, None) else {
                 return candidates;
             };
             room -= rules.literals();
             let guard = |forks| {
-                let work = |tests: &mut Arranger<'_>| tests.rules(chart, &rules, forks);
+                let work = |tests: &mut Arranger<'_>| tests.rules(diagram, &rules, forks);
                 self.arrange(Some(transition), TESTS_FOR_SPEED, work).ok()
             };
             choices.push(FORKS.into_iter().map_while(guard).collect::<Vec<_>>());
         }
-        let searched = charts.iter().filter(|&&chart| self.subject.store.constant(chart).is_none());
+        let searched =
+            diagrams.iter().filter(|&&diagram| self.property.store.constant(diagram).is_none());
         let effort = EFFORT_FOR_TREES / searched.count().max(1);
-        for ((transition, &chart), own) in
-            self.subject.net.transitions().zip(&charts).zip(&mut choices)
+        for ((transition, &diagram), own) in
+            self.property.net.transitions().zip(&diagrams).zip(&mut choices)
         {
             if let Some(time @ 1..) = own.iter().map(|&guard| self.table.time(guard)).min() {
-                self.subject.store.allow(effort);
-                let work = |tests: &mut Arranger<'_>| tests.trees(chart, time);
+                self.property.store.allow(effort);
+                let work = |tests: &mut Arranger<'_>| tests.trees(diagram, time);
                 own.extend(self.arrange(Some(transition), MOST_TESTS, work));
             }
         }
@@ -187,7 +188,7 @@ impl Planner<'_, '_> {
     /// For each time that the slowest step may take, the smallest guards that keep to it.
     fn combinations(&mut self, choices: &[Vec<Target>]) -> Vec<Guards> {
         let (mut rated, mut times) = (Vec::new(), BTreeSet::new());
-        for (transition, own) in self.subject.net.transitions().zip(choices) {
+        for (transition, own) in self.property.net.transitions().zip(choices) {
             let rate = |&guard: &Target| {
                 let time = self.table.time(guard) + self.time_to_fire(transition);
                 times.insert(time);
@@ -206,20 +207,20 @@ impl Planner<'_, '_> {
 
     /// An arc takes about as long as a quick test.
     fn time_to_fire(&self, transition: TransitionId) -> u32 {
-        self.subject.net.arcs(transition).len() as u32
+        self.property.net.arcs(transition).len() as u32
     }
 }
 
-impl Subject<'_> {
-    /// For each transition, the chart cut to the markings that it can lead to.
+impl SolvedProperty<'_> {
+    /// For each transition, the diagram cut to the markings that it can lead to.
     ///
     /// A firing from a reachable marking ends in one of those, whether the property held before or
-    /// not. So tests that agree with this chart are right after every firing.
-    fn after_each_firing(&mut self) -> Limited<Vec<Chart>> {
-        let scope = self.store.select(self.chart, ANY_VERDICT)?;
+    /// not. So tests that agree with this diagram are right after every firing.
+    fn after_each_firing(&mut self) -> Limited<Vec<Diagram>> {
+        let scope = self.store.select(self.diagram, ANY_VERDICT)?;
         let after = |transition| {
             let image = self.store.image(scope, &self.levels, self.net, transition)?;
-            self.store.keep(self.chart, image)
+            self.store.keep(self.diagram, image)
         };
         self.net.transitions().map(after).collect()
     }
@@ -229,16 +230,16 @@ impl Subject<'_> {
 /// gets that many steps, until one succeeds; the others get a part of it.
 fn fewest_rules(
     store: &mut Store,
-    chart: Chart,
+    diagram: Diagram,
     greeds: &[f64],
     most_literals: usize,
     effort: Option<usize>,
 ) -> Option<Rules> {
     let mut best: Option<Rules> = None;
-    let mut defaults = vec![Chart::TRUE, Chart::FALSE, Chart::UNKNOWN];
-    defaults.retain(|default| store.verdicts(chart) & default.bit() != 0);
+    let mut defaults = vec![Diagram::TRUE, Diagram::FALSE, Diagram::UNKNOWN];
+    defaults.retain(|default| store.verdicts(diagram) & default.bit() != 0);
     if defaults.is_empty() {
-        return Some(Rules { layers: Vec::new(), default: Chart::FALSE });
+        return Some(Rules { layers: Vec::new(), default: Diagram::FALSE });
     }
     for &greed in greeds {
         for &default in &defaults {
@@ -249,7 +250,7 @@ fn fewest_rules(
             let room = best
                 .as_ref()
                 .map_or(most_literals, |best| most_literals.min(best.literals() * 5 / 4));
-            if let Ok(rules) = Rules::find(store, chart, default, greed, room)
+            if let Ok(rules) = Rules::find(store, diagram, default, greed, room)
                 && best.as_ref().is_none_or(|best| rules.size() < best.size())
             {
                 best = Some(rules);
