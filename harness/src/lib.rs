@@ -34,6 +34,7 @@ mod plot;
 mod run;
 mod solving;
 mod stack;
+mod unfold;
 mod vectors;
 
 pub use answer::{Answer, EngineError};

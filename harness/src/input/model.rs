@@ -14,6 +14,7 @@ use super::nets::{self, ReadOptions, Reading};
 use super::patterns;
 use super::range::Range;
 use super::source::Source;
+use crate::unfold::Unfolding;
 
 /// A net with what its file says besides: the names of its nodes, its queries, and what was ignored.
 ///
@@ -37,6 +38,7 @@ pub struct Model {
     /// The places whose initial tokens the file leaves open.
     varied: Vec<Range>,
     saved: Saved,
+    unfolding: Option<Unfolding>,
     /// The folder or archive that holds the net.
     home: PathBuf,
 }
@@ -61,8 +63,9 @@ impl Model {
         Ok(Self::new(reading, Path::new(".")))
     }
 
-    fn new(Reading { net, names, name, notes, varied, saved }: Reading, home: &Path) -> Self {
-        Self { net, names, name, notes, varied, saved, home: home.to_owned() }
+    fn new(reading: Reading, home: &Path) -> Self {
+        let Reading { net, names, name, notes, varied, saved, unfolding } = reading;
+        Self { net, names, name, notes, varied, saved, unfolding, home: home.to_owned() }
     }
 
     /// The net.
@@ -140,6 +143,9 @@ impl Model {
         tokens: &[(PlaceId, u32)],
         capacities: &[(PlaceId, u32)],
     ) -> Result<()> {
+        if let Some(unfolding) = &self.unfolding {
+            nets::check_change(&self.net, unfolding, tokens, capacities)?;
+        }
         let mut builder = self.net.to_builder();
         for &(place, count) in tokens {
             builder.tokens(place, count);
@@ -196,6 +202,9 @@ impl Model {
             range.place = renumbered[range.place].index();
         }
         self.net = builder.build().expect("the order of places makes no net invalid");
+        if let Some(unfolding) = &mut self.unfolding {
+            unfolding.places.renumber(|place| renumbered[place as usize].index() as u32);
+        }
         let labels = order.iter().map(|place| self.names.places.get(place.index()).clone());
         self.names.places = Labels::new("place", labels.collect());
     }

@@ -2,16 +2,24 @@
 
 use svs_core::{Net, NetError, PlaceId, TransitionId};
 
+use super::{ReadOptions, unfolded};
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::formulas::Saved;
 use crate::input::names::{Label, Labels, Names};
 use crate::input::range::Range;
 use crate::input::room::Room;
+use crate::unfold::{self, ColouredNet, Outranking, Unfolding};
+
+pub use crate::unfold::Role;
 
 /// What a node or an arc that has been read may still need: for its tables to double, or for its
 /// part of the finished net. The text of a node's label comes on top.
 const NODE_BYTES: usize = 240;
 const ARC_BYTES: usize = 110;
+
+const UNTIMED: &str = "time is ignored, so the net has every run of the timed one and more: a true \
+    AG and a false EF of a condition on tokens hold for the timed net, as do upper bounds and that \
+    a transition never fires; other verdicts, those on deadlock too, may not";
 
 pub struct Place {
     pub label: Label,
@@ -23,14 +31,8 @@ pub struct Place {
 pub struct Transition {
     pub label: Label,
     pub is_uncontrollable: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    Takes,
-    Gives,
-    Reads,
-    Inhibits,
+    /// Among the transitions that could fire, only those of the highest level are enabled.
+    pub priority: i64,
 }
 
 /// Its ends are positions in the draft.
@@ -48,6 +50,9 @@ pub struct Draft {
     pub places: Vec<Place>,
     pub transitions: Vec<Transition>,
     pub arcs: Vec<Arc>,
+    pub outranks: Vec<Outranking>,
+    /// A model with indices. It stands in place of all the nodes and arcs above.
+    pub coloured: Option<ColouredNet>,
     /// The places of each NUPN unit.
     pub units: Vec<Vec<usize>>,
     /// The components of a file of TAPAAL's.
@@ -58,6 +63,7 @@ pub struct Draft {
     pub room: Room,
     notes: Vec<String>,
     priorities: Option<Error>,
+    time: Option<Error>,
 }
 
 /// A finished net.
@@ -68,9 +74,16 @@ pub struct Reading {
     pub notes: Vec<String>,
     pub varied: Vec<Range>,
     pub saved: Saved,
+    /// `None` if the file holds the plain net itself.
+    pub unfolding: Option<Unfolding>,
 }
 
 impl Draft {
+    #[allow(dead_code)]
+    pub fn coloured(net: ColouredNet) -> Self {
+        Self { coloured: Some(net), ..Self::default() }
+    }
+
     /// Adds an empty place without a name or a capacity.
     pub fn add_place(&mut self, id: &str, offset: usize) -> Result<usize> {
         let label = self.label(id)?;
@@ -80,7 +93,7 @@ impl Draft {
 
     pub fn add_transition(&mut self, id: &str) -> Result<usize> {
         let label = self.label(id)?;
-        self.transitions.push(Transition { label, is_uncontrollable: false });
+        self.transitions.push(Transition { label, is_uncontrollable: false, priority: 0 });
         Ok(self.transitions.len() - 1)
     }
 
@@ -104,7 +117,8 @@ impl Draft {
         }
     }
 
-    /// Records a sign of priorities. They are refused last, since a flag can waive only them.
+    /// Records a sign of priorities whose meaning is not known. They are refused last, since a flag
+    /// can waive them.
     pub fn has_priorities(&mut self, offset: usize, what: impl FnOnce() -> String) {
         self.priorities.get_or_insert_with(|| {
             let advice =
@@ -113,16 +127,41 @@ impl Draft {
         });
     }
 
-    pub fn finish(mut self, ignore_priorities: bool) -> Result<Reading> {
-        match self.priorities.take() {
-            Some(error) if !ignore_priorities => return Err(error),
-            Some(_) => self.note("priorities are ignored: any enabled transition may fire"),
-            None => {}
+    /// Records a sign of time, as the error that refuses it unless a flag waives that.
+    #[allow(dead_code)]
+    pub fn has_time(&mut self, refusal: Error) {
+        self.time.get_or_insert(refusal);
+    }
+
+    pub fn finish(mut self, options: &ReadOptions) -> Result<Reading> {
+        if let Some(error) = self.time.clone().filter(|_| !options.ignore_time) {
+            return Err(error.advise("--ignore-time reads the net without time"));
         }
         if self.arcs.iter().any(|arc| arc.role == Role::Inhibits && arc.weight == 0) {
             self.note("an inhibitor arc of weight 0 always blocks its transition");
         }
         self.room.confirm()?;
+        let mut model =
+            self.coloured.take().or_else(|| self.needs_unfolding().then(|| self.to_coloured()));
+        // With time, a transition holds those below it back only once it is due. So keeping the
+        // priorities would lose runs.
+        if options.ignore_priorities || self.time.is_some() {
+            let had_any = model.as_mut().is_some_and(unfolded::drop_priorities);
+            if self.priorities.take().is_some() || had_any {
+                self.note("priorities are ignored: any enabled transition may fire");
+            }
+        }
+        if self.time.is_some() {
+            self.note(UNTIMED);
+        }
+        match (self.priorities.take(), model) {
+            (Some(error), _) => Err(error),
+            (None, Some(model)) => self.unfold(&model, &options.unfolding),
+            (None, None) => self.finish_plain(),
+        }
+    }
+
+    fn finish_plain(self) -> Result<Reading> {
         let net = self.build().map_err(|error| (error, self.offset_of(error)));
         let Self { name, places, transitions, components, varied, saved, notes, .. } = self;
         let places = places.into_iter().map(|place| place.label).collect();
@@ -133,7 +172,20 @@ impl Draft {
             components,
         };
         let net = net.map_err(|(error, offset)| explain(error, &names).at(offset))?;
-        Ok(Reading { net, names, name, notes, varied, saved })
+        Ok(Reading { net, names, name, notes, varied, saved, unfolding: None })
+    }
+
+    fn unfold(self, model: &ColouredNet, options: &unfold::Options) -> Result<Reading> {
+        let (net, map) = unfold::unfold(model, options)?;
+        let Self { name, components, varied, saved, notes, .. } = self;
+        let places = unfolded::labels(&map.places, net.places().map(|p| net.place_name(p)));
+        let transitions = net.transitions().map(|t| net.transition_name(t));
+        let names = Names {
+            places: Labels::new("place", places),
+            transitions: Labels::new("transition", unfolded::labels(&map.transitions, transitions)),
+            components,
+        };
+        Ok(Reading { net, names, name, notes, varied, saved, unfolding: Some(map) })
     }
 
     fn build(&self) -> std::result::Result<Net, NetError> {
@@ -158,6 +210,7 @@ impl Draft {
                 Role::Gives => transition.gives(place, arc.weight),
                 Role::Reads => transition.reads(place, arc.weight),
                 Role::Inhibits => transition.inhibited_by(place, arc.weight),
+                _ => unreachable!("a net with such an arc is unfolded"),
             };
         }
         for unit in &self.units {

@@ -4,33 +4,17 @@ mod draft;
 mod foreign;
 mod lola;
 mod mist;
+mod options;
 mod pnml;
 mod tina;
+mod unfolded;
 
 use super::error::{Error, Result};
 use super::xml;
 
 pub use draft::{Reading, explain};
-
-/// Choices in reading a net.
-///
-/// ```
-/// let options = svs::ReadOptions::default().ignore_priorities(true);
-/// ```
-#[derive(Clone, Debug, Default)]
-pub struct ReadOptions {
-    ignore_priorities: bool,
-}
-
-impl ReadOptions {
-    /// Reads a net with priorities as if it had none, where it would be refused. Immediate
-    /// transitions beside timed ones are priorities too. Such a net has more runs than the file's.
-    #[must_use]
-    pub fn ignore_priorities(mut self, ignore: bool) -> Self {
-        self.ignore_priorities = ignore;
-        self
-    }
-}
+pub use options::ReadOptions;
+pub use unfolded::check_change;
 
 pub fn read(text: &str, options: &ReadOptions) -> Result<Reading> {
     let draft = if xml::is_xml(text) {
@@ -48,5 +32,5 @@ pub fn read(text: &str, options: &ReadOptions) -> Result<Reading> {
     } else {
         return Err(foreign::text(text));
     };
-    draft.finish(options.ignore_priorities)
+    draft.finish(options)
 }

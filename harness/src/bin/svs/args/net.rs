@@ -28,6 +28,9 @@ pub struct NetArgs {
     /// Read a net with priorities or immediate transitions as if it had none
     #[arg(long)]
     ignore_priorities: bool,
+    /// Read a timed net without its time; a note says which verdicts still hold
+    #[arg(long)]
+    ignore_time: bool,
 }
 
 type Counts = BTreeMap<PlaceId, u32>;
@@ -70,9 +73,29 @@ impl NetArgs {
         Ok((changed(model, tokens, capacities)?, fits))
     }
 
+    /// What is wrong with a list is said later, when its names are looked up.
+    fn options(&self) -> ReadOptions {
+        let mut options = (ReadOptions::default())
+            .ignore_priorities(self.ignore_priorities)
+            .ignore_time(self.ignore_time);
+        for (lists, is_capacity) in [(&self.marking, false), (&self.capacity, true)] {
+            for item in lists.iter().flat_map(|list| split_list(list)) {
+                let (place, count) = match item.rsplit_once('=') {
+                    Some((place, count)) => (Some(place.trim()), count),
+                    None => (None, &*item),
+                };
+                options = match (place, count.trim().parse()) {
+                    (_, Ok(count)) if is_capacity => options.expect_capacity(place, count),
+                    (Some(place), Ok(count)) => options.expect_tokens(place, count),
+                    _ => options,
+                };
+            }
+        }
+        options
+    }
+
     fn parts(&self, order: PlacesBy) -> Result<(Model, Counts, Counts)> {
-        let options = ReadOptions::default().ignore_priorities(self.ignore_priorities);
-        let mut model = Model::read_with(&self.net, &options)?;
+        let mut model = Model::read_with(&self.net, &self.options())?;
         for text in model.notes() {
             note(format_args!("note: {}: {}", self.net.display(), Printable(text)));
         }
