@@ -173,23 +173,6 @@ impl<'a> Meter<'a> {
         }
     }
 
-    /// Like [`Self::attempt`], for work that takes a budget of its own.
-    pub(crate) fn lend<T>(
-        &self,
-        steps: u64,
-        work: impl FnOnce(&Budget) -> Metered<T>,
-    ) -> Metered<Option<T>> {
-        self.attempt(steps, || {
-            let failure = Cell::new(None);
-            let stop = || {
-                failure.set(self.spend(Self::POLL_INTERVAL as usize).err());
-                failure.get().is_some()
-            };
-            let budget = Budget::unlimited().with_memory(self.spare(0)).with_stop(&stop);
-            work(&budget).map_err(|why| failure.get().unwrap_or(why))
-        })
-    }
-
     /// Runs `work` for at most `steps`; `None` says that they were not enough.
     pub(crate) fn slice<T>(
         &self,

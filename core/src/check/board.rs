@@ -5,12 +5,13 @@ use alloc::vec::Vec;
 use super::explicit::Workspace;
 use super::facts::Facts;
 use super::lemmas::Termination;
-use super::symbolic::{Symbolic, Territory};
+use super::symbolic::{DOMAINS, Symbolic};
 use crate::budget::{Meter, Metered};
 use crate::formula::{Formula, Term, Terms};
 use crate::id::TransitionId;
 use crate::net::Net;
 use crate::reduction::{Need, Reduced, reduce};
+use crate::solver::Domain;
 use crate::structure::{Structure, Survey, may_fire};
 
 /// It lasts as long as its net: for the user's net, from one formula to the next.
@@ -26,7 +27,7 @@ pub(super) struct Board<'n> {
     pub(super) survey: Option<Survey>,
     /// There once an explicit engine has had a turn.
     pub(super) explicit: Option<Workspace>,
-    /// The brackets of each [`Territory`]. The explicit engines look subformulas up in them.
+    /// The brackets of each [`Domain`]. The explicit engines look subformulas up in them.
     pub(super) symbolic: [Option<Symbolic<'n>>; 3],
     /// The steps that all formulas together have put into the search for the reachable set.
     pub(super) spent_on_reachable_set: u64,
@@ -82,10 +83,10 @@ impl<'n> Board<'n> {
         })
     }
 
-    /// The territory whose brackets range over exactly the reachable markings, if there is one.
-    pub(super) fn reachable_set(&self) -> Option<Territory> {
-        Territory::ALL.into_iter().find(|&territory| {
-            self.symbolic[territory as usize].as_ref().is_some_and(Symbolic::is_reachable_set)
+    /// The domain whose brackets range over exactly the reachable markings, if there is one.
+    pub(super) fn reachable_set(&self) -> Option<Domain> {
+        DOMAINS.into_iter().find(|&domain| {
+            self.symbolic[domain as usize].as_ref().is_some_and(Symbolic::is_reachable_set)
         })
     }
 

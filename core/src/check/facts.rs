@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::budget::{Meter, Metered};
-use crate::formula::{Node, Term, Terms};
+use crate::formula::{Memo, Node, Term, Terms};
 use crate::hash::HashMap;
 use crate::net::Net;
 
@@ -55,9 +55,9 @@ impl Facts {
         net: &Net,
         meter: &Meter,
     ) -> Metered<Term> {
-        let root = self.at_start(terms, root, net.initial_marking());
+        let root = self.at_start(terms, root, net.initial_marking(), &mut Memo::default());
         let root = self.rewrite(terms, root, meter)?;
-        Ok(self.at_start(terms, root, net.initial_marking()))
+        Ok(self.at_start(terms, root, net.initial_marking(), &mut Memo::default()))
     }
 
     /// Whether the initial value of `question` is known, and gives that of `root`. A long list of
@@ -67,13 +67,23 @@ impl Facts {
         let holds = question.positive().negate_if(!value);
         let is_neutral = matches!(&terms[root], Node::And(operands) if operands.len() > SHORT_LIST
                 && operands.binary_search(&!holds).is_err());
-        !is_neutral && self.initial_value(terms, root).is_some()
+        !is_neutral && self.initial_value(terms, root, &mut Memo::default()).is_some()
     }
 
-    fn initial_value(&self, terms: &Terms, term: Term) -> Option<bool> {
+    fn initial_value(
+        &self,
+        terms: &Terms,
+        term: Term,
+        memo: &mut Memo<Option<bool>>,
+    ) -> Option<bool> {
         let value = match &terms[term] {
+            Node::And(_) if memo.contains_key(&term.positive()) => memo[&term.positive()],
             Node::And(operands) => {
-                all(operands.iter().map(|&part| self.initial_value(terms, part)))
+                let value = all(operands.iter().map(|&part| self.initial_value(terms, part, memo)));
+                if terms.needs_memo(term) {
+                    memo.insert(term.positive(), value);
+                }
+                value
             }
             _ => self.initially.get(&term.positive()).copied(),
         };
@@ -99,14 +109,12 @@ impl Facts {
         meter: &Meter,
         mut prove: impl FnMut(&Terms, Term) -> Metered<Option<bool>>,
     ) -> Metered<Term> {
-        let mut rewritten: HashMap<Term, Term> = HashMap::default();
+        let mut rewritten = Memo::default();
         for term in terms.below(root) {
             meter.spend(2)?;
             let new = match self.constant(terms, term) {
                 Some(value) => Term::constant(value),
-                None => terms.rebuild(term, |operand| {
-                    rewritten[&operand.positive()].negate_if(operand.is_negated())
-                }),
+                None => terms.rebuild(term, |operand| operand.image(&rewritten)),
             };
             let mut value = self.constant(terms, new);
             if value.is_none() {
@@ -117,7 +125,7 @@ impl Facts {
             }
             rewritten.insert(term, value.map_or(new, Term::constant));
         }
-        Ok(rewritten[&root.positive()].negate_if(root.is_negated()))
+        Ok(root.image(&rewritten))
     }
 
     fn constant(&self, terms: &Terms, term: Term) -> Option<bool> {
@@ -130,24 +138,33 @@ impl Facts {
     }
 
     /// A term that equals `root` in the initial marking, which is `marking`.
-    fn at_start(&self, terms: &mut Terms, root: Term, marking: &[u32]) -> Term {
+    fn at_start(
+        &self,
+        terms: &mut Terms,
+        root: Term,
+        marking: &[u32],
+        memo: &mut Memo<Term>,
+    ) -> Term {
         if let Some(&value) = self.initially.get(&root.positive()) {
             return Term::constant(value != root.is_negated());
+        }
+        if memo.contains_key(&root.positive()) {
+            return root.image(memo);
         }
         let new = match terms[root].clone() {
             Node::Atom(comparison) => Term::constant(comparison.holds(marking)),
             Node::Remainder(remainder) => Term::constant(remainder.holds(marking)),
             Node::And(operands) => {
                 let operands: Vec<_> =
-                    operands.iter().map(|&t| self.at_start(terms, t, marking)).collect();
+                    operands.iter().map(|&t| self.at_start(terms, t, marking, memo)).collect();
                 terms.and(operands)
             }
             Node::Until { hold: first, goal: last }
             | Node::Release { release: first, hold: last } => {
                 // Where the run cannot go on, or need not, the last operand decides.
                 let ends_with = Term::constant(matches!(terms[root], Node::Until { .. }));
-                let last = self.at_start(terms, last, marking);
-                if last == ends_with || self.at_start(terms, first, marking) == !ends_with {
+                let last = self.at_start(terms, last, marking, memo);
+                if last == ends_with || self.at_start(terms, first, marking, memo) == !ends_with {
                     last
                 } else {
                     root.positive()
@@ -155,6 +172,9 @@ impl Facts {
             }
             _ => root.positive(),
         };
+        if terms.needs_memo(root) {
+            memo.insert(root.positive(), new);
+        }
         new.negate_if(root.is_negated())
     }
 }

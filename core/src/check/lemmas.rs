@@ -12,8 +12,7 @@ use alloc::vec::Vec;
 
 use super::board::Board;
 use crate::budget::{Meter, Metered};
-use crate::formula::{Node, Term, Terms};
-use crate::hash::HashMap;
+use crate::formula::{Node, Operators, Term, Terms};
 use crate::structure::recurrent;
 
 /// A root with more temporal subformulas than this has too many lemmas to try. Those
@@ -76,16 +75,19 @@ impl Board<'_> {
     fn lemmas(&mut self, root: Term, meter: &Meter) -> Metered<Vec<Lemma>> {
         let (terms, mut lemmas) = (&mut self.terms, Vec::new());
         let (below, questions) = (terms.below(root), terms.questions(root));
-        meter.spend(4 * below.len())?;
+        meter.spend(3 * below.len())?;
         let operators = below.iter().filter(|&&term| terms.depth(term) > 0).count();
-        if !terms.is_plain(root) || (operators > MOST_OPERATORS && questions.len() == 1) {
+        if !terms.uses_only(root, Operators::CTL)
+            || (operators > MOST_OPERATORS && questions.len() == 1)
+        {
             return Ok(lemmas);
         }
         if operators > MOST_OPERATORS {
             return self.lemmas(questions[0], meter);
         }
-        let (ends, at_end) = (self.termination == Termination::Proved, in_dead(terms, &below));
-        let at_end = |term: Term| at_end[&term.positive()].negate_if(term.is_negated());
+        let (ends, at_end) =
+            (self.termination == Termination::Proved, terms.when_dead(root, meter)?);
+        let at_end = |term: Term| term.image(&at_end);
         for term in below {
             if terms.depth(term) == 0 || term == !Term::DEADLOCK {
                 continue;
@@ -127,21 +129,6 @@ impl Board<'_> {
         }
         Ok(lemmas)
     }
-}
-
-/// For each of `below`, which has operands first, a state formula that equals it in dead markings.
-fn in_dead(terms: &mut Terms, below: &[Term]) -> HashMap<Term, Term> {
-    let mut images = HashMap::<Term, Term>::default();
-    for &term in below {
-        let image = |operand: Term| images[&operand.positive()].negate_if(operand.is_negated());
-        let state = match terms[term] {
-            Node::Next(_) => Term::FALSE,
-            Node::Until { goal: last, .. } | Node::Release { hold: last, .. } => image(last),
-            _ => terms.rebuild(term, image),
-        };
-        images.insert(term, state);
-    }
-    images
 }
 
 #[cfg(test)]

@@ -36,7 +36,7 @@ mod verdict;
 use core::fmt;
 
 use crate::budget::{Budget, Meter, Metered, Unknown};
-use crate::formula::{Formula, Term};
+use crate::formula::{Formula, Term, Terms};
 use crate::net::Net;
 use roster::Lineup;
 use team::Team;
@@ -101,9 +101,14 @@ impl<'n> Checker<'n> {
         self.check_metered(formula, meter)
     }
 
-    pub(crate) fn check_metered(&mut self, formula: &Formula, meter: &Meter) -> Metered<Verdict> {
+    fn check_metered(&mut self, formula: &Formula, meter: &Meter) -> Metered<Verdict> {
         let root = self.team.board.lower(formula, meter)?;
         self.decide(root, meter)
+    }
+
+    /// Takes in a term of another table, for [`Self::decide`] or [`Self::reach`].
+    pub(crate) fn import(&mut self, terms: &Terms, term: Term, meter: &Meter) -> Metered<Term> {
+        self.team.board.terms.import(terms, term, meter)
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -119,7 +124,7 @@ impl<'n> Checker<'n> {
         meter
     }
 
-    fn decide(&mut self, root: Term, meter: &Meter) -> Metered<Verdict> {
+    pub(crate) fn decide(&mut self, root: Term, meter: &Meter) -> Metered<Verdict> {
         decide::decide(&mut self.team, root, meter)
     }
 }

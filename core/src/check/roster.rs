@@ -7,8 +7,9 @@ use super::cover::Cover;
 use super::equation::Equation;
 use super::explicit::{BestFirst, Runs, Search};
 use super::prover::Prover;
-use super::symbolic::Territory;
 use super::{Method, Technique};
+use crate::formula::Operators;
+use crate::solver::Domain;
 
 /// The steps of one share in the first round. Each round doubles them.
 pub(super) const FIRST_TURN: u64 = 1000;
@@ -172,7 +173,9 @@ pub(super) struct Row {
     pub(super) part: Part,
     pub(super) new: fn() -> Box<dyn Prover>,
     pub(super) technique: Technique,
-    /// Whether it can decide any formula, given enough time and memory.
+    /// The operators that it knows. It sits out a formula with any other.
+    operators: Operators,
+    /// Whether it can decide any such formula, given enough time and memory.
     pub(super) is_complete: bool,
     /// Its thread in a race of [`LANES`]. With fewer threads, lanes are joined by their remainder.
     lane: usize,
@@ -180,12 +183,17 @@ pub(super) struct Row {
     pub(super) shares: [Share; 6],
 }
 
+/// The operators that the explicit engines know, and those that the diagram engines know.
+const SEARCHED: Operators = Operators::CTL.with(Operators::REMAINDER).with(Operators::CONTROL);
+const BRACKETED: Operators = Operators::CTL.with(Operators::REMAINDER).with(Operators::CONTROL);
+
 /// In the order of their turns.
 pub(super) const ROSTER: &[Row] = &[
     Row {
         part: Part::Search,
         new: || Box::new(Search),
         technique: Technique::Explicit,
+        operators: SEARCHED,
         is_complete: true,
         lane: 2,
         shares: [SMALL, SMALL, SMALL, SMALL, LARGE, LARGE],
@@ -194,6 +202,7 @@ pub(super) const ROSTER: &[Row] = &[
         part: Part::Runs,
         new: || Box::new(Runs),
         technique: Technique::Explicit,
+        operators: SEARCHED,
         is_complete: false,
         lane: 0,
         shares: [LARGE, LARGE, LARGE, LARGE, DOMINANT, DOMINANT],
@@ -202,6 +211,7 @@ pub(super) const ROSTER: &[Row] = &[
         part: Part::BestFirst,
         new: || Box::new(BestFirst),
         technique: Technique::Explicit,
+        operators: SEARCHED,
         is_complete: false,
         lane: 2,
         shares: [MEDIUM, MEDIUM, SMALL, SMALL, LARGE, LARGE],
@@ -210,6 +220,7 @@ pub(super) const ROSTER: &[Row] = &[
         part: Part::Equation,
         new: || Box::<Equation>::default(),
         technique: Technique::StateEquation,
+        operators: Operators::CTL,
         is_complete: false,
         lane: 2,
         shares: [MEDIUM, MEDIUM, MEDIUM, MEDIUM, LARGE, LARGE],
@@ -218,30 +229,34 @@ pub(super) const ROSTER: &[Row] = &[
         part: Part::Cover,
         new: || Box::<Cover>::default(),
         technique: Technique::StateEquation,
+        operators: Operators::CTL,
         is_complete: false,
         lane: 2,
         shares: [SMALL, MEDIUM, MEDIUM, LEAST, SMALL, SMALL],
     },
     Row {
         part: Part::Everywhere,
-        new: || Box::new(Territory::Everywhere),
+        new: || Box::new(Domain::All),
         technique: Technique::Diagram,
+        operators: BRACKETED,
         is_complete: true,
         lane: 3,
         shares: [MEDIUM, MEDIUM, MEDIUM, LEAST, LATE, LATE],
     },
     Row {
         part: Part::ReachableSet,
-        new: || Box::new(Territory::Reachable),
+        new: || Box::new(Domain::Reachable),
         technique: Technique::Diagram,
+        operators: BRACKETED,
         is_complete: true,
         lane: 1,
         shares: [FAVOURITE, LEAST, LAST_RESORT, FAVOURITE, LARGE, LATE],
     },
     Row {
         part: Part::CareSets,
-        new: || Box::new(Territory::Care),
+        new: || Box::new(Domain::CareSet),
         technique: Technique::Diagram,
+        operators: BRACKETED,
         is_complete: true,
         lane: 3,
         shares: [LATE, LARGE, LARGE, FAVOURITE, LATE, SMALL],
@@ -283,11 +298,13 @@ impl Lineup {
         self.keeping(|row| row.lane % lanes.max(1) == lane)
     }
 
-    /// For a formula that is not plain: the engines of this lineup that can take it, or else all
-    /// that can.
-    pub(super) fn for_any_formula(self) -> Self {
-        let takes_it =
-            |row: &Row| matches!(row.technique, Technique::Explicit | Technique::Diagram);
+    /// The engines of this lineup that know `operators`. Where that drops some, and leaves none that
+    /// is sure to finish, they are all that know them.
+    pub(super) fn knowing(self, operators: Operators) -> Self {
+        let takes_it = |row: &Row| row.operators.includes(operators);
+        if ROSTER.iter().all(takes_it) {
+            return self;
+        }
         let suffices =
             ROSTER.iter().any(|row| takes_it(row) && row.is_complete && self.has(row.part));
         if suffices { self } else { Self::of(Method::Auto) }.keeping(takes_it)

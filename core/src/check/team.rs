@@ -66,8 +66,7 @@ impl<'n> Team<'n> {
         self.root = self.board.simplify(root, meter)?;
         (self.technique, self.lack, self.last_round) = (Technique::Reduction, None, None);
         if self.root.as_constant().is_none() {
-            let is_plain = self.board.terms.is_plain(self.root);
-            let lineup = if is_plain { self.lineup } else { self.lineup.for_any_formula() };
+            let lineup = self.lineup.knowing(self.board.terms.operators(self.root));
             for seat in &mut self.seats {
                 seat.is_playing = lineup.has(seat.row.part);
                 seat.prover.restart(&mut self.board, meter);

@@ -12,10 +12,11 @@ use std::prelude::rust_2024::*;
 use super::board::Board;
 use super::decide::decide_hard;
 use super::roster::Lineup;
-use super::symbolic::{Symbolic, Territory};
+use super::symbolic::Symbolic;
 use super::team::Team;
 use crate::budget::Meter;
 use crate::formula::{Node, Term};
+use crate::solver::Domain;
 use crate::{Budget, Formula, Method, Net, Technique, reduction};
 use judge::Graph;
 use random::{Shape, seeds};
@@ -48,10 +49,10 @@ fn brackets_are_true_in_each_scope_on_each_grid() {
     let (mut decided, mut open) = (0, 0);
     for_random_formulas(400, |board, root, truth, meter, context| {
         let structure = board.structure.as_mut().unwrap();
-        for territory in [Territory::Everywhere, Territory::Reachable, Territory::Care] {
-            let slot = &mut board.symbolic[territory as usize];
+        for domain in [Domain::All, Domain::Reachable, Domain::CareSet] {
+            let slot = &mut board.symbolic[domain as usize];
             let symbolic =
-                slot.get_or_insert_with(|| Symbolic::new(structure, territory, meter).unwrap());
+                slot.get_or_insert_with(|| Symbolic::new(structure, domain, meter).unwrap());
             symbolic.restart(meter).unwrap();
             for _ in 0..7 {
                 meter
@@ -59,7 +60,7 @@ fn brackets_are_true_in_each_scope_on_each_grid() {
                     .unwrap();
                 for &(marking, truth) in truth {
                     let value = symbolic.value(root, marking);
-                    assert_ne!(value, Some(!truth), "{context}, {territory:?}, {marking:?}");
+                    assert_ne!(value, Some(!truth), "{context}, {domain:?}, {marking:?}");
                     *(if value.is_some() { &mut decided } else { &mut open }) += 1;
                 }
             }
@@ -95,7 +96,7 @@ fn counts_just_above_the_reachable_ones_do_not_leak_in() {
     let root = board.terms.lower(&net, &formula, meter).unwrap();
     board.analyse(u64::MAX, meter).unwrap();
     let structure = board.structure.as_mut().unwrap();
-    let mut symbolic = Symbolic::new(structure, Territory::Reachable, meter).unwrap();
+    let mut symbolic = Symbolic::new(structure, Domain::Reachable, meter).unwrap();
     symbolic.narrow_all(structure, &board.terms, root, meter).unwrap();
     assert_eq!(symbolic.value(root, &[1, 0]), Some(false));
     assert_eq!(symbolic.value(root, &[1, 1]), Some(true));

@@ -49,6 +49,9 @@ pub(crate) fn comparison_set<E: Engine>(
 const MOST_REMAINDERS: u32 = 64;
 
 /// The cells in which every marking (`Certain`) or some marking (`Possible`) may leave `remainder`.
+///
+/// As in a comparison, a count above a place's known most goes with that most. A universe may hold
+/// such counts in its last cell, and they must show nothing that the most itself does not.
 pub(crate) fn remainder_set<E: Engine>(
     engine: &mut E,
     grid: &Grid,
@@ -62,9 +65,10 @@ pub(crate) fn remainder_set<E: Engine>(
     // The cells of a place: the first count of each, and counts that leave all its remainders.
     let cells = |place| {
         let axis = grid.axis(place);
+        let most = axis.most.unwrap_or(u32::MAX);
         let firsts = core::iter::successors(Some(0), |&first| axis.cell(first).1.checked_add(1));
-        firsts.map(|first| {
-            let last = axis.cell(first).1.min(axis.most.unwrap_or(u32::MAX).max(first));
+        firsts.take_while(move |&first| first <= most).map(move |first| {
+            let last = axis.cell(first).1.min(most);
             let last = last.min(first.saturating_add(remainder.modulus - 1));
             (first, (last - first < MOST_REMAINDERS && last < u32::MAX).then_some(first..=last))
         })

@@ -91,7 +91,7 @@ impl Grid {
 
 /// The counts at which a net and a formula can change their behaviour: what grids are made from.
 #[derive(Clone)]
-pub(crate) struct Landmarks {
+pub(crate) struct CutPoints {
     places: Vec<PlaceMarks>,
 }
 
@@ -105,7 +105,7 @@ struct PlaceMarks {
     is_counted_out: bool,
 }
 
-impl Landmarks {
+impl CutPoints {
     /// A comparison's threshold in a place is the count at which that place alone would tip it.
     pub(crate) fn new<'a>(
         net: &Net,

@@ -6,7 +6,7 @@ mod grid;
 pub(crate) mod vectors;
 
 pub(crate) use comparison::{comparison_set, remainder_set};
-pub(crate) use grid::{Axis, Grid, Landmarks, ZERO};
+pub(crate) use grid::{Axis, CutPoints, Grid, ZERO};
 
 use crate::budget::{Meter, Metered};
 use crate::id::{PlaceId, TransitionId};

@@ -3,14 +3,13 @@
 use alloc::vec::Vec;
 use core::cell::OnceCell;
 
-use super::Family;
-use super::inquiry::{Inquiry, Subject};
+use super::inquiry::Inquiry;
 use super::probe::Probe;
 use super::safety::{Safety, learn_failure};
 use super::space::integers::Found;
 use super::tasks::Tasks;
 use crate::budget::{Meter, Metered, Unknown};
-use crate::formula::Formula;
+use crate::id::PlaceId;
 
 /// The steps of the first turn on the net with sources, and how many more it has for each
 /// subformula.
@@ -31,7 +30,7 @@ const SHRINKING_STEPS: u64 = 1_000_000;
 /// Each try has one part in as many of those steps.
 const CUT_BASE: u32 = 4;
 
-/// The value of a formula on a whole [`Family`].
+/// The value of a formula on a whole [`Family`](super::Family).
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FamilyVerdict {
@@ -41,9 +40,8 @@ pub struct FamilyVerdict {
     pub witness: Option<Vec<u32>>,
 }
 
-pub(super) fn check(family: &Family, formula: &Formula, meter: &Meter) -> Metered<FamilyVerdict> {
-    let inquiry = &mut Inquiry::new(family, formula, Subject::Values, meter)?;
-    inquiry.wants_witness = true;
+pub(super) fn check(inquiry: &mut Inquiry, meter: &Meter) -> Metered<FamilyVerdict> {
+    inquiry.question.wants_witness = true;
     let mut tasks = Tasks::new(inquiry);
     let subformulas = inquiry.terms.below(inquiry.root).len() as u64;
     let mut steps = FIRST_TURN + STEPS_PER_SUBFORMULA * subformulas;
@@ -87,7 +85,7 @@ pub(super) fn check(family: &Family, formula: &Formula, meter: &Meter) -> Metere
             }
         }
     });
-    Ok(broken(family, &witness))
+    Ok(broken(inquiry.question.varied, &witness))
 }
 
 /// A run that leaps gives values of any size, from which the tasks would take long to come down.
@@ -98,7 +96,7 @@ fn cut_down(
     steps: u64,
     meter: &Meter,
 ) -> Metered<()> {
-    let (mut probe, root) = (Probe::new(inquiry.net), inquiry.root);
+    let (mut probe, root) = (Probe::new(inquiry.question.net), inquiry.root);
     for extra in (1..).map_while(|power| CUT_BASE.checked_pow(power)) {
         let cut = |(&count, range): (&u32, &(u32, _))| count.min(range.0.saturating_add(extra));
         let marking: Vec<u32> = witness.iter().zip(&inquiry.start).map(cut).collect();
@@ -116,8 +114,8 @@ fn cut_down(
     Ok(())
 }
 
-pub(super) fn broken(family: &Family, marking: &[u32]) -> FamilyVerdict {
-    let witness = family.varied.iter().map(|place| marking[place.index()]).collect();
+pub(super) fn broken(varied: &[PlaceId], marking: &[u32]) -> FamilyVerdict {
+    let witness = varied.iter().map(|place| marking[place.index()]).collect();
     FamilyVerdict { holds: false, witness: Some(witness) }
 }
 

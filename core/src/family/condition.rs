@@ -21,17 +21,6 @@ pub(super) fn is_temporal(formula: &Formula) -> bool {
     }
 }
 
-/// A formula without temporal operators, with `deadlock` spelt out.
-pub(super) fn lower_condition(
-    terms: &mut Terms,
-    net: &Net,
-    condition: &Formula,
-    meter: &Meter,
-) -> Metered<Term> {
-    let condition = terms.lower(net, condition, meter)?;
-    spell_out(terms, net, condition, meter)
-}
-
 /// `term` with `deadlock` spelt out as bounds on places. It then means the same in a net with other
 /// transitions.
 pub(super) fn spell_out(terms: &mut Terms, net: &Net, term: Term, meter: &Meter) -> Metered<Term> {

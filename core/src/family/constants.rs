@@ -32,7 +32,7 @@ impl Constants {
         steps: u64,
         meter: &Meter,
     ) -> Metered<()> {
-        let has_fixed = inquiry.varied.len() < inquiry.start.len();
+        let has_fixed = inquiry.question.varied.len() < inquiry.start.len();
         let always_ends = structure.recurrent.is_empty();
         self.turns += 1;
         if self.turns.is_multiple_of(TURNS_A_TRY) {

@@ -4,8 +4,7 @@
 //! dead markings can always be reached, and what fails in all of them cannot be kept for ever.
 
 use crate::budget::{Meter, Metered};
-use crate::formula::{Node, Term, Terms};
-use crate::hash::HashMap;
+use crate::formula::{Node, Operators, Term, Terms};
 
 /// If `term` is an `EF` or an `EG`: it or its negation, and a formula without temporal operators
 /// that makes this claim true everywhere, if it holds in each dead marking that can be reached.
@@ -19,22 +18,8 @@ pub(super) fn by_the_end(
         Node::Release { release: Term::FALSE, hold } => (!term, !hold),
         _ => return Ok(None),
     };
-    if !terms.is_plain(needed) {
+    if !terms.uses_only(needed, Operators::CTL) {
         return Ok(None);
     }
-    let mut dead: HashMap<Term, Term> = HashMap::default();
-    let of = |dead: &HashMap<Term, Term>, term: Term| {
-        dead[&term.positive()].negate_if(term.is_negated())
-    };
-    for part in terms.below(needed) {
-        meter.spend(1)?;
-        // The one run from a dead marking has no step.
-        let value = match terms[part] {
-            Node::Next(_) => Term::FALSE,
-            Node::Until { goal: now, .. } | Node::Release { hold: now, .. } => of(&dead, now),
-            _ => terms.rebuild(part, |operand| of(&dead, operand)),
-        };
-        dead.insert(part, value);
-    }
-    Ok(Some((claim, of(&dead, needed))))
+    Ok(Some((claim, needed.image(&terms.when_dead(needed, meter)?))))
 }

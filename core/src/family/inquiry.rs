@@ -7,16 +7,14 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::Family;
-use super::condition::lower_condition;
+use super::question::{AnswerOver, Question};
 use super::space::Space;
 use super::space::tracked::Tracked;
 use crate::budget::{Meter, Metered};
 use crate::engines::diagram::{Groups, Set};
-use crate::formula::{Formula, Node, Term, Terms};
+use crate::formula::{Memo, Node, Term, Terms};
 use crate::hash::{HashMap, HashSet};
 use crate::id::PlaceId;
-use crate::net::Net;
 use crate::solver::{Bracket, Brackets};
 use crate::structure::Start;
 
@@ -26,32 +24,11 @@ const FEW_PLACES: usize = 6;
 /// The least and the most count of each place.
 pub(super) type Hull = Vec<(u32, Option<u32>)>;
 
-/// Which markings an answer speaks of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Subject {
-    /// Those of the family, by the values of the varied places.
-    Values,
-    /// Those that the family reaches.
-    Reached { with_sums: bool },
-}
-
-impl Subject {
-    pub(super) fn places(self, family: &Family) -> Vec<PlaceId> {
-        if self == Self::Values { family.varied.clone() } else { family.net.places().collect() }
-    }
-}
-
 pub(super) struct Inquiry<'n> {
-    pub(super) net: &'n Net,
-    pub(super) subject: Subject,
-    /// Whether the answer may use sums.
-    pub(super) with_sums: bool,
-    pub(super) varied: Vec<PlaceId>,
+    pub(super) question: Question<'n>,
     pub(super) terms: Terms,
-    /// The formula as it was asked, and a simpler one that equals it in the open markings.
-    pub(super) asked: Term,
+    /// A formula that equals the question's in the open markings, and is simpler.
     pub(super) root: Term,
-    pub(super) condition: Term,
     pub(super) is_empty: bool,
     /// A box around the markings from which runs must be followed.
     pub(super) start: Hull,
@@ -62,10 +39,6 @@ pub(super) struct Inquiry<'n> {
     pub(super) scope: Set,
     /// Whether the scope is known to be just the markings that the family reaches.
     pub(super) is_scope_exact: bool,
-    /// Whether the scope should be narrowed even when nothing is open.
-    pub(super) wants_scope: bool,
-    /// Whether one marking that fails would end the work, however far out it lies.
-    pub(super) wants_witness: bool,
     pub(super) holds: Set,
     pub(super) open: Set,
     /// The brackets of terms without sign, true in the open markings.
@@ -75,16 +48,10 @@ pub(super) struct Inquiry<'n> {
 }
 
 impl<'n> Inquiry<'n> {
-    pub(super) fn new(
-        family: &Family<'n>,
-        formula: &Formula,
-        subject: Subject,
-        meter: &Meter,
-    ) -> Metered<Self> {
-        let (net, mut terms) = (family.net, Terms::new());
-        let condition = lower_condition(&mut terms, net, &family.condition, meter)?;
-        let root = terms.lower(net, formula, meter)?;
-        let (mut places, mut order) = (subject.places(family), None);
+    /// Nothing but what the markings show by themselves. `terms` holds those of the question.
+    pub(super) fn new(question: Question<'n>, terms: Terms, meter: &Meter) -> Metered<Self> {
+        let Question { net, varied, condition, formula: root, over, .. } = question;
+        let (mut places, mut order) = (over.places(net, varied), None);
         if places.len() > FEW_PLACES && root.as_constant().is_none() {
             let mut groups = Groups::of(net);
             terms.atoms(root).for_each(|atom| groups.add(atom.terms.iter().map(|term| term.0), 1));
@@ -92,25 +59,19 @@ impl<'n> Inquiry<'n> {
             places = all.filter(|place| places.binary_search(place).is_ok()).collect();
         }
         let mut inquiry = Self {
-            net,
-            subject: Subject::Values,
-            with_sums: true,
-            varied: family.varied.clone(),
+            // The family itself comes first, as a set of values.
+            question: Question { over: AnswerOver::Values, with_sums: true, ..question },
             terms,
-            asked: root,
             root,
-            condition,
             is_empty: false,
             start: Vec::new(),
             order,
             space: Space::new(
-                if subject == Subject::Values { places.clone() } else { family.varied.clone() },
+                if over == AnswerOver::Values { places.clone() } else { varied.to_vec() },
                 net.initial_marking(),
             )?,
             scope: Set::EVERYTHING,
             is_scope_exact: false,
-            wants_scope: false,
-            wants_witness: false,
             holds: Set::NOTHING,
             open: Set::EVERYTHING,
             known: Brackets::default(),
@@ -119,10 +80,9 @@ impl<'n> Inquiry<'n> {
         inquiry.enter_scope(condition, meter)?;
         inquiry.is_empty = inquiry.space.is_empty(inquiry.scope, meter)?;
         inquiry.start = inquiry.space.hull(inquiry.scope, meter)?;
-        if let Subject::Reached { with_sums } = subject {
-            inquiry.with_sums = with_sums;
-            (inquiry.subject, inquiry.space) =
-                (subject, Space::new(places, net.initial_marking())?);
+        inquiry.question = question;
+        if over == AnswerOver::Reached {
+            inquiry.space = Space::new(places, net.initial_marking())?;
             inquiry.known.clear();
             inquiry.enter_scope(Term::constant(!inquiry.is_empty), meter)?;
         }
@@ -132,7 +92,7 @@ impl<'n> Inquiry<'n> {
 
     /// Opens the markings that meet `condition` and the capacities.
     fn enter_scope(&mut self, condition: Term, meter: &Meter) -> Metered<()> {
-        let within = self.space.between(|place| (0, self.net.capacity(place)), meter)?;
+        let within = self.space.between(|place| (0, self.question.net.capacity(place)), meter)?;
         let meeting = self.bracket(condition, meter)?.certain;
         self.scope = self.space.store.and(within, meeting, meter)?;
         self.open = self.scope;
@@ -147,11 +107,12 @@ impl<'n> Inquiry<'n> {
     pub(super) fn verdict(&self, marking: &[u32]) -> Option<bool> {
         let is_alike = |place: PlaceId| {
             self.space.levels.of_place(place).is_some()
-                || marking[place.index()] == self.net.initial_marking()[place.index()]
+                || marking[place.index()] == self.question.net.initial_marking()[place.index()]
         };
         let is_in = |set| self.space.contains(set, marking);
-        let is_member =
-            self.subject == Subject::Values && self.net.places().all(is_alike) && is_in(self.scope);
+        let is_member = self.question.over == AnswerOver::Values
+            && self.question.net.places().all(is_alike)
+            && is_in(self.scope);
         (is_member && !is_in(self.open)).then(|| is_in(self.holds))
     }
 
@@ -160,7 +121,7 @@ impl<'n> Inquiry<'n> {
         let varies =
             |place: &PlaceId| self.start[place.index()].1 != Some(self.start[place.index()].0);
         let marking = self.start.iter().map(|range| range.0).collect();
-        Start { marking, varied: self.varied.iter().copied().filter(varies).collect() }
+        Start { marking, varied: self.question.varied.iter().copied().filter(varies).collect() }
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -170,8 +131,8 @@ impl<'n> Inquiry<'n> {
     /// Whether the space holds `term` exactly, with no work on the net.
     fn is_direct(&self, term: Term) -> bool {
         match &self.terms[term] {
-            Node::Atom(comparison) => self.with_sums || comparison.terms.len() == 1,
-            Node::Remainder(_) => self.with_sums,
+            Node::Atom(comparison) => self.question.with_sums || comparison.terms.len() == 1,
+            Node::Remainder(_) => self.question.with_sums,
             _ => term.as_constant().is_some(),
         }
     }
@@ -256,7 +217,8 @@ impl<'n> Inquiry<'n> {
     }
 
     fn is_small(&self) -> bool {
-        self.subject == Subject::Values && self.varied.len() < self.net.places().len()
+        self.question.over == AnswerOver::Values
+            && self.question.varied.len() < self.question.net.places().len()
     }
 
     /// An until, on some run or on all, holds where its goal does, and fails where neither operand does.
@@ -316,7 +278,7 @@ impl<'n> Inquiry<'n> {
     /// Enters that no marking that is open and matters lies outside `care`.
     pub(super) fn confine(&mut self, care: Set, meter: &Meter) -> Metered<()> {
         let Space { store, void, .. } = &mut self.space;
-        if self.subject == Subject::Values {
+        if self.question.over == AnswerOver::Values {
             let outside = store.and(self.open, !care, meter)?;
             *void = store.or(*void, outside, meter)?;
         } else {
@@ -358,8 +320,8 @@ impl<'n> Inquiry<'n> {
         self.root = self.terms.substitute(self.root, constant, meter)?;
         self.close(meter)?;
         if !self.is_settled() {
-            self.root = self.without_decided(self.root, meter)?;
-            if self.subject == Subject::Values {
+            self.root = self.without_decided(self.root, &mut Default::default(), meter)?;
+            if self.question.over == AnswerOver::Values {
                 self.start = self.space.hull(self.open, meter)?;
             }
         }
@@ -389,20 +351,29 @@ impl<'n> Inquiry<'n> {
     }
 
     /// `term` without the parts at its top that have one value in all the open markings.
-    fn without_decided(&mut self, term: Term, meter: &Meter) -> Metered<Term> {
+    fn without_decided(
+        &mut self,
+        term: Term,
+        done: &mut (Brackets<Set>, Memo<Term>),
+        meter: &Meter,
+    ) -> Metered<Term> {
         if self.terms.depth(term) == 0 {
             return Ok(term);
         }
-        let Bracket { certain, possible } = self.bracket(term, meter)?;
+        if done.1.contains_key(&term.positive()) {
+            return Ok(term.image(&done.1));
+        }
+        let Bracket { certain, possible } = self.bracket_with(term, &mut done.0, meter)?;
         for (value, set) in [(true, certain), (false, !possible)] {
             if self.space.store.is_subset(self.open, set, meter)? {
                 return Ok(Term::constant(value));
             }
         }
         let Node::And(parts) = self.terms[term].clone() else { return Ok(term) };
-        let parts = parts.iter().map(|&part| self.without_decided(part, meter));
+        let parts = parts.iter().map(|&part| self.without_decided(part, done, meter));
         let parts = parts.collect::<Metered<Vec<_>>>()?;
-        Ok(self.terms.and(parts).negate_if(term.is_negated()))
+        done.1.insert(term.positive(), self.terms.and(parts));
+        Ok(term.image(&done.1))
     }
 }
 

@@ -23,6 +23,7 @@ mod ladder;
 mod learner;
 mod points;
 mod probe;
+mod question;
 mod reachable;
 mod safety;
 mod shape;
@@ -41,8 +42,9 @@ use crate::formula::{Formula, Terms};
 use crate::id::PlaceId;
 use crate::net::Net;
 use crate::reduction::essential;
-use condition::{is_temporal, lower_condition};
-use inquiry::{Inquiry, Subject};
+use condition::is_temporal;
+use inquiry::Inquiry;
+use question::{AnswerOver, Question};
 use tasks::Tasks;
 
 pub use check::FamilyVerdict;
@@ -138,7 +140,7 @@ impl<'n> Family<'n> {
             earlier => earlier & condition,
         };
         let meter = &Meter::new(&Budget::unlimited());
-        let is_empty = || Ok(Inquiry::new(&self, &Formula::True, Subject::Values, meter)?.is_empty);
+        let is_empty = || Ok(self.begin(&Formula::True, meter)?.is_empty);
         match meter.attempt(EMPTINESS_STEPS, is_empty) {
             Err(_) => Err(FamilyError::ForeignId),
             Ok(Some(true)) => Err(FamilyError::Empty),
@@ -166,12 +168,12 @@ impl<'n> Family<'n> {
     /// If the budget runs out, the answer is a bracket, which is still true.
     pub fn solve(&self, formula: &Formula, budget: &Budget) -> FamilySolution {
         let meter = &Meter::new(budget);
-        let smaller = essential(self.net, &self.varied, formula, meter);
-        match smaller.as_ref().and_then(|(net, formula)| Some((self.on(net, meter).ok()?, formula)))
-        {
-            Some((family, formula)) => family.answer(formula, Subject::Values, meter, settle),
-            None => self.answer(formula, Subject::Values, meter, settle),
-        }
+        let solved = self.ask(formula, meter).and_then(|(question, terms)| {
+            let smaller = essential(self.net, &self.varied, (&terms, question.formula), meter);
+            let net = smaller.as_ref().unwrap_or(self.net);
+            answer(Question { net, ..question }, terms, meter, settle)
+        });
+        solved.unwrap_or_else(|why| FamilySolution::nothing_known(self.varied.clone(), why))
     }
 
     /// [`Self::solve`] with symbolic vectors of `N` places. This engine follows no sums through the
@@ -181,7 +183,7 @@ impl<'n> Family<'n> {
         formula: &Formula,
         budget: &Budget,
     ) -> FamilySolution {
-        self.answer(formula, Subject::Values, &Meter::new(budget), |inquiry, meter| {
+        self.answer(formula, (AnswerOver::Values, true), budget, |inquiry, meter| {
             vectors::climb::<N>(inquiry, meter, |_| Ok(false))
         })
     }
@@ -189,27 +191,21 @@ impl<'n> Family<'n> {
     /// The markings that the family reaches and that satisfy `formula`, over all places. The
     /// answer uses no sums unless a place varies.
     pub fn solve_reachable(&self, formula: &Formula, budget: &Budget) -> FamilySolution {
-        let subject = Subject::Reached { with_sums: !self.varied.is_empty() };
-        self.answer(formula, subject, &Meter::new(budget), |inquiry, meter| {
-            reachable::settle(self, inquiry, meter)
-        })
+        let form = (AnswerOver::Reached, !self.varied.is_empty());
+        self.answer(formula, form, budget, reachable::settle)
     }
 
     /// Sets over all places that are right in each marking that the family reaches, and say nothing
     /// of the others. That is what a monitor needs, and it is often easier than
     /// [`Self::solve_reachable`], which must also tell which markings those are.
     pub fn solve_for_monitor(&self, formula: &Formula, budget: &Budget) -> FamilySolution {
-        self.answer(
-            formula,
-            Subject::Reached { with_sums: true },
-            &Meter::new(budget),
-            settle_with_scope,
-        )
+        self.answer(formula, (AnswerOver::Reached, true), budget, settle_with_scope)
     }
 
     /// Whether `formula` holds in every marking of the family.
     pub fn check(&self, formula: &Formula, budget: &Budget) -> Result<FamilyVerdict, Unknown> {
-        check::check(self, formula, &Meter::new(budget))
+        let meter = &Meter::new(budget);
+        check::check(&mut self.begin(formula, meter)?, meter)
     }
 
     /// [`Self::check`] on the engine of [`Self::solve_with_vectors`].
@@ -219,37 +215,55 @@ impl<'n> Family<'n> {
         budget: &Budget,
     ) -> Result<FamilyVerdict, Unknown> {
         let meter = &Meter::new(budget);
-        let inquiry = &mut Inquiry::new(self, formula, Subject::Values, meter)?;
+        let inquiry = &mut self.begin(formula, meter)?;
         let mut witness = check::failing(inquiry, meter)?;
         vectors::climb::<N>(inquiry, meter, |inquiry| {
             witness = check::failing(inquiry, meter)?;
             Ok(witness.is_some())
         })?;
-        witness.map_or_else(|| check::proved(inquiry, meter), |at| Ok(check::broken(self, &at)))
+        match witness {
+            Some(marking) => Ok(check::broken(&self.varied, &marking)),
+            None => check::proved(inquiry, meter),
+        }
     }
 
-    /// The same markings in a net with the same places.
-    fn on<'m>(&self, net: &'m Net, meter: &Meter) -> Metered<Family<'m>> {
-        let mut terms = Terms::new();
-        let condition = lower_condition(&mut terms, self.net, &self.condition, meter)?;
-        Ok(Family { net, varied: self.varied.clone(), condition: terms.raise(condition) })
+    /// For which values does `formula` hold?
+    fn ask(&self, formula: &Formula, meter: &Meter) -> Metered<(Question<'_>, Terms)> {
+        Question::lower(self.net, &self.varied, (&self.condition, formula), meter)
+    }
+
+    fn begin(&self, formula: &Formula, meter: &Meter) -> Metered<Inquiry<'_>> {
+        let (question, terms) = self.ask(formula, meter)?;
+        Inquiry::new(question, terms, meter)
     }
 
     fn answer(
         &self,
         formula: &Formula,
-        subject: Subject,
-        meter: &Meter,
-        work: impl FnOnce(&mut Inquiry<'n>, &Meter) -> Metered<()>,
+        (over, with_sums): (AnswerOver, bool),
+        budget: &Budget,
+        work: impl FnOnce(&mut Inquiry, &Meter) -> Metered<()>,
     ) -> FamilySolution {
-        match Inquiry::new(self, formula, subject, meter) {
-            Ok(mut inquiry) => {
-                let unknown = work(&mut inquiry, meter).err();
-                FamilySolution::of(inquiry, unknown, meter.spare(0))
-            }
-            Err(why) => FamilySolution::nothing_known(subject.places(self), why),
-        }
+        let meter = &Meter::new(budget);
+        let solved = self.ask(formula, meter).and_then(|(question, terms)| {
+            answer(Question { over, with_sums, ..question }, terms, meter, work)
+        });
+        solved.unwrap_or_else(|why| {
+            FamilySolution::nothing_known(over.places(self.net, &self.varied), why)
+        })
     }
+}
+
+/// What `work` finds, or has found when it fails.
+fn answer(
+    question: Question,
+    terms: Terms,
+    meter: &Meter,
+    work: impl FnOnce(&mut Inquiry, &Meter) -> Metered<()>,
+) -> Metered<FamilySolution> {
+    let mut inquiry = Inquiry::new(question, terms, meter)?;
+    let unknown = work(&mut inquiry, meter).err();
+    Ok(FamilySolution::of(inquiry, unknown, meter.spare(0)))
 }
 
 fn settle(inquiry: &mut Inquiry, meter: &Meter) -> Metered<()> {
@@ -266,9 +280,9 @@ fn settle_with_scope(inquiry: &mut Inquiry, meter: &Meter) -> Metered<()> {
     let mut tasks = Tasks::new(inquiry);
     tasks.settle(inquiry, meter)?;
     // Where a place varies, the scope is seldom exact, and more work would only add cuts to it.
-    inquiry.wants_scope = inquiry.varied.is_empty();
+    inquiry.question.wants_scope = inquiry.question.varied.is_empty();
     let end = meter.spent() + SCOPE_STEPS;
-    while inquiry.wants_scope && !inquiry.is_scope_exact && meter.spent() < end {
+    while inquiry.question.wants_scope && !inquiry.is_scope_exact && meter.spent() < end {
         tasks.turn(inquiry, meter)?;
     }
     Ok(())

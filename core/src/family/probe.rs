@@ -31,10 +31,11 @@ impl Probe {
             return Ok(Some(value));
         }
         self.0.set_marking(marking);
-        let formula = terms.raise(term);
         meter.attempt(steps, || {
             meter.spend(SET_UP_STEPS + self.0.places().len() + self.0.transitions().len())?;
-            Ok(Checker::new(&self.0, Method::Auto).check_metered(&formula, meter)?.holds)
+            let mut checker = Checker::new(&self.0, Method::Auto);
+            let root = checker.import(terms, term, meter)?;
+            Ok(checker.decide(root, meter)?.holds)
         })
     }
 }
@@ -48,12 +49,12 @@ pub(super) fn stays_away(
     meter: &Meter,
 ) -> Metered<Option<bool>> {
     // A source is always enabled, so the goal must not speak of what fires next.
-    let goal = spell_out(&mut inquiry.terms, inquiry.net, goal, meter)?;
+    let goal = spell_out(&mut inquiry.terms, inquiry.question.net, goal, meter)?;
     if inquiry.terms.depth(goal) > 0 {
         return Ok(Some(false));
     }
     let never = !inquiry.terms.until(Term::TRUE, goal);
-    Probe(start.with_sources(inquiry.net)).value(
+    Probe(start.with_sources(inquiry.question.net)).value(
         &inquiry.terms,
         never,
         (&start.marking, steps),

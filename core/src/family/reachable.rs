@@ -6,22 +6,22 @@
 
 use alloc::vec::Vec;
 
-use super::Family;
-use super::inquiry::{Inquiry, Subject};
+use super::inquiry::Inquiry;
+use super::question::Question;
 use super::space::Dimension;
 use super::space::tracked::Guess;
 use super::tasks::Tasks;
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::engines::diagram::Set;
-use crate::formula::{Comparison, Formula};
+use crate::formula::{Comparison, Formula, Term, Terms};
 use crate::structure::Structure;
 
 /// The steps that the first question gets alone. Most nets of one marking are settled by then.
 const HEAD_START: u64 = 200_000;
 
-pub(super) fn settle(family: &Family, inquiry: &mut Inquiry, meter: &Meter) -> Metered<()> {
+pub(super) fn settle(inquiry: &mut Inquiry, meter: &Meter) -> Metered<()> {
     let mut reached = (Set::NOTHING, Set::EVERYTHING);
-    let result = settle_both(family, inquiry, &mut reached, meter);
+    let result = settle_both(inquiry, &mut reached, meter);
     let (certain, possible) =
         if inquiry.is_scope_exact { (inquiry.scope, inquiry.scope) } else { reached };
     let rest = &Meter::new(&Budget::unlimited().with_memory(meter.spare(0)));
@@ -29,14 +29,9 @@ pub(super) fn settle(family: &Family, inquiry: &mut Inquiry, meter: &Meter) -> M
     if inquiry.is_settled() { Ok(()) } else { Err(result.err().unwrap_or(Unknown::Overflow)) }
 }
 
-fn settle_both(
-    family: &Family,
-    inquiry: &mut Inquiry,
-    reached: &mut (Set, Set),
-    meter: &Meter,
-) -> Metered<()> {
+fn settle_both(inquiry: &mut Inquiry, reached: &mut (Set, Set), meter: &Meter) -> Metered<()> {
     let mut tasks = Tasks::new(inquiry);
-    inquiry.wants_scope = true;
+    inquiry.question.wants_scope = true;
     let is_done = |inquiry: &Inquiry| inquiry.is_settled() && inquiry.is_scope_exact;
     while !is_done(inquiry) && meter.spent() < HEAD_START {
         tasks.turn(inquiry, meter)?;
@@ -44,17 +39,22 @@ fn settle_both(
     if is_done(inquiry) {
         return Ok(());
     }
-    let net = inquiry.net.reversed().ok_or(Unknown::Overflow)?;
-    let is_fixed = |place: &_| family.varied.binary_search(place).is_err();
-    let fixed =
-        net.places().filter(is_fixed).map(|p| p.equals(inquiry.net.initial_marking()[p.index()]));
-    let start = Formula::And(fixed.chain([inquiry.terms.raise(inquiry.condition)]).collect());
-    let all = Family { net: &net, varied: net.places().collect(), condition: Formula::True };
-    let back = &mut Inquiry::new(&all, &Formula::ef(start), Subject::Values, meter)?;
-    back.with_sums = inquiry.with_sums;
+    let net = inquiry.question.net.reversed().ok_or(Unknown::Overflow)?;
+    let is_fixed = |place: &_| inquiry.question.varied.binary_search(place).is_err();
+    let fixed = net
+        .places()
+        .filter(is_fixed)
+        .map(|p| p.equals(inquiry.question.net.initial_marking()[p.index()]));
+    let (mut terms, all) = (Terms::new(), Vec::from_iter(net.places()));
+    let fixed = terms.lower(&net, &Formula::And(fixed.collect()), meter)?;
+    let condition = terms.import(&inquiry.terms, inquiry.question.condition, meter)?;
+    let start = terms.and([fixed, condition]);
+    let question = Question::of_values(&net, &all, Term::TRUE, terms.until(Term::TRUE, start));
+    let back = &mut Inquiry::new(question, terms, meter)?;
+    back.question.with_sums = inquiry.question.with_sums;
     let mut back_tasks = Tasks::new(back);
-    if inquiry.with_sums {
-        let structure = Structure::new(inquiry.net, inquiry.start_of_runs(), meter)?;
+    if inquiry.question.with_sums {
+        let structure = Structure::new(inquiry.question.net, inquiry.start_of_runs(), meter)?;
         let equations = structure
             .invariants
             .iter()

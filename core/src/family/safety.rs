@@ -13,7 +13,7 @@ use super::points::transfer::never_blocking;
 use crate::budget::{Meter, Metered};
 use crate::check::{Checker, Method, Trace};
 use crate::engines::diagram::Set;
-use crate::formula::{Formula, Node, Term};
+use crate::formula::{Node, Term};
 use crate::id::PlaceId;
 use crate::net::Net;
 use crate::structure::Start;
@@ -22,9 +22,11 @@ use crate::structure::Start;
 const TURNS_FOR_A_RUN: u64 = 4;
 
 pub(super) struct Safety<'s> {
-    /// `AG f`, and `EF !f` for the checker.
+    /// `AG f`.
     root: Term,
-    violation: Formula,
+    /// `!f` and `EF !f`, among the checker's terms.
+    goal: Term,
+    violation: Term,
     start: Start,
     /// It keeps its work from turn to turn.
     checker: Checker<'s>,
@@ -37,15 +39,17 @@ impl<'s> Safety<'s> {
         shelf: &'s OnceCell<Net>,
         meter: &Meter,
     ) -> Metered<Option<Self>> {
-        let (net, root) = (inquiry.net, inquiry.root);
+        let (net, root) = (inquiry.question.net, inquiry.root);
         let Node::Until { hold: Term::TRUE, goal } = inquiry.terms[root] else { return Ok(None) };
         let goal = spell_out(&mut inquiry.terms, net, goal, meter)?;
         if !root.is_negated() || inquiry.terms.depth(goal) > 0 {
             return Ok(None);
         }
-        let (start, violation) = (inquiry.start_of_runs(), Formula::ef(inquiry.terms.raise(goal)));
-        let checker = Checker::new(shelf.get_or_init(|| start.with_sources(net)), Method::Auto);
-        Ok(Some(Self { root, violation, start, checker }))
+        let (start, violation) = (inquiry.start_of_runs(), inquiry.terms.until(Term::TRUE, goal));
+        let mut checker = Checker::new(shelf.get_or_init(|| start.with_sources(net)), Method::Auto);
+        let goal = checker.import(&inquiry.terms, goal, meter)?;
+        let violation = checker.import(&inquiry.terms, violation, meter)?;
+        Ok(Some(Self { root, goal, violation, start, checker }))
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -59,24 +63,23 @@ impl<'s> Safety<'s> {
         steps: u64,
         meter: &Meter,
     ) -> Metered<bool> {
-        let Self { checker, violation, start, .. } = self;
-        let Some(verdict) = meter.attempt(steps, || checker.check_metered(violation, meter))?
-        else {
+        let Self { checker, goal, violation, start, .. } = self;
+        let Some(verdict) = meter.attempt(steps, || checker.decide(*violation, meter))? else {
             return Ok(false);
         };
         if !verdict.holds {
             inquiry.learn_true(self.root, Set::EVERYTHING, meter)?;
             return Ok(true);
         }
-        let never_blocks = never_blocking(inquiry.net);
+        let never_blocks = never_blocking(inquiry.question.net);
         if !start.varied.iter().all(|place| never_blocks[place.index()]) {
             return Ok(true);
         }
         let steps = steps.saturating_mul(TURNS_FOR_A_RUN);
-        let Some(trace) = meter.lend(steps, |budget| checker.trace(violation, budget))? else {
+        let Some(trace) = meter.attempt(steps, || checker.reach(*goal, meter))? else {
             return Ok(false);
         };
-        if let Some(marking) = trace.and_then(|trace| self.start_of(&trace, inquiry.net)) {
+        if let Some(marking) = trace.and_then(|trace| self.start_of(&trace, inquiry.question.net)) {
             learn_failure(inquiry, self.root, &marking, meter)?;
         }
         Ok(true)

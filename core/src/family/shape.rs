@@ -16,10 +16,10 @@ pub(super) struct Shape<'n> {
 
 impl<'n> Shape<'n> {
     pub(super) fn of(inquiry: &Inquiry<'n>, meter: &Meter) -> Metered<Self> {
-        let structure = Structure::new(inquiry.net, inquiry.start_of_runs(), meter)?;
+        let structure = Structure::new(inquiry.question.net, inquiry.start_of_runs(), meter)?;
         let (varied, mut flows) = (&structure.start.varied, Vec::<Vec<_>>::new());
         if !varied.is_empty() {
-            let all = Invariants::find(inquiry.net, &structure.transitions, meter)?;
+            let all = Invariants::find(inquiry.question.net, &structure.transitions, meter)?;
             flows.extend(all.iter().map(|flow| flow.terms().to_vec()));
             flows.retain(|flow| flow.iter().any(|term| varied.binary_search(&term.0).is_ok()));
         }

@@ -4,16 +4,18 @@
 use alloc::vec::Vec;
 
 use super::constants::Constants;
-use super::inquiry::{Inquiry, Subject};
+use super::inquiry::Inquiry;
+use super::ladder::Ladder;
 use super::ladder::lifted::Lifted;
 use super::ladder::narrow::narrowed;
-use super::ladder::{Ladder, Reach};
 use super::learner::Learner;
 use super::learner::guesses;
 use super::points::Points;
+use super::question::AnswerOver;
 use super::shape::Shape;
 use super::space::tracked::Guess;
 use crate::budget::{Meter, Metered, Unknown};
+use crate::solver::Domain;
 
 /// The steps of one share in the first round. Each round doubles them.
 const FIRST_TURN: u64 = 4_000;
@@ -48,22 +50,22 @@ enum Task {
     Sources,
     Points,
     Learn,
-    Climb(Reach, Sums),
+    Climb(Domain, Sums),
 }
 
 /// The tasks in their order, with their shares of a round.
 const TASKS: [(Task, u64); 11] = [
     (Task::Equation, 2),
-    (Task::Climb(Reach::Exact, Sums::None), 8),
-    (Task::Climb(Reach::Grown, Sums::None), 6),
-    (Task::Climb(Reach::Everywhere, Sums::None), 3),
-    (Task::Climb(Reach::Grown, Sums::Formula), 6),
-    (Task::Climb(Reach::Everywhere, Sums::Formula), 2),
+    (Task::Climb(Domain::Reachable, Sums::None), 8),
+    (Task::Climb(Domain::CareSet, Sums::None), 6),
+    (Task::Climb(Domain::All, Sums::None), 3),
+    (Task::Climb(Domain::CareSet, Sums::Formula), 6),
+    (Task::Climb(Domain::All, Sums::Formula), 2),
     (Task::Points, 5),
     (Task::Sources, 2),
     (Task::Learn, 6),
-    (Task::Climb(Reach::Grown, Sums::Learnt), 12),
-    (Task::Climb(Reach::Grown, Sums::Flows), 2),
+    (Task::Climb(Domain::CareSet, Sums::Learnt), 12),
+    (Task::Climb(Domain::CareSet, Sums::Flows), 2),
 ];
 
 pub(super) struct Tasks<'n> {
@@ -94,7 +96,8 @@ impl<'n> Tasks<'n> {
             last_round: u32::MAX,
             shape: None,
             ladders: Default::default(),
-            points: (inquiry.subject == Subject::Values).then(|| Points::new(inquiry.net)),
+            points: (inquiry.question.over == AnswerOver::Values)
+                .then(|| Points::new(inquiry.question.net)),
             learner: None,
             hints: Vec::new(),
             constants: Constants::default(),
@@ -153,7 +156,7 @@ impl<'n> Tasks<'n> {
                 }
                 _ => Ok(()),
             },
-            Task::Climb(reach, sums) => self.climb(index, (reach, sums), inquiry, meter),
+            Task::Climb(domain, sums) => self.climb(index, (domain, sums), inquiry, meter),
         };
         // The analysis of the net cannot be taken up again, so it gets a long turn.
         let steps = if task == Task::Equation { steps * 8 } else { steps };
@@ -171,15 +174,13 @@ impl<'n> Tasks<'n> {
     fn shares(&self, task: Task, usual: u64) -> u64 {
         match task {
             // Over all markings, finer grids only follow the formula's own sums in stairs.
-            Task::Climb(Reach::Everywhere, Sums::None) if self.has_outlived_plain_grids() => {
+            Task::Climb(Domain::All, Sums::None) if self.has_outlived_plain_grids() => {
                 (self.round >= LATE_ROUND).into()
             }
-            Task::Climb(Reach::Everywhere, Sums::Formula) if self.has_outlived_plain_grids() => {
-                2 * usual
-            }
+            Task::Climb(Domain::All, Sums::Formula) if self.has_outlived_plain_grids() => 2 * usual,
             _ if self.learnt().is_empty() => usual,
             Task::Learn => 2 * usual,
-            Task::Climb(Reach::Everywhere | Reach::Grown, Sums::None) | Task::Points => {
+            Task::Climb(Domain::All | Domain::CareSet, Sums::None) | Task::Points => {
                 usual.div_ceil(3)
             }
             _ => usual,
@@ -189,7 +190,7 @@ impl<'n> Tasks<'n> {
     /// Whether the formula has sums, and the first grids without them are done.
     fn has_outlived_plain_grids(&self) -> bool {
         let ladder = |sums| {
-            let at = TASKS.iter().position(|row| row.0 == Task::Climb(Reach::Everywhere, sums))?;
+            let at = TASKS.iter().position(|row| row.0 == Task::Climb(Domain::All, sums))?;
             self.ladders[at].as_ref().map(|(ladder, _)| ladder)
         };
         ladder(Sums::Formula).is_some()
@@ -199,11 +200,14 @@ impl<'n> Tasks<'n> {
     fn applies(&self, task: Task, inquiry: &Inquiry) -> bool {
         let is_finite = inquiry.start.iter().all(|range| range.1.is_some());
         // From all markings, all markings are reached.
-        let is_everywhere =
-            inquiry.net.places().all(|p| inquiry.start[p.index()] == (0, inquiry.net.capacity(p)));
-        let is_all_varied = inquiry.varied.len() == inquiry.start.len();
+        let is_everywhere = inquiry
+            .question
+            .net
+            .places()
+            .all(|p| inquiry.start[p.index()] == (0, inquiry.question.net.capacity(p)));
+        let is_all_varied = inquiry.question.varied.len() == inquiry.start.len();
         let is_tiny = inquiry.start.len() <= FEW_PLACES;
-        let with_sums = inquiry.with_sums;
+        let with_sums = inquiry.question.with_sums;
         let exact = self
             .ladders
             .iter()
@@ -215,18 +219,18 @@ impl<'n> Tasks<'n> {
             Task::Points => self.points.is_some() && (!is_all_varied || is_tiny || is_finite),
             Task::Learn => with_sums && self.learner.is_some() && !is_finite,
             Task::Climb(_, sums) if sums != Sums::None && !with_sums => false,
-            Task::Climb(Reach::Exact, _) => is_finite,
+            Task::Climb(Domain::Reachable, _) => is_finite,
             // A monitor is the smaller for each marking that its scope leaves out.
-            Task::Climb(Reach::Everywhere, _) => {
-                inquiry.subject == Subject::Values || self.round >= LATE_ROUND
+            Task::Climb(Domain::All, _) => {
+                inquiry.question.over == AnswerOver::Values || self.round >= LATE_ROUND
             }
-            Task::Climb(Reach::Grown, Sums::None | Sums::Formula) => {
-                !is_all_varied || inquiry.subject != Subject::Values
+            Task::Climb(Domain::CareSet, Sums::None | Sums::Formula) => {
+                !is_all_varied || inquiry.question.over != AnswerOver::Values
             }
-            Task::Climb(Reach::Grown, Sums::Flows) if is_all_varied => {
+            Task::Climb(Domain::CareSet, Sums::Flows) if is_all_varied => {
                 is_tiny || self.round >= LATE_ROUND
             }
-            Task::Climb(Reach::Grown, _) => true,
+            Task::Climb(Domain::CareSet, _) => true,
         }
     }
 
@@ -245,7 +249,7 @@ impl<'n> Tasks<'n> {
             slot => {
                 let shape = slot.insert(Shape::of(inquiry, meter)?);
                 self.learner = Learner::new(inquiry, &shape.structure);
-                if inquiry.with_sums {
+                if inquiry.question.with_sums {
                     inquiry.space.ideas = guesses::of_flows(inquiry, shape);
                 }
                 shape
@@ -266,7 +270,7 @@ impl<'n> Tasks<'n> {
     fn climb(
         &mut self,
         index: usize,
-        (reach, sums): (Reach, Sums),
+        (domain, sums): (Domain, Sums),
         inquiry: &mut Inquiry,
         meter: &Meter,
     ) -> Metered<()> {
@@ -296,8 +300,7 @@ impl<'n> Tasks<'n> {
         };
         let (slot, round) = (&mut self.ladders[index], self.round);
         slot.take_if(|(ladder, old)| {
-            let is_stuck =
-                reach == Reach::Everywhere && round == NARROWING_ROUND && ladder.is_coarse();
+            let is_stuck = domain == Domain::All && round == NARROWING_ROUND && ladder.is_coarse();
             !ladder.is_exact()
                 && (is_stuck
                     || *old != guesses
@@ -306,19 +309,19 @@ impl<'n> Tasks<'n> {
         if slot.is_none() {
             let mut order = match &inquiry.order {
                 Some(order)
-                    if inquiry.varied.len() == bounds.len()
-                        || inquiry.subject != Subject::Values =>
+                    if inquiry.question.varied.len() == bounds.len()
+                        || inquiry.question.over != AnswerOver::Values =>
                 {
                     order.clone()
                 }
-                _ => shape.structure.order(reach == Reach::Grown, meter)?,
+                _ => shape.structure.order(domain == Domain::CareSet, meter)?,
             };
-            if reach == Reach::Everywhere && round >= NARROWING_ROUND {
+            if domain == Domain::All && round >= NARROWING_ROUND {
                 order = narrowed(order, inquiry, NARROWING_STEPS, meter)?;
             }
             meter.spend(4 * (1 + guesses.len()) * shape.structure.transitions.len())?;
             let lifted = Lifted::new(&shape.structure, &guesses).ok_or(Unknown::Overflow)?;
-            *slot = Some((Ladder::new(reach, lifted, &order, bounds), guesses));
+            *slot = Some((Ladder::new(domain, lifted, &order, bounds), guesses));
         }
         slot.iter_mut().try_for_each(|(ladder, _)| ladder.climb(inquiry, shape, meter))
     }

@@ -245,7 +245,9 @@ fn the_essential_transitions_give_the_same_values() {
         let net = &small.with_only(&small.transitions().cycle().take(24).collect::<Vec<_>>());
         let (formula, varied) = (random::formula(&mut rng, net, 3), random::place(&mut rng, net));
         let meter = &Meter::new(&Budget::unlimited());
-        let Some((reduced, same)) = crate::reduction::essential(net, &[varied], &formula, meter)
+        let mut terms = Terms::new();
+        let root = terms.lower(net, &formula, meter).unwrap();
+        let Some(reduced) = crate::reduction::essential(net, &[varied], (&terms, root), meter)
         else {
             continue;
         };
@@ -254,7 +256,7 @@ fn the_essential_transitions_give_the_same_values() {
             let mut marking = net.initial_marking().to_vec();
             marking[varied.index()] = count;
             assert_eq!(
-                value(&reduced, &same, &marking),
+                value(&reduced, &terms.raise(root), &marking),
                 value(net, &formula, &marking),
                 "seed {seed}"
             );

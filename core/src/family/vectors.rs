@@ -6,8 +6,9 @@ use crate::budget::{Meter, Metered};
 use crate::engines::Engine;
 use crate::engines::diagram::Store;
 use crate::engines::vectors::Vectors;
+use crate::formula::Terms;
 use crate::id::PlaceId;
-use crate::solver::{Bracket, Ladder};
+use crate::solver::{AllMarkings, Bracket, Pass, refine};
 
 /// Goes from grid to grid until nothing is open, or what is known after one `suffices`.
 pub(super) fn climb<const N: usize>(
@@ -15,11 +16,14 @@ pub(super) fn climb<const N: usize>(
     meter: &Meter,
     mut suffices: impl FnMut(&mut Inquiry) -> Metered<bool>,
 ) -> Metered<()> {
-    let (net, root) = (inquiry.net, inquiry.root);
+    let (net, root) = (inquiry.question.net, inquiry.root);
     let engine = &mut Vectors::<N>::new(net)?;
-    let mut ladder = Ladder::new(engine, net, &inquiry.terms.raise(root), meter)?;
+    let mut terms = Terms::new();
+    let root = terms.import(&inquiry.terms, root, meter)?;
+    let mut all = AllMarkings::new(engine, net, (&terms, root), meter)?;
     let mut family = engine.everything();
-    for place in net.places().filter(|place| inquiry.varied.binary_search(place).is_err()) {
+    for place in net.places().filter(|place| inquiry.question.varied.binary_search(place).is_err())
+    {
         let count = net.initial_marking()[place.index()];
         let enough = engine.at_least(place, count, meter)?;
         family = engine.intersection(&family, &enough, meter)?;
@@ -28,9 +32,11 @@ pub(super) fn climb<const N: usize>(
             family = engine.difference(&family, &above, meter)?;
         }
     }
-    while !inquiry.is_settled() {
-        let Bracket { certain, possible } =
-            meter.holding(inquiry.bytes(), || ladder.next_grid(engine))?;
+    if inquiry.is_settled() {
+        return Ok(());
+    }
+    refine(&mut all, |all| {
+        let Bracket { certain, possible } = meter.holding(inquiry.bytes(), || all.pass(engine))?;
         let mut store = Store::new();
         let mut side = |set| {
             let set = engine.intersection(set, &family, meter)?;
@@ -43,9 +49,7 @@ pub(super) fn climb<const N: usize>(
             meter,
         )?;
         inquiry.close_by(Bracket { certain, possible }, meter)?;
-        if suffices(inquiry)? {
-            break;
-        }
-    }
-    Ok(())
+        let is_done = suffices(inquiry)? || inquiry.is_settled();
+        Ok(if is_done { Pass::Finished(()) } else { Pass::Exhausted })
+    })
 }

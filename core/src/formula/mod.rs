@@ -1,9 +1,14 @@
 //! CTL formulas over a net's places and transitions.
 
+mod lower;
+mod node;
 mod reduce;
 mod remainder;
+mod rewrite;
 mod sum;
 mod term;
+#[cfg(test)]
+mod tests;
 
 use alloc::boxed::Box;
 use alloc::vec;
@@ -12,10 +17,11 @@ use core::ops::{BitAnd, BitOr, Not};
 
 use crate::id::TransitionId;
 
+pub(crate) use node::{Node, Operators};
 pub use remainder::Remainder;
 pub use sum::{Comparison, Sum};
 pub(crate) use sum::{normalise, weighted_sum};
-pub(crate) use term::{Node, Term, Terms};
+pub(crate) use term::{Memo, Term, Terms};
 
 /// A CTL formula.
 ///

@@ -3,10 +3,7 @@
 
 use alloc::vec::Vec;
 
-use super::term::{Node, Term, Terms};
-use super::{Comparison, Remainder, normalise};
-use crate::budget::{Meter, Metered};
-use crate::hash::HashMap;
+use super::{Comparison, Node, Remainder, Term, Terms, normalise};
 
 impl Terms {
     pub(crate) fn atom(&mut self, mut comparison: Comparison) -> Term {
@@ -191,44 +188,17 @@ impl Terms {
         if reduced == goal { goal } else { self.last_step(reduced, on_some_run) }
     }
 
-    /// `term` with each operand replaced by `replace` of it.
-    pub(crate) fn rebuild(&mut self, term: Term, replace: impl Fn(Term) -> Term) -> Term {
-        let rebuilt = match self[term] {
-            ref node if node.operands().all(|operand| replace(operand) == operand) => return term,
-            Node::True | Node::Atom(_) | Node::Remainder(_) => return term,
-            Node::Control(ref operands) => {
-                let goals = operands[1..].iter().map(|&goal| replace(goal)).collect();
-                self.control(replace(operands[0]), goals)
-            }
-            Node::And(ref operands) => {
-                let operands: Vec<Term> = operands.iter().map(|&t| replace(t)).collect();
-                self.and(operands)
-            }
-            Node::Next(operand) => self.next(replace(operand)),
-            Node::Until { hold, goal } => self.until(replace(hold), replace(goal)),
-            Node::Release { release, hold } => self.release(replace(release), replace(hold)),
-        };
-        rebuilt.negate_if(term.is_negated())
-    }
-
-    /// `root` with each term without sign replaced for which `replace` has another.
-    pub(crate) fn substitute(
-        &mut self,
-        root: Term,
-        replace: impl Fn(Term) -> Option<Term>,
-        meter: &Meter,
-    ) -> Metered<Term> {
-        let mut new: HashMap<Term, Term> = HashMap::default();
-        let of = |new: &HashMap<Term, Term>, term: Term| {
-            new[&term.positive()].negate_if(term.is_negated())
-        };
-        for term in self.below(root) {
-            meter.spend(1)?;
-            let rebuilt =
-                replace(term).unwrap_or_else(|| self.rebuild(term, |operand| of(&new, operand)));
-            let again = replace(rebuilt.positive()).map(|t| t.negate_if(rebuilt.is_negated()));
-            new.insert(term, again.unwrap_or(rebuilt));
+    /// The term of any operator, reduced.
+    pub(crate) fn reduced(&mut self, node: Node) -> Term {
+        match node {
+            Node::True => Term::TRUE,
+            Node::Atom(comparison) => self.atom(comparison),
+            Node::Remainder(remainder) => self.remainder(remainder),
+            Node::And(operands) => self.and(operands),
+            Node::Next(operand) => self.next(operand),
+            Node::Until { hold, goal } => self.until(hold, goal),
+            Node::Release { release, hold } => self.release(release, hold),
+            Node::Control(operands) => self.control(operands[0], operands[1..].to_vec()),
         }
-        Ok(of(&new, root))
     }
 }

@@ -26,7 +26,7 @@ mod transitions;
 use alloc::vec::Vec;
 
 use crate::budget::{Meter, Metered};
-use crate::formula::{Formula, Term, Terms};
+use crate::formula::{Term, Terms};
 use crate::id::{PlaceId, TransitionId};
 use crate::net::Net;
 use crate::structure::Start;
@@ -153,7 +153,7 @@ pub(crate) fn is_reachability(terms: &Terms, root: Term) -> bool {
 }
 
 /// Applies the rules until none changes anything. `most` gives the bounds of places that are known.
-/// `None` says that no rule holds for the formula, as it has a `controllable`.
+/// `None` says that no rule is proved for an operator of the formula.
 pub(crate) fn reduce(
     net: &Net,
     most: impl Fn(PlaceId) -> Option<u32>,
@@ -196,15 +196,15 @@ fn essential_transitions(
     Ok(draft.live().map(|(index, _)| TransitionId::new(index as u32)).collect())
 }
 
-/// A net with the same places and fewer transitions, and a formula that has there the value that
-/// `formula` has in `net`, in each marking in which only the `varied` places differ from the
-/// initial one. It is `None` if all transitions matter, or if the net is too small to gain.
+/// A net with the same places and fewer transitions. There `root` has the value that it has in
+/// `net`, in each marking in which only the `varied` places differ from the initial one. It is
+/// `None` if all transitions matter, or if the net is too small to gain.
 pub(crate) fn essential(
     net: &Net,
     varied: &[PlaceId],
-    formula: &Formula,
+    (terms, root): (&Terms, Term),
     meter: &Meter,
-) -> Option<(Net, Formula)> {
+) -> Option<Net> {
     const FEW_TRANSITIONS: usize = 20;
     if net.transitions().len() <= FEW_TRANSITIONS {
         return None;
@@ -212,10 +212,8 @@ pub(crate) fn essential(
     let mut start = Start { marking: net.initial_marking().to_vec(), varied: varied.to_vec() };
     varied.iter().for_each(|place| start.marking[place.index()] = 0);
     // Whatever fails here fails again for the caller, who then says why.
-    let mut terms = Terms::new();
-    let root = terms.lower(net, formula, meter).ok()?;
-    let kept = essential_transitions(net, &start, (&terms, root), meter).ok()?;
-    (kept.len() < net.transitions().len()).then(|| (net.with_only(&kept), terms.raise(root)))
+    let kept = essential_transitions(net, &start, (terms, root), meter).ok()?;
+    (kept.len() < net.transitions().len()).then(|| net.with_only(&kept))
 }
 
 impl Draft {

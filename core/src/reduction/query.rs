@@ -7,12 +7,15 @@ use core::num::NonZeroU32;
 use super::Need;
 use super::draft::{Draft, Fate, Link, NO_LIMIT, Place};
 use crate::budget::{Meter, Metered, Unknown};
-use crate::formula::{Comparison, Node, Remainder, Term, Terms};
+use crate::formula::{Comparison, Memo, Node, Operators, Remainder, Term, Terms};
 use crate::hash::{HashMap, HashSet};
 use crate::id::PlaceId;
 
 /// The steps for entering one term in a new table.
 const STEPS_PER_TERM: usize = 6;
+
+/// The operators for which the rules are proved.
+const OPERATORS: Operators = Operators::CTL.with(Operators::REMAINDER);
 
 /// A kind of formula. Each includes what `!` and `&&` make of such formulas and of atoms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +35,9 @@ pub(super) enum Class {
 
 impl Class {
     pub(super) fn of(terms: &Terms, root: Term) -> Self {
+        if !terms.uses_only(root, OPERATORS) {
+            return Self::Everything;
+        }
         let goal = |question: Term| match terms[question] {
             Node::Until { hold: Term::TRUE, goal } => Some(goal),
             _ => None,
@@ -74,7 +80,7 @@ pub(super) struct Query {
 }
 
 impl Query {
-    /// `None` if the formula has a `controllable`.
+    /// `None` if the formula has an operator for which no rule is proved.
     pub(super) fn new(
         terms: &Terms,
         root: Term,
@@ -82,7 +88,7 @@ impl Query {
         places: usize,
         meter: &Meter,
     ) -> Metered<Option<Self>> {
-        if terms.below(root).into_iter().any(|term| matches!(terms[term], Node::Control(_))) {
+        if !terms.uses_only(root, OPERATORS) {
             return Ok(None);
         }
         let (terms, root) = translate(terms, root, need, Image::of, meter)?;
@@ -169,26 +175,12 @@ impl Draft {
         meter.spend(self.places.len() / 8)?;
         // Some rules move the initial marking on, so the atoms that speak of it are read now.
         let marking: Vec<u32> = self.places.iter().map(|place| place.tokens).collect();
-        root = at_start(&mut terms, root, &marking);
+        root = terms.read_atoms(root, &marking, &mut Memo::default());
         let class = self.query.class;
         self.query = Query { is_stale: false, ..Query::of(terms, root, need, self.places.len()) };
         self.changes += u64::from(class != self.query.class);
         Ok(())
     }
-}
-
-/// `term` with the atoms outside its temporal operators read in `marking`.
-fn at_start(terms: &mut Terms, term: Term, marking: &[u32]) -> Term {
-    let read = match terms[term].clone() {
-        Node::Atom(atom) => Term::constant(atom.holds(marking)),
-        Node::Remainder(atom) => Term::constant(atom.holds(marking)),
-        Node::And(parts) => {
-            let parts: Vec<_> = parts.iter().map(|&part| at_start(terms, part, marking)).collect();
-            terms.and(parts)
-        }
-        _ => term.positive(),
-    };
-    read.negate_if(term.is_negated())
 }
 
 /// What takes the place of a place: a constant, plus the tokens of a place within some bounds.
@@ -221,37 +213,27 @@ fn translate(
     image: impl Fn(PlaceId) -> Image,
     meter: &Meter,
 ) -> Metered<(Terms, Term)> {
-    let (mut terms, mut images) = (Terms::new(), HashMap::<Term, Term>::default());
+    let (mut terms, mut images) = (Terms::new(), Memo::default());
     for term in old.below(root) {
         meter.spend(STEPS_PER_TERM + old[term].operands().count())?;
         meter.fits(terms.bytes())?;
-        let new = |operand: Term| images[&operand.positive()].negate_if(operand.is_negated());
-        let stays = need == Need::Trace && term == root.positive();
-        let translated = match old[term] {
-            Node::True => Term::TRUE,
-            Node::Atom(ref atom) => {
+        let translated = match old[term].map(|operand| operand.image(&images)) {
+            Node::Atom(atom) => {
                 meter.spend(atom.terms.len())?;
-                comparison(&mut terms, atom, &image).ok_or(Unknown::Overflow)?
+                comparison(&mut terms, &atom, &image).ok_or(Unknown::Overflow)?
             }
-            Node::Remainder(ref atom) => terms.remainder(remainder(atom, &image)),
-            Node::And(ref parts) => terms.and(parts.iter().map(|&part| new(part))),
-            Node::Next(operand) if stays => terms.as_given(Node::Next(new(operand))),
-            Node::Next(operand) => terms.next(new(operand)),
-            Node::Until { hold, goal } if stays => {
-                terms.as_given(Node::Until { hold: new(hold), goal: new(goal) })
+            Node::Remainder(atom) => terms.remainder(remainder(&atom, &image)),
+            operator @ (Node::Next(_) | Node::Until { .. } | Node::Release { .. })
+                if need == Need::Trace && term == root.positive() =>
+            {
+                terms.as_given(operator)
             }
-            Node::Until { hold, goal } => terms.until(new(hold), new(goal)),
-            Node::Release { release, hold } if stays => {
-                terms.as_given(Node::Release { release: new(release), hold: new(hold) })
-            }
-            Node::Release { release, hold } => terms.release(new(release), new(hold)),
-            Node::Control(ref parts) => {
-                terms.control(new(parts[0]), parts[1..].iter().map(|&goal| new(goal)).collect())
-            }
+            operator @ (Node::True | Node::And(_) | Node::Next(_) | Node::Control(_))
+            | operator @ (Node::Until { .. } | Node::Release { .. }) => terms.reduced(operator),
         };
         images.insert(term, translated);
     }
-    Ok((terms, images[&root.positive()].negate_if(root.is_negated())))
+    Ok((terms, root.image(&images)))
 }
 
 /// The image of a comparison, which is a constant if the places' bounds decide it.

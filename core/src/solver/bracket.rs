@@ -239,4 +239,8 @@ impl<S> Bracket<S> {
             Side::Possible => &self.possible,
         }
     }
+
+    pub(crate) fn sides_mut(&mut self) -> [&mut S; 2] {
+        [&mut self.certain, &mut self.possible]
+    }
 }

@@ -4,26 +4,28 @@
 //! the truth and `possible` around it: the first is rounded down to the grid and the second up.
 //! When the two meet, the bracket is *closed* and the set is exact for every marking, however large.
 
+mod all_markings;
 mod bracket;
 mod control;
 mod drain;
 mod feedback;
 mod fixpoint;
-mod ladder;
+mod refine;
 mod solution;
 
 use alloc::vec::Vec;
 
-use crate::budget::{Budget, Meter, Unknown};
+use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::engines::diagram::{Diagram, Groups};
 use crate::engines::vectors::Vectors;
-use crate::formula::Formula;
+use crate::formula::{Formula, Term, Terms};
 use crate::net::Net;
 use crate::reduction::essential;
-use ladder::{check_on, solve_on};
+use all_markings::{check_on, solve_on};
 
+pub(crate) use all_markings::AllMarkings;
 pub(crate) use bracket::{Bracket, Brackets, Effort, Evaluator, Universe};
-pub(crate) use ladder::Ladder;
+pub(crate) use refine::{Domain, Pass, Refinement, refine};
 pub use solution::Solution;
 
 /// Finds every marking of `net` that satisfies `formula`, with the diagram engine.
@@ -48,12 +50,20 @@ pub use solution::Solution;
 /// It recurses along the places: allow about 1 KB of stack for each.
 pub fn solve(net: &Net, formula: &Formula, budget: &Budget) -> Solution {
     let meter = &Meter::new(budget);
-    let smaller = essential(net, &net.places().collect::<Vec<_>>(), formula, meter);
-    let (net, formula) = smaller.as_ref().map_or((net, formula), |(net, formula)| (net, formula));
-    match Groups::of(net).order(2, meter) {
-        Ok(order) => solve_on(&mut Diagram::new(net, order), net, formula, meter),
-        Err(why) => Solution::nothing_known(net, why),
-    }
+    let solved = lowered(net, formula, meter).and_then(|(terms, root)| {
+        let smaller = essential(net, &net.places().collect::<Vec<_>>(), (&terms, root), meter);
+        let net = smaller.as_ref().unwrap_or(net);
+        let order = Groups::of(net).order(2, meter)?;
+        Ok(solve_on(&mut Diagram::new(net, order), net, (&terms, root), meter))
+    });
+    solved.unwrap_or_else(|why| Solution::nothing_known(net, why))
+}
+
+#[inline(never)]
+fn lowered(net: &Net, formula: &Formula, meter: &Meter) -> Metered<(Terms, Term)> {
+    let mut terms = Terms::new();
+    let root = terms.lower(net, formula, meter)?;
+    Ok((terms.into_finished(), root))
 }
 
 /// Finds every marking of `net` that satisfies `formula`, with symbolic vectors of `N` places.
@@ -91,7 +101,9 @@ pub fn check_with_vectors<const N: usize>(
     formula: &Formula,
     budget: &Budget,
 ) -> Result<bool, Unknown> {
-    check_on(&mut Vectors::<N>::new(net)?, net, formula, &Meter::new(budget))
+    let (engine, meter) = (&mut Vectors::<N>::new(net)?, &Meter::new(budget));
+    let (terms, root) = lowered(net, formula, meter)?;
+    check_on(engine, net, (&terms, root), meter)
 }
 
 /// What a run of the vectors engine took.
@@ -114,7 +126,10 @@ pub fn measure_with_vectors<const N: usize>(
     // Borrowed where it stands: a move would put the engine on the stack twice.
     match &mut Vectors::<N>::new(net) {
         Ok(engine) => {
-            let solution = solve_on(engine, net, formula, meter);
+            let solution = match &lowered(net, formula, meter) {
+                Ok((terms, root)) => solve_on(engine, net, (terms, *root), meter),
+                Err(why) => Solution::nothing_known(net, *why),
+            };
             (solution, Usage { peak_vectors: engine.peak(), steps: meter.spent() })
         }
         Err(why) => (Solution::nothing_known(net, *why), Usage::default()),

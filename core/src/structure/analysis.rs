@@ -31,6 +31,11 @@ pub(crate) struct Structure<'n> {
 }
 
 impl<'n> Structure<'n> {
+    /// The net, the transitions that may fire, and those that may fire infinitely often.
+    pub(crate) fn moves(&self) -> (&'n Net, &[TransitionId], &[TransitionId]) {
+        (self.net, &self.transitions, &self.recurrent)
+    }
+
     /// Analyses a net in one go. A [`Survey`] does it bit by bit.
     pub(crate) fn new(net: &'n Net, start: Start, meter: &Meter) -> Metered<Self> {
         Survey::new(net, start).finish(net, meter)

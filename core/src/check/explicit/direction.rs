@@ -41,6 +41,7 @@ impl<'a> Aim<'a> {
             (Node::True, false) => Self::Nothing,
             (Node::True, true) => Self::Any(Parts(&[], false)),
             (Node::Atom(_) | Node::Remainder(_), _) => Self::Literal,
+            (Node::And(_), _) if terms.is_highly_shared(term) => Self::Nothing,
             (Node::And(operands), false) => Self::All(Parts(operands, false)),
             (Node::And(operands), true) => Self::Any(Parts(operands, true)),
             (Node::Next(Term::TRUE), true) => Self::Deadlock,

@@ -27,6 +27,7 @@ impl Explorer<'_> {
                 cursor.touch(atom.terms.len());
                 atom.holds(cursor.marking())
             }
+            Node::And(_) if terms.is_highly_shared(term) => return None,
             Node::And(ref operands) => all(operands.iter().map(|&part| self.glance(part)))?,
             Node::Next(Term::TRUE) => !cursor.is_dead(),
             _ => self.look_up(term.positive()).or_else(|| self.without_moving(term.positive()))?,

@@ -8,7 +8,7 @@ use super::direction::Aim;
 use super::table::Status;
 use super::{Explorer, Givens, Purpose, Quest};
 use crate::budget::Metered;
-use crate::formula::{Node, Term};
+use crate::formula::{Node, Operators, Term};
 use crate::structure::{StateEquation, may_fire, recurrent};
 
 /// Setting the state equation up and solving it once takes at least as long as this many plans.
@@ -36,7 +36,7 @@ impl Explorer<'_> {
                 Ok(false)
             }
             // Numbering the marking costs more than some steps ahead do.
-            _ if !terms.has_fixpoint(term) || !terms.is_plain(term) => {
+            _ if !terms.has_fixpoint(term) || !terms.uses_only(term, Operators::CTL) => {
                 self.prove_operator(term, steps)
             }
             _ => {

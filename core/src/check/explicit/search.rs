@@ -69,7 +69,13 @@ impl Explorer<'_> {
                     (Status::Known(value), ..) => value,
                     (_, Some(quest), _) => self.search_quest(&quest)?,
                     (.., &Node::Next(operand)) => self.search_next(operand)?,
-                    _ => self.and_back(|explorer| explorer.search_control(claim))?,
+                    (.., Node::Control(_)) => {
+                        self.and_back(|explorer| explorer.search_control(claim))?
+                    }
+                    (.., Node::Until { .. } | Node::Release { .. }) => unreachable!("has a quest"),
+                    (.., Node::True | Node::Atom(_) | Node::Remainder(_) | Node::And(_)) => {
+                        unreachable!("is evaluated locally")
+                    }
                 };
                 self.may_grow(0)?;
                 self.work.table.set(claim, here, Status::Known(found));

@@ -21,7 +21,7 @@ use alloc::vec::Vec;
 use super::cursor::{Cursor, Rotation, Shift};
 use super::direction::{Aim, only_shift};
 use super::{Explorer, Quest};
-use crate::formula::Term;
+use crate::formula::{Node, Term};
 use crate::hash::{HashMap, HashSet};
 use crate::id::TransitionId;
 
@@ -213,9 +213,10 @@ impl Explorer<'_> {
             let (mut harmful, mut seen, mut pending) =
                 (HashSet::default(), HashSet::default(), kept.to_vec());
             while let Some(term) = pending.pop() {
-                match Aim::of(terms, term) {
-                    Aim::All(parts) | Aim::Any(parts) => {
-                        pending.extend(parts.iter().filter(|&part| seen.insert(part)))
+                match &terms[term] {
+                    Node::And(parts) => {
+                        let parts = parts.iter().map(|part| part.negate_if(term.is_negated()));
+                        pending.extend(parts.filter(|&part| seen.insert(part)))
                     }
                     _ => {
                         let range = self.helpers(!term);

@@ -7,13 +7,14 @@ use fastrand::Rng;
 use super::{Explorer, Purpose, Quest};
 use crate::budget::{Budget, Meter, Metered};
 use crate::check::board::Board;
-use crate::check::symbolic::{Symbolic, Territory};
+use crate::check::symbolic::Symbolic;
 use crate::check::tests::for_random_formulas;
 use crate::check::tests::judge::{self, Graph};
 use crate::check::tests::random::{self, Shape, seeds};
 use crate::formula::{Formula, Node, Term};
 use crate::id::TransitionId;
 use crate::net::Net;
+use crate::solver::Domain;
 
 /// Does `work` in a reachable marking.
 fn at<T>(
@@ -39,9 +40,9 @@ fn runs_prove_nothing_false() {
     for_random_formulas(300, |board, root, truth, meter, context| {
         // Half of the time the runs have a coarse bracket to look things up in.
         let structure = board.structure.as_mut().unwrap();
-        let mut oracle = Symbolic::new(structure, Territory::Care, meter).unwrap();
+        let mut oracle = Symbolic::new(structure, Domain::CareSet, meter).unwrap();
         meter.slice(3000, || oracle.narrow_all(structure, &board.terms, root, meter)).unwrap();
-        board.symbolic[Territory::Care as usize] = root.is_negated().then_some(oracle);
+        board.symbolic[Domain::CareSet as usize] = root.is_negated().then_some(oracle);
         for &(marking, truth) in truth.iter().step_by(1 + truth.len() / 6) {
             let mut proves = |claim: Term| {
                 at(board, root, marking, meter, |explorer| {

@@ -4,8 +4,7 @@ use crate::budget::{Meter, Metered};
 use crate::engines::diagram::{Diagram, Set};
 use crate::engines::{Engine, Grid};
 use crate::formula::{Term, Terms};
-use crate::hash::HashSet;
-use crate::solver::{Brackets, Effort, Evaluator, Universe};
+use crate::solver::{Effort, Refinement, Universe};
 use crate::structure::Structure;
 
 const EVERYWHERE: Universe<Set> =
@@ -13,13 +12,7 @@ const EVERYWHERE: Universe<Set> =
 
 pub(super) struct Evaluation<'n> {
     pub(super) diagram: Diagram<'n>,
-    known: Brackets<Set>,
-    pub(super) universe: Universe<Set>,
-    /// The grid in hand, once its universe is ready.
-    pub(super) grid: Option<Grid>,
-    pub(super) effort: Effort,
-    /// The terms that have had their turn with this grid and effort.
-    pub(super) done: HashSet<Term>,
+    pub(super) refinement: Refinement<Set>,
     /// Whether the universe is exactly the reachable markings. It then stays for all formulas.
     pub(super) is_reachable_set: bool,
     /// Whether each marking of the reachable set leads back to the initial one, once that is known.
@@ -30,45 +23,38 @@ impl<'n> Evaluation<'n> {
     pub(super) fn new(diagram: Diagram<'n>) -> Self {
         Self {
             diagram,
-            known: Brackets::default(),
-            universe: EVERYWHERE,
-            grid: None,
-            effort: Effort::Plain,
-            done: HashSet::default(),
+            refinement: Refinement::new(EVERYWHERE, Effort::Plain),
             is_reachable_set: false,
             is_reversible: None,
         }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.diagram.bytes() + self.grid.as_ref().map_or(0, Grid::bytes)
+        self.diagram.bytes() + self.refinement.grid.as_ref().map_or(0, Grid::bytes)
     }
 
     pub(super) fn is_ready(&self) -> bool {
-        self.grid.is_some()
+        self.refinement.grid.is_some()
     }
 
     /// Takes `inside`, whose places hold at most `maxima`, as the reachable set.
     pub(super) fn use_reachable_set(&mut self, inside: Set, maxima: &[u32]) {
-        self.diagram.use_grid(self.grid.insert(Grid::exact(maxima)));
-        self.universe = Universe { inside, unreachable: Set::NOTHING, exact: true };
+        self.diagram.use_grid(self.refinement.grid.insert(Grid::exact(maxima)));
+        self.refinement.universe = Universe { inside, unreachable: Set::NOTHING, exact: true };
         self.is_reachable_set = true;
     }
 
     /// Drops all but an exact universe, its dead markings, and `kept`.
     pub(super) fn restart<'a>(
-        &'a mut self,
+        &mut self,
         kept: impl Iterator<Item = &'a mut Set>,
         meter: &Meter,
     ) -> Metered<()> {
-        self.done.clear();
-        if !self.universe.exact {
-            (self.universe, self.grid, self.effort) = (EVERYWHERE, None, Effort::Plain);
-        }
-        self.known.retain(|&term, _| self.universe.exact && term == !Term::DEADLOCK);
-        let sides = self.known.values_mut().flat_map(|b| [&mut b.certain, &mut b.possible]);
-        self.diagram.keep_only(sides.chain(kept).chain([&mut self.universe.inside]), meter)?;
-        if let Some(grid) = &self.grid {
+        let refinement = &mut self.refinement;
+        refinement.restart(EVERYWHERE);
+        refinement.known.retain(|&term, _| refinement.universe.exact && term == !Term::DEADLOCK);
+        refinement.collect_garbage(&mut self.diagram, kept, meter)?;
+        if let Some(grid) = &self.refinement.grid {
             self.diagram.use_grid(grid);
         }
         Ok(())
@@ -76,12 +62,12 @@ impl<'n> Evaluation<'n> {
 
     /// A set in whose reachable markings `term` holds.
     pub(super) fn certain(&self, term: Term) -> Option<Set> {
-        let bracket = self.known.get(&term.positive())?;
+        let bracket = self.refinement.known.get(&term.positive())?;
         Some(if term.is_negated() { !bracket.possible } else { bracket.certain })
     }
 
     pub(super) fn value(&self, term: Term, marking: &[u32]) -> Option<bool> {
-        let bracket = self.known.get(&term.positive())?;
+        let bracket = self.refinement.known.get(&term.positive())?;
         let holds = self.diagram.contains(&bracket.certain, marking);
         let decided = holds
             || bracket.certain == bracket.possible
@@ -103,12 +89,9 @@ impl<'n> Evaluation<'n> {
         meter: &Meter,
     ) -> Metered<()> {
         meter.spend(1)?;
-        if let Some(grid) = self.grid.as_ref().filter(|_| !self.done.contains(&term)) {
-            let Structure { net, transitions, recurrent, .. } = structure;
-            let (engine, universe, effort) = (&mut self.diagram, &self.universe, self.effort);
-            Evaluator { engine, net, grid, universe, transitions, recurrent, effort, meter }
-                .narrow(terms, term, &mut self.known)?;
-            self.done.insert(term);
+        if self.is_ready() && !self.refinement.is_done(term) {
+            self.refinement.narrow(&mut self.diagram, structure.moves(), (terms, term), meter)?;
+            self.refinement.mark_done(term);
         }
         Ok(())
     }

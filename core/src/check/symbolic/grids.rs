@@ -1,85 +1,57 @@
-//! The two territories that climb from coarse grids to fine ones: everywhere, and on care sets.
+//! The two domains that go from coarse grids to fine ones: all markings, and care sets.
 
 use alloc::vec::Vec;
 
 use super::evaluation::Evaluation;
-use crate::budget::{Meter, Metered, Unknown};
+use crate::budget::{Meter, Metered};
 use crate::care::care_set;
 use crate::engines::diagram::Set;
-use crate::engines::{Engine, Grid, Landmarks};
+use crate::engines::{CutPoints, Engine, Grid};
 use crate::formula::{Term, Terms};
-use crate::solver::{Effort, Universe};
+use crate::solver::Universe;
 use crate::structure::Structure;
 
-/// How far the formula in hand has climbed.
-pub(super) struct Grids {
-    k: u32,
-}
-
-impl Grids {
-    pub(super) fn new() -> Self {
-        Self { k: 1 }
-    }
-
-    fn grid(
-        &self,
+impl Evaluation<'_> {
+    fn next_grid(
+        &mut self,
         structure: &Structure,
         terms: &Terms,
         root: Term,
         meter: &Meter,
     ) -> Metered<Grid> {
-        Landmarks::new(structure.net, terms.atoms(root), |place| structure.most(place))
-            .grid(self.k, meter)
+        let cuts = CutPoints::new(structure.net, terms.atoms(root), |place| structure.most(place));
+        let grid = cuts.grid(self.refinement.k, meter)?;
+        self.diagram.use_grid(&grid);
+        Ok(grid)
     }
 
-    /// Makes all markings the universe.
-    pub(super) fn prepare(
-        &self,
-        evaluation: &mut Evaluation,
+    /// Makes all markings the universe of the next grid.
+    pub(super) fn use_all_markings(
+        &mut self,
         structure: &Structure,
         terms: &Terms,
         root: Term,
         meter: &Meter,
     ) -> Metered<()> {
-        let grid = self.grid(structure, terms, root, meter)?;
-        evaluation.diagram.use_grid(&grid);
-        evaluation.universe.exact = structure.net.places().all(|place| grid.axis(place).is_exact());
-        evaluation.grid = Some(grid);
-        Ok(())
-    }
-
-    pub(super) fn try_harder(&mut self, evaluation: &mut Evaluation) -> Metered<()> {
-        evaluation.effort = match evaluation.effort {
-            effort if evaluation.universe.exact => effort,
-            Effort::Plain => Effort::Drain,
-            Effort::Drain if self.k > 1 => Effort::Whole,
-            Effort::Drain | Effort::Whole => {
-                self.k = self.k.checked_mul(2).ok_or(Unknown::Overflow)?;
-                evaluation.grid = None;
-                Effort::Plain
-            }
-        };
+        let grid = self.next_grid(structure, terms, root, meter)?;
+        self.refinement.universe.exact = structure.net.places().all(|p| grid.axis(p).is_exact());
+        self.refinement.grid = Some(grid);
         Ok(())
     }
 }
 
+#[derive(Default)]
 pub(super) struct CareSets {
-    pub(super) grids: Grids,
     /// The care set of each grid so far, for the formulas to come.
     found: Vec<(Grid, Set)>,
 }
 
 impl CareSets {
-    pub(super) fn new() -> Self {
-        Self { grids: Grids::new(), found: Vec::new() }
-    }
-
     pub(super) fn bytes(&self) -> usize {
         self.found.iter().map(|(grid, _)| grid.bytes()).sum()
     }
 
     pub(super) fn restart(&mut self, evaluation: &mut Evaluation, meter: &Meter) -> Metered<()> {
-        self.grids = Grids::new();
         evaluation.restart(self.found.iter_mut().map(|(_, set)| set), meter)
     }
 
@@ -92,13 +64,13 @@ impl CareSets {
         root: Term,
         meter: &Meter,
     ) -> Metered<()> {
-        let grid = self.grids.grid(structure, terms, root, meter)?;
-        let (diagram, within) = (&mut evaluation.diagram, evaluation.universe.inside);
-        diagram.use_grid(&grid);
+        let grid = evaluation.next_grid(structure, terms, root, meter)?;
+        let (diagram, refinement) = (&mut evaluation.diagram, &mut evaluation.refinement);
+        let within = refinement.universe.inside;
         let inside = match self.found.iter().find(|(other, _)| *other == grid) {
             Some((_, inside)) => diagram.intersection(inside, &within, meter)?,
             None => {
-                let inside = care_set(diagram, structure, (&grid, self.grids.k), within, meter)?;
+                let inside = care_set(diagram, structure, (&grid, refinement.k), within, meter)?;
                 self.found.push((grid.clone(), inside));
                 inside
             }
@@ -109,8 +81,8 @@ impl CareSets {
             // No firing was rounded, so nothing unreachable came in.
             evaluation.use_reachable_set(inside, &maxima);
         } else {
-            evaluation.universe = Universe { inside, unreachable: !inside, exact: false };
-            evaluation.grid = Some(grid);
+            refinement.universe = Universe { inside, unreachable: !inside, exact: false };
+            refinement.grid = Some(grid);
         }
         Ok(())
     }

@@ -55,7 +55,7 @@ impl Evaluation<'_> {
             && self.is_reversible.is_none()
             && terms.below(root).into_iter().filter(eventually).count() >= MANY_EVENTUALLIES
         {
-            let (diagram, inside) = (&mut self.diagram, &self.universe.inside);
+            let (diagram, inside) = (&mut self.diagram, &self.refinement.universe.inside);
             let start = diagram.singleton(&structure.start.marking, meter)?;
             let back =
                 diagram.saturate(&start, inside, &structure.transitions, Side::Possible, meter)?;
@@ -91,7 +91,7 @@ impl Evaluation<'_> {
                 && (term == question || self.is_reversible == Some(true))
                 && self.is_reachable_set
                 && let Some(certain) = self.certain(goal)
-                && !self.diagram.is_subset(&self.universe.inside, &!certain, meter)?
+                && !self.diagram.is_subset(&self.refinement.universe.inside, &!certain, meter)?
             {
                 if self.is_reversible == Some(true) {
                     facts.always(term, true);
@@ -104,7 +104,7 @@ impl Evaluation<'_> {
             let tested = term != Term::TRUE && (tests_all || feeds_operator.contains(&term));
             for claim in [term, !term].into_iter().filter(|_| tested) {
                 if let Some(certain) = self.certain(claim)
-                    && self.diagram.is_subset(&self.universe.inside, &certain, meter)?
+                    && self.diagram.is_subset(&self.refinement.universe.inside, &certain, meter)?
                 {
                     facts.always(claim, true);
                     learnt = true;

@@ -1,7 +1,7 @@
 //! The engines that compute the solver's brackets on diagrams. These brackets are true of reachable
 //! markings only, and so never leave the checker.
 //!
-//! The engines differ in their [`Territory`], which makes the universe. [`Evaluation`] does the rest.
+//! The engines differ in their [`Domain`], which makes the universe. [`Evaluation`] does the rest.
 
 mod evaluation;
 mod grids;
@@ -13,12 +13,13 @@ use alloc::vec::Vec;
 use super::board::Board;
 use super::prover::{Prover, Turn};
 use crate::budget::{Meter, Metered};
-use crate::engines::diagram::Diagram;
+use crate::engines::diagram::{Diagram, Set};
 use crate::formula::{Term, Terms};
 use crate::id::PlaceId;
+use crate::solver::{Domain, Pass, Refinement, refine};
 use crate::structure::Structure;
 use evaluation::Evaluation;
-use grids::{CareSets, Grids};
+use grids::CareSets;
 use reachable::Reachable;
 
 /// The net's analysis may take this part of a turn, as it serves the other engines too.
@@ -26,57 +27,45 @@ const ANALYSIS_DIVISOR: u64 = 8;
 /// An order of levels is lost if its search is cut short, so it may take this many turns' steps.
 const TURNS_FOR_ORDER: u64 = 4;
 
-/// The markings over which brackets are computed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Territory {
-    /// All within the places' bounds. A diagram then has no level for a place that does not matter
-    /// to its formula.
-    Everywhere,
-    /// Exactly the reachable ones.
-    Reachable,
-    /// A care set for each grid.
-    Care,
-}
+pub(super) const DOMAINS: [Domain; 3] = [Domain::All, Domain::Reachable, Domain::CareSet];
 
-impl Territory {
-    pub(super) const ALL: [Self; 3] = [Self::Everywhere, Self::Reachable, Self::Care];
-}
-
-impl Prover for Territory {
+impl Prover for Domain {
     fn take_turn(&mut self, board: &mut Board, turn: Turn, meter: &Meter) -> Metered<()> {
-        let (territory, Turn { mut root, steps }) = (*self, turn);
+        let (domain, Turn { mut root, steps }) = (*self, turn);
         board.analyse(steps / ANALYSIS_DIVISOR, meter)?;
-        let own = board.symbolic[territory as usize].as_ref().map_or(0, Symbolic::bytes);
+        let own = board.symbolic[domain as usize].as_ref().map_or(0, Symbolic::bytes);
         let held = board.bytes() - own;
         let Board { structure: Some(structure), terms, facts, net, .. } = board else {
             return Ok(());
         };
-        let slot = &mut board.symbolic[territory as usize];
+        let slot = &mut board.symbolic[domain as usize];
         if slot.is_none() {
-            let new = || meter.holding(held, || Symbolic::new(structure, territory, meter));
+            let new = || meter.holding(held, || Symbolic::new(structure, domain, meter));
             *slot = meter.slice(steps.saturating_mul(TURNS_FOR_ORDER), new)?;
         }
         let Some(symbolic) = slot else { return Ok(()) };
-        if territory == Territory::Reachable && !symbolic.is_reachable_set() {
+        if domain == Domain::Reachable && !symbolic.is_reachable_set() {
             board.spent_on_reachable_set = board.spent_on_reachable_set.saturating_add(steps);
         }
         let work = || {
-            while root.as_constant().is_none() {
-                symbolic.prepare(structure, terms, root, meter)?;
-                if symbolic.evaluation.learn(structure, terms, root, facts, meter)? {
-                    root = facts.simplify(terms, root, net, meter)?;
-                } else {
-                    symbolic.try_harder()?;
+            refine(symbolic, |symbolic| {
+                if root.as_constant().is_some() {
+                    return Ok(Pass::Finished(()));
                 }
-            }
-            Ok(())
+                symbolic.prepare(structure, terms, root, meter)?;
+                if !symbolic.evaluation.learn(structure, terms, root, facts, meter)? {
+                    return Ok(Pass::Exhausted);
+                }
+                root = facts.simplify(terms, root, net, meter)?;
+                Ok(Pass::Progress)
+            })
         };
         meter.holding(held, || meter.slice(steps, work)).map(drop)
     }
 
-    /// Once one territory has found the reachable set, the other need not look for it.
+    /// Once one domain has found the reachable set, the other need not look for it.
     fn suits(&self, board: &Board, _: Term) -> bool {
-        *self == Self::Everywhere || board.reachable_set().is_none_or(|found| found == *self)
+        *self == Self::All || board.reachable_set().is_none_or(|found| found == *self)
     }
 
     fn restart(&mut self, board: &mut Board, meter: &Meter) {
@@ -106,14 +95,14 @@ impl Board<'_> {
     }
 }
 
-/// What each territory keeps, to make its universes from.
+/// What each domain keeps, to make its universes from.
 enum Source<'n> {
-    Everywhere(Grids),
+    All,
     Reachable(Reachable<'n>),
-    Care(CareSets),
+    CareSet(CareSets),
 }
 
-/// The brackets of one territory.
+/// The brackets of one domain.
 pub(super) struct Symbolic<'n> {
     source: Source<'n>,
     evaluation: Evaluation<'n>,
@@ -128,14 +117,14 @@ fn diagram<'n>(structure: &Structure<'n>, order: Vec<PlaceId>) -> Diagram<'n> {
 impl<'n> Symbolic<'n> {
     pub(super) fn new(
         structure: &mut Structure<'n>,
-        territory: Territory,
+        domain: Domain,
         meter: &Meter,
     ) -> Metered<Self> {
-        let order = structure.order(territory == Territory::Care, meter)?;
-        let source = match territory {
-            Territory::Everywhere => Source::Everywhere(Grids::new()),
-            Territory::Reachable => Source::Reachable(Reachable::new(structure, meter)?),
-            Territory::Care => Source::Care(CareSets::new()),
+        let order = structure.order(domain == Domain::CareSet, meter)?;
+        let source = match domain {
+            Domain::All => Source::All,
+            Domain::Reachable => Source::Reachable(Reachable::new(structure, meter)?),
+            Domain::CareSet => Source::CareSet(CareSets::default()),
         };
         Ok(Self { source, evaluation: Evaluation::new(diagram(structure, order)) })
     }
@@ -143,9 +132,9 @@ impl<'n> Symbolic<'n> {
     pub(super) fn bytes(&self) -> usize {
         self.evaluation.bytes()
             + match &self.source {
-                Source::Everywhere(_) => 0,
+                Source::All => 0,
                 Source::Reachable(reachable) => reachable.bytes(),
-                Source::Care(care_sets) => care_sets.bytes(),
+                Source::CareSet(care_sets) => care_sets.bytes(),
             }
     }
 
@@ -177,12 +166,8 @@ impl<'n> Symbolic<'n> {
             Source::Reachable(_) if !self.evaluation.is_reachable_set => {
                 meter.fits(self.bytes().saturating_mul(3))
             }
-            Source::Reachable(_) => self.evaluation.restart([].into_iter(), meter),
-            Source::Everywhere(grids) => {
-                *grids = Grids::new();
-                self.evaluation.restart([].into_iter(), meter)
-            }
-            Source::Care(care_sets) => care_sets.restart(&mut self.evaluation, meter),
+            Source::Reachable(_) | Source::All => self.evaluation.restart([].into_iter(), meter),
+            Source::CareSet(care_sets) => care_sets.restart(&mut self.evaluation, meter),
         }
     }
 
@@ -198,7 +183,8 @@ impl<'n> Symbolic<'n> {
         for term in terms.below(root) {
             self.evaluation.narrow(structure, terms, term, meter)?;
         }
-        self.try_harder()
+        let refinement = self.as_mut();
+        if refinement.universe.exact { Ok(()) } else { refinement.try_harder() }
     }
 
     /// Makes the grid and the universe, unless they are ready.
@@ -212,20 +198,17 @@ impl<'n> Symbolic<'n> {
         let evaluation = &mut self.evaluation;
         match &mut self.source {
             _ if evaluation.is_ready() => Ok(()),
-            Source::Everywhere(grids) => grids.prepare(evaluation, structure, terms, root, meter),
+            Source::All => evaluation.use_all_markings(structure, terms, root, meter),
             Source::Reachable(reachable) => reachable.prepare(evaluation, structure, meter),
-            Source::Care(care_sets) => care_sets.prepare(evaluation, structure, terms, root, meter),
+            Source::CareSet(care_sets) => {
+                care_sets.prepare(evaluation, structure, terms, root, meter)
+            }
         }
     }
+}
 
-    /// Goes on to more effort, or to a finer grid.
-    fn try_harder(&mut self) -> Metered<()> {
-        self.evaluation.done.clear();
-        match &mut self.source {
-            Source::Everywhere(grids) | Source::Care(CareSets { grids, .. }) => {
-                grids.try_harder(&mut self.evaluation)
-            }
-            Source::Reachable(_) => Ok(()),
-        }
+impl AsMut<Refinement<Set>> for Symbolic<'_> {
+    fn as_mut(&mut self) -> &mut Refinement<Set> {
+        &mut self.evaluation.refinement
     }
 }

@@ -1,4 +1,4 @@
-//! The territory of exactly the reachable markings: ordinary symbolic model checking.
+//! The domain of exactly the reachable markings: ordinary symbolic model checking.
 
 use alloc::vec::Vec;
 

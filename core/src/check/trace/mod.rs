@@ -12,7 +12,7 @@ mod witness;
 use alloc::vec::Vec;
 
 use super::Checker;
-use crate::budget::{Budget, Unknown};
+use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::formula::{Formula, Node, Term};
 use crate::id::TransitionId;
 
@@ -83,6 +83,15 @@ impl Checker<'_> {
             Formula::EU(hold, goal) => (lower(hold)?, lower(goal)?),
             _ => return Ok(None),
         };
+        self.run_until(hold, goal, meter)
+    }
+
+    /// A firing sequence to `goal`, if there is one.
+    pub(crate) fn reach(&mut self, goal: Term, meter: &Meter) -> Metered<Option<Trace>> {
+        self.run_until(Term::TRUE, goal, meter)
+    }
+
+    fn run_until(&mut self, hold: Term, goal: Term, meter: &Meter) -> Metered<Option<Trace>> {
         let reduced = self.team.board.terms.until(hold, goal);
         if !self.decide(reduced, meter)?.holds {
             return Ok(None);

@@ -12,7 +12,7 @@ use crate::check::Checker;
 use crate::check::board::Board;
 use crate::check::explicit::{Explorer, Purpose, Quest, Witness};
 use crate::check::roster::{FIRST_TURN, Part};
-use crate::formula::{Node, Term};
+use crate::formula::{Memo, Node, Term};
 use crate::reduction::Need;
 
 /// The steps of the first try. Each further try doubles them.
@@ -34,18 +34,13 @@ pub(super) const OPERAND_SHARE: u64 = 16;
 
 impl Checker<'_> {
     /// The run of a temporal operator: one that is true, or a `Control` without goals that is false.
-    pub(super) fn leg(&mut self, mut operator: Node, meter: &Meter) -> Metered<Trace> {
+    pub(super) fn leg(&mut self, operator: Node, meter: &Meter) -> Metered<Trace> {
         let board = &mut self.team.board;
-        let operands = match &mut operator {
-            Node::Until { hold: a, goal: b } | Node::Release { release: a, hold: b } => vec![a, b],
-            Node::Next(operand) => vec![operand],
-            Node::Control(operands) => operands.iter_mut().collect(),
-            _ => Vec::new(),
-        };
-        for operand in operands {
-            *operand = board.facts.rewrite(&mut board.terms, *operand, meter)?;
+        let mut rewritten = Memo::default();
+        for operand in operator.operands().map(Term::positive) {
+            rewritten.insert(operand, board.facts.rewrite(&mut board.terms, operand, meter)?);
         }
-        let term = board.terms.as_given(operator);
+        let term = board.terms.as_given(operator.map(|operand| operand.image(&rewritten)));
         let (mut steps, mut lack) = (FIRST_TRY, Unknown::Memory);
         let copy = OnceCell::new();
         let (mut detour, mut may_reduce) = (None, self.team.lineup.has(Part::Reductions));

@@ -7,59 +7,41 @@ pub(super) mod ties;
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
-use super::inquiry::{Inquiry, Subject, signed};
+use super::inquiry::{Inquiry, signed};
+use super::question::AnswerOver;
 use super::shape::Shape;
 use super::space::tracked::{Scale, Threshold};
-use crate::budget::{Meter, Metered, Unknown};
+use crate::budget::{Meter, Metered};
 use crate::care::{grown_reach, inequalities, meeting};
 use crate::engines::diagram::{Diagram, Set};
-use crate::engines::{Engine, Grid, Landmarks, Side, remainder_set};
+use crate::engines::{CutPoints, Engine, Grid, Side, remainder_set};
 use crate::formula::{Comparison, Node, Remainder, Term};
 use crate::hash::HashSet;
 use crate::id::PlaceId;
-use crate::solver::{Bracket, Brackets, Effort, Evaluator, Universe};
+use crate::solver::{Bracket, Domain, Effort, Pass, Refinement, Universe, refine};
 use lifted::Lifted;
 use ties::ties;
 
-/// The markings over which a ladder's brackets range.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Reach {
-    /// All within the bounds. A diagram then needs no level for a place that the formula ignores.
-    Everywhere,
-    /// A care set for each grid.
-    Grown,
-    /// Exactly those that a finite start reaches.
-    Exact,
-}
-
-impl Reach {
-    /// Over all markings `possible` alone seldom decides, so a plain pass would be lost time.
-    fn first_effort(self) -> Effort {
-        if self == Self::Everywhere { Effort::Drain } else { Effort::Plain }
-    }
-}
-
 pub(super) struct Ladder {
-    reach: Reach,
+    domain: Domain,
     lifted: Lifted,
     /// The most tokens of each of the net's own places. Above them, the sets mean nothing.
     pub(super) bounds: Vec<Option<u32>>,
     diagram: Diagram<'static>,
-    known: Brackets<Set>,
-    universe: Universe<Set>,
-    /// The grid in hand, once its universe is ready.
-    grid: Option<Grid>,
-    k: u32,
-    effort: Effort,
-    /// The terms that have had their turn with this grid and effort, and the questions among them
-    /// whose brackets the inquiry has.
-    done: HashSet<Term>,
+    refinement: Refinement<Set>,
+    /// The questions whose brackets on this grid and effort the inquiry has.
     told: HashSet<Term>,
+}
+
+impl AsMut<Refinement<Set>> for Ladder {
+    fn as_mut(&mut self) -> &mut Refinement<Set> {
+        &mut self.refinement
+    }
 }
 
 impl Ladder {
     pub(super) fn new(
-        reach: Reach,
+        domain: Domain,
         lifted: Lifted,
         order: &[PlaceId],
         bounds: Vec<Option<u32>>,
@@ -73,35 +55,34 @@ impl Ladder {
             lifted.order(order),
             lifted.first_signed,
         );
+        let universe =
+            Universe { inside: Set::EVERYTHING, unreachable: Set::NOTHING, exact: false };
+        // Over all markings `possible` alone seldom decides, so a plain pass would be lost time.
+        let effort = if domain == Domain::All { Effort::Drain } else { Effort::Plain };
         Self {
-            reach,
+            domain,
             diagram: diagram.with_bounds(all.collect()),
             lifted,
             bounds,
-            known: Brackets::default(),
-            universe: Universe { inside: Set::EVERYTHING, unreachable: Set::NOTHING, exact: false },
-            grid: None,
-            k: 1,
-            effort: reach.first_effort(),
-            done: HashSet::default(),
+            refinement: Refinement::new(universe, effort),
             told: HashSet::default(),
         }
     }
 
     pub(super) fn bytes(&self) -> usize {
         self.diagram.bytes()
-            + self.grid.as_ref().map_or(0, Grid::bytes)
+            + self.refinement.grid.as_ref().map_or(0, Grid::bytes)
             + 256 * self.lifted.transitions.len()
     }
 
     /// Whether it has just the markings that the start reaches, so that one pass will settle all.
     pub(super) fn is_exact(&self) -> bool {
-        self.universe.exact && self.reach != Reach::Everywhere
+        self.refinement.universe.exact && self.domain != Domain::All
     }
 
     /// Whether it is still on one of the first two grids, so that little is lost by starting again.
     pub(super) fn is_coarse(&self) -> bool {
-        self.k <= 2
+        self.refinement.k <= 2
     }
 
     /// Climbs until nothing is open. If the steps run out, the next call goes on from the same term.
@@ -111,61 +92,45 @@ impl Ladder {
         shape: &Shape,
         meter: &Meter,
     ) -> Metered<()> {
-        loop {
-            self.prepare(inquiry, shape, meter)?;
-            if inquiry.is_settled() && (!inquiry.wants_scope || inquiry.is_scope_exact) {
-                return Ok(());
-            }
-            match inquiry
-                .questions()
-                .into_iter()
-                .find(|question| !self.told.contains(question) && !inquiry.is_settled())
-            {
-                Some(question) => self.answer(question, inquiry, meter)?,
-                None => self.try_harder(meter)?,
-            }
-        }
+        refine(self, |this| this.pass(inquiry, shape, meter))
     }
 
-    fn try_harder(&mut self, meter: &Meter) -> Metered<()> {
+    fn pass(&mut self, inquiry: &mut Inquiry, shape: &Shape, meter: &Meter) -> Metered<Pass<()>> {
+        self.prepare(inquiry, shape, meter)?;
+        if inquiry.is_settled() && (!inquiry.question.wants_scope || inquiry.is_scope_exact) {
+            return Ok(Pass::Finished(()));
+        }
+        let is_new = |question: &Term| !self.told.contains(question) && !inquiry.is_settled();
+        if let Some(question) = inquiry.questions().into_iter().find(is_new) {
+            return self.answer(question, inquiry, meter).map(|()| Pass::Progress);
+        }
         meter.spend(1)?;
-        self.effort = match self.effort {
-            // All that is left open then is beyond the counts that a marking can have.
-            _ if self.universe.exact => return Err(Unknown::Overflow),
-            Effort::Plain => Effort::Drain,
-            Effort::Drain if self.k > 1 => Effort::Whole,
-            Effort::Drain | Effort::Whole => {
-                let sides = self.known.values_mut().flat_map(|b| [&mut b.certain, &mut b.possible]);
-                let Universe { inside, unreachable, .. } = &mut self.universe;
-                self.diagram.keep_only(sides.chain([inside, unreachable]), meter)?;
-                (self.k, self.grid) = (self.k.checked_mul(2).ok_or(Unknown::Overflow)?, None);
-                self.reach.first_effort()
-            }
-        };
-        self.done.clear();
+        if self.refinement.is_at_last_effort() {
+            self.refinement.collect_garbage(&mut self.diagram, [].into_iter(), meter)?;
+        }
         self.told.clear();
-        Ok(())
+        Ok(Pass::Exhausted)
     }
 
     /// Works up to `question`, and tells the inquiry of its bracket, or of a term that is constant.
     fn answer(&mut self, question: Term, inquiry: &mut Inquiry, meter: &Meter) -> Metered<()> {
         for term in inquiry.terms.below(question) {
-            if self.done.contains(&term) {
+            if self.refinement.is_done(term) {
                 continue;
             }
             let bracket = self.narrow(inquiry, term, meter)?;
             for claim in [term, !term].into_iter().filter(|_| term != Term::TRUE) {
                 if self.diagram.is_subset(
-                    &self.universe.inside,
+                    &self.refinement.universe.inside,
                     &signed(bracket, claim).certain,
                     meter,
                 )? {
                     return meter.holding(self.bytes(), || inquiry.learn_constant(claim, meter));
                 }
             }
-            self.done.insert(term);
+            self.refinement.mark_done(term);
         }
-        let Bracket { certain, possible } = self.known[&question];
+        let Bracket { certain, possible } = self.refinement.known[&question];
         meter.holding(self.bytes(), || {
             let [certain, possible] = self.tell([certain, possible], inquiry, meter)?;
             inquiry.learn(question, Bracket { certain, possible }, meter)
@@ -191,14 +156,13 @@ impl Ladder {
     fn narrow(&mut self, inquiry: &Inquiry, term: Term, meter: &Meter) -> Metered<Bracket<Set>> {
         meter.spend(1)?;
         if let Some(set) = self.lifted_atom(&inquiry.terms[term], meter)? {
-            self.known.insert(term, Bracket { certain: set, possible: set });
-        } else if let Some(grid) = &self.grid {
+            self.refinement.known.insert(term, Bracket { certain: set, possible: set });
+        } else {
             let Lifted { net, transitions, recurrent, .. } = &self.lifted;
-            let (engine, universe, effort) = (&mut self.diagram, &self.universe, self.effort);
-            Evaluator { engine, net, grid, universe, transitions, recurrent, effort, meter }
-                .narrow(&inquiry.terms, term, &mut self.known)?;
+            let moves = (net, &transitions[..], &recurrent[..]);
+            self.refinement.narrow(&mut self.diagram, moves, (&inquiry.terms, term), meter)?;
         }
-        Ok(self.known[&term])
+        Ok(self.refinement.known[&term])
     }
 
     /// The set of an atom whose sum has a place.
@@ -225,28 +189,31 @@ impl Ladder {
 
     /// Makes the grid and the universe, unless they are ready.
     fn prepare(&mut self, inquiry: &mut Inquiry, shape: &Shape, meter: &Meter) -> Metered<()> {
-        if self.grid.is_some() {
+        if self.refinement.grid.is_some() {
             return Ok(());
         }
         let lifted = &self.lifted;
         let is_own = |atom: &&Comparison| lifted.cut(&Threshold::of((*atom).clone()).0).is_none();
-        let atoms = inquiry.terms.atoms(inquiry.root).chain(inquiry.terms.atoms(inquiry.condition));
+        let atoms = inquiry
+            .terms
+            .atoms(inquiry.root)
+            .chain(inquiry.terms.atoms(inquiry.question.condition));
         let most = |place: PlaceId| {
             self.bounds.get(place.index()).copied().unwrap_or(lifted.net.capacity(place))
         };
-        let mut landmarks =
-            Landmarks::new(&lifted.net, atoms.filter(is_own).chain(&lifted.cuts), most);
+        let mut cut_points =
+            CutPoints::new(&lifted.net, atoms.filter(is_own).chain(&lifted.cuts), most);
         for (place, sum) in lifted.tracked() {
             match sum.scale {
-                Scale::Signed { .. } => landmarks.sign(place),
-                Scale::Cyclic { .. } => landmarks.count_out(place),
+                Scale::Signed { .. } => cut_points.sign(place),
+                Scale::Cyclic { .. } => cut_points.count_out(place),
             }
         }
-        let mut grid = landmarks.grid(self.k, meter)?;
+        let mut grid = cut_points.grid(self.refinement.k, meter)?;
         self.diagram.use_grid(&grid);
-        self.grid = Some(grid.clone());
+        self.refinement.grid = Some(grid.clone());
         let universe = self.universe_on(&mut grid, inquiry, shape, meter);
-        self.grid = None;
+        self.refinement.grid = None;
         let (universe, is_reach_exact) = universe?;
         meter.holding(self.bytes(), || {
             let [care] = self.tell([universe.inside], inquiry, meter)?;
@@ -254,9 +221,9 @@ impl Ladder {
             let care = inquiry.space.store.and(care, within, meter)?;
             inquiry.confine(care, meter)
         })?;
-        inquiry.is_scope_exact |= is_reach_exact && inquiry.subject != Subject::Values;
+        inquiry.is_scope_exact |= is_reach_exact && inquiry.question.over != AnswerOver::Values;
         self.diagram.use_grid(&grid);
-        (self.universe, self.grid) = (universe, Some(grid));
+        (self.refinement.universe, self.refinement.grid) = (universe, Some(grid));
         Ok(())
     }
 
@@ -269,30 +236,33 @@ impl Ladder {
         meter: &Meter,
     ) -> Metered<(Universe<Set>, bool)> {
         let mut inside = self.consistent(grid, shape, meter)?;
-        if self.reach == Reach::Everywhere {
+        if self.domain == Domain::All {
             let exact = self.lifted.net.places().all(|place| grid.axis(place).is_exact());
             return Ok((Universe { inside, unreachable: !inside, exact }, false));
         }
         let range = |place: PlaceId| inquiry.start.get(place.index()).copied().unwrap_or((0, None));
         let start = self.diagram.between(range, meter)?;
-        for term in inquiry.terms.below(inquiry.condition) {
+        for term in inquiry.terms.below(inquiry.question.condition) {
             self.narrow(inquiry, term, meter)?;
         }
-        let condition = signed(self.known[&inquiry.condition.positive()], inquiry.condition);
+        let condition = signed(
+            self.refinement.known[&inquiry.question.condition.positive()],
+            inquiry.question.condition,
+        );
         let start = self.diagram.intersection(&start, &condition.possible, meter)?;
         let is_start_exact = self.diagram.is_subset(&start, &condition.certain, meter)?;
         let moves = &self.lifted.transitions;
-        if self.reach == Reach::Exact {
+        if self.domain == Domain::Reachable {
             inside = self.diagram.forward((start, inside), moves, None, meter)?;
         } else {
             let flows = shape.inequalities(&inquiry.start);
-            let all = inequalities(&shape.structure, grid, self.k).chain(flows);
-            inside = meeting(&mut self.diagram, all, (grid, self.k), inside, meter)?;
+            let all = inequalities(&shape.structure, grid, self.refinement.k).chain(flows);
+            inside = meeting(&mut self.diagram, all, (grid, self.refinement.k), inside, meter)?;
             inside = grown_reach(&mut self.diagram, start, inside, moves, meter)?;
         }
         let maxima = self.diagram.maxima(inside, meter)?;
         let is_counted_out = |(place, &most)| grid.axis(place).is_exact_to(most);
-        let exact = self.reach == Reach::Exact
+        let exact = self.domain == Domain::Reachable
             || (self.lifted.sums.is_empty()
                 && self.lifted.net.places().zip(&maxima).all(is_counted_out));
         if exact {
@@ -305,7 +275,7 @@ impl Ladder {
 
     /// The cells of the last universe in which each sum's place can hold its sum.
     fn consistent(&mut self, grid: &Grid, shape: &Shape, meter: &Meter) -> Metered<Set> {
-        let mut inside = self.universe.inside;
+        let mut inside = self.refinement.universe.inside;
         for (place, sum) in self.lifted.tracked() {
             let Scale::Cyclic { modulus } = sum.scale else { continue };
             let terms = sum.terms.iter().copied().chain([(place, -1)]);
@@ -314,9 +284,8 @@ impl Ladder {
             let cells = remainder_set(&mut self.diagram, grid, &equation, Side::Possible, meter)?;
             inside = self.diagram.intersection(&inside, &cells, meter)?;
         }
-        let invariants =
-            Some(&shape.structure.invariants).filter(|_| self.reach != Reach::Everywhere);
+        let invariants = Some(&shape.structure.invariants).filter(|_| self.domain != Domain::All);
         let ties = ties(&self.lifted, invariants, meter)?;
-        meeting(&mut self.diagram, ties.into_iter(), (grid, self.k), inside, meter)
+        meeting(&mut self.diagram, ties.into_iter(), (grid, self.refinement.k), inside, meter)
     }
 }

@@ -73,7 +73,7 @@ pub(crate) fn narrowed(
     steps: u64,
     meter: &Meter,
 ) -> Metered<Vec<PlaceId>> {
-    let (net, places) = (inquiry.net, order.len());
+    let (net, places) = (inquiry.question.net, order.len());
     let of_net =
         net.transitions().map(|t| net.arcs(t).iter().map(|arc| arc.place.index()).collect());
     let of_formula = inquiry

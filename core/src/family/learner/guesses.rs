@@ -28,7 +28,7 @@ pub(crate) fn of_formula(inquiry: &Inquiry, bounds: &[Option<u32>]) -> Vec<Guess
     // places out. These are the grids that come soon.
     const SOON: u32 = 2;
     let is_blurred = |place: PlaceId| bounds[place.index()].is_none_or(|most| most > SOON);
-    let terms = [inquiry.root, inquiry.condition].map(|root| inquiry.terms.below(root));
+    let terms = [inquiry.root, inquiry.question.condition].map(|root| inquiry.terms.below(root));
     let guess = |&term| match &inquiry.terms[term] {
         Node::Atom(atom)
             if atom.terms.len() > 1 && atom.terms.iter().any(|term| is_blurred(term.0)) =>
@@ -47,7 +47,7 @@ pub(crate) fn of_formula(inquiry: &Inquiry, bounds: &[Option<u32>]) -> Vec<Guess
 pub(crate) fn of_flows(inquiry: &Inquiry, shape: &Shape) -> Vec<Guess> {
     // Grids soon count as far as this.
     const NEAR: i128 = 1;
-    let is_varied = |place: &PlaceId| inquiry.varied.binary_search(place).is_ok();
+    let is_varied = |place: &PlaceId| inquiry.question.varied.binary_search(place).is_ok();
     let has = |flow: &[(PlaceId, i64)], sign| {
         flow.iter().any(|(p, w)| is_varied(p) && w.signum() == sign)
     };
@@ -66,7 +66,7 @@ pub(crate) fn of_flows(inquiry: &Inquiry, shape: &Shape) -> Vec<Guess> {
     halves.truncate(MOST_FLOWS);
     for flow in flows.into_iter().filter(|flow| has(flow, 1) && has(flow, -1)).take(MOST_FLOWS) {
         let fixed: Vec<_> = flow.iter().copied().filter(|term| !is_varied(&term.0)).collect();
-        let total = weighted_sum(&fixed, inquiry.net.initial_marking());
+        let total = weighted_sum(&fixed, inquiry.question.net.initial_marking());
         halves.extend(Comparison::equation(flow, total));
     }
     halves.into_iter().map(Guess::of).collect()

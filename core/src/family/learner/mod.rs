@@ -75,7 +75,12 @@ impl Learner {
         meter: &Meter,
     ) -> Metered<()> {
         if round >= REMAINDERS_ROUND
-            && self.enter(Border::Remainders(inquiry.varied.clone()), inquiry, structure, meter)?
+            && self.enter(
+                Border::Remainders(inquiry.question.varied.to_vec()),
+                inquiry,
+                structure,
+                meter,
+            )?
         {
             return Ok(());
         }
@@ -181,9 +186,9 @@ impl Learner {
     /// a grid leaves along a border often show its slope.
     fn glance(&mut self, inquiry: &Inquiry, meter: &Meter) -> Metered<Option<Border>> {
         let mut axes = self.cases.axes.clone();
-        axes.retain(|axis| inquiry.varied.contains(axis));
+        axes.retain(|axis| inquiry.question.varied.contains(axis));
         for _ in 0..GLANCES {
-            let mut base = inquiry.net.initial_marking().to_vec();
+            let mut base = inquiry.question.net.initial_marking().to_vec();
             for axis in &axes {
                 // Beyond the horizon, a place is seldom what is lacking.
                 let count = GLANCE_COUNTS.get(self.rng.usize(..GLANCE_COUNTS.len() + 2));
@@ -206,8 +211,9 @@ impl Learner {
     fn choose_base(&self, inquiry: &mut Inquiry, meter: &Meter) -> Metered<(Vec<u32>, bool)> {
         let trial = self.trials() as u32;
         let mut rng = Rng::with_seed(trial.into());
-        let mut base = inquiry.net.initial_marking().to_vec();
-        let is_given = |place: &&PlaceId| inquiry.varied.contains(place) || base[place.index()] > 0;
+        let mut base = inquiry.question.net.initial_marking().to_vec();
+        let is_given =
+            |place: &&PlaceId| inquiry.question.varied.contains(place) || base[place.index()] > 0;
         for place in self.cases.axes.iter().filter(is_given).collect::<Vec<_>>() {
             base[place.index()] = rng.u32(2..4 + trial);
         }

@@ -10,8 +10,9 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use crate::budget::{Meter, Metered};
-use crate::family::inquiry::{Inquiry, Subject};
+use crate::family::inquiry::Inquiry;
 use crate::family::probe::Probe;
+use crate::family::question::AnswerOver;
 use crate::formula::Comparison;
 use crate::hash::HashMap;
 use crate::id::PlaceId;
@@ -75,12 +76,12 @@ struct Line {
 impl Cases {
     /// `None` if there are no places to learn about, or too many.
     pub(super) fn new(inquiry: &Inquiry, structure: &Structure) -> Option<Self> {
-        let net = inquiry.net;
+        let net = inquiry.question.net;
         let is_free = |place: &PlaceId| net.capacity(*place).is_none();
         let mut axes: Vec<_> =
             net.places().filter(|&place| structure.most(place).is_none()).collect();
-        if inquiry.subject == Subject::Values || axes.len() > MOST_AXES {
-            axes = inquiry.varied.iter().copied().filter(is_free).collect();
+        if inquiry.question.over == AnswerOver::Values || axes.len() > MOST_AXES {
+            axes = inquiry.question.varied.iter().copied().filter(is_free).collect();
         }
         if let [only] = axes[..] {
             let others =
@@ -92,7 +93,8 @@ impl Cases {
             let weight = &mut weights[arc.place.index()];
             *weight = arc.takes.max(arc.gives).max(*weight);
         }
-        let constants = inquiry.terms.atoms(inquiry.asked).map(|atom| atom.bound.unsigned_abs());
+        let constants =
+            inquiry.terms.atoms(inquiry.question.formula).map(|atom| atom.bound.unsigned_abs());
         let constant = u32::try_from(constants.max().unwrap_or(0)).unwrap_or(u32::MAX);
         let weight = weights.iter().copied().max().unwrap_or(1);
         let horizon = weight.saturating_mul(constant.saturating_add(4)).min(FARTHEST);
@@ -132,7 +134,7 @@ impl Look<'_> {
         }
         let verdict = self.cases.probe.value(
             &self.inquiry.terms,
-            self.inquiry.asked,
+            self.inquiry.question.formula,
             (&marking, steps),
             self.meter,
         )?;

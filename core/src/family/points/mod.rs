@@ -77,7 +77,7 @@ impl Points {
             }
             if inquiry.space.contains(inquiry.open, &far) {
                 // By itself a far marking would only clutter an open answer.
-                self.decide(&far, inquiry.wants_witness, inquiry, meter)?;
+                self.decide(&far, inquiry.question.wants_witness, inquiry, meter)?;
             }
             self.stride = if self.stride < MOST_STRIDE {
                 self.stride.saturating_mul(self.stride.min(8))
@@ -97,6 +97,7 @@ impl Points {
     fn rising(&self, inquiry: &Inquiry, marking: &[u32]) -> Vec<PlaceId> {
         let goes_on = |at: usize| inquiry.start[at].1.is_none_or(|most| most > marking[at]);
         inquiry
+            .question
             .varied
             .iter()
             .copied()
@@ -151,9 +152,10 @@ impl Points {
             rising.iter().copied().filter(|place| marking[place.index()] > 0).collect();
         let is_lowerable = |p: &PlaceId| {
             self.transfers.never_blocks[p.index()]
-                && inquiry.start[p.index()].0 + 1 < marking[p.index()]
+                && inquiry.start[p.index()].0.saturating_add(1) < marking[p.index()]
         };
-        let falling: Vec<_> = inquiry.varied.iter().copied().filter(is_lowerable).collect();
+        let falling: Vec<_> =
+            inquiry.question.varied.iter().copied().filter(is_lowerable).collect();
         let mut upward = vec![rising, marked];
         upward.dedup();
 
@@ -183,7 +185,7 @@ impl Points {
         // The formula with transfers is the weaker, but takes longer to check.
         for transfers in [None, Some(&mut self.transfers)] {
             let mut carrier =
-                Carrier::new(&mut inquiry.terms, inquiry.net, change, transfers, meter);
+                Carrier::new(&mut inquiry.terms, inquiry.question.net, change, transfers, meter);
             let carried = carrier.carried_over(claim, places)?;
             if last.replace(carried) == Some(carried) {
                 break;

@@ -12,7 +12,7 @@ use alloc::vec::Vec;
 
 use super::transfer::Transfers;
 use crate::budget::{Meter, Metered};
-use crate::formula::{Node, Term, Terms};
+use crate::formula::{Node, Operators, Term, Terms};
 use crate::hash::HashMap;
 use crate::id::PlaceId;
 use crate::net::Net;
@@ -165,7 +165,10 @@ impl<'a> Carrier<'a> {
     /// that keep `hold` and lead to where it is true. Firings that touch no place of `hold` keep it.
     /// They leave the marking as it was, with another surplus.
     fn moved(&mut self, term: Term, hold: Term, home: usize) -> Metered<Term> {
-        if self.transfers.is_none() || self.terms.depth(hold) > 0 || !self.terms.is_plain(hold) {
+        if self.transfers.is_none()
+            || self.terms.depth(hold) > 0
+            || !self.terms.uses_only(hold, Operators::CTL)
+        {
             return Ok(Term::FALSE);
         }
         let watched: Vec<_> = self.terms.atoms(hold).flat_map(|atom| atom.terms.clone()).collect();

@@ -56,7 +56,8 @@ impl FamilySolution {
     }
 
     fn finish(inquiry: &mut Inquiry, unknown: Option<Unknown>, meter: &Meter) -> Metered<Self> {
-        let within = inquiry.space.between(|place| (0, inquiry.net.capacity(place)), meter)?;
+        let within =
+            inquiry.space.between(|place| (0, inquiry.question.net.capacity(place)), meter)?;
         let (mut store, mut copies) = (Store::new(), HashMap::default());
         let mut copy = |set| store.import(&inquiry.space.store, set, &mut copies, meter);
         let (scope, holds, open) =

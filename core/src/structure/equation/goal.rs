@@ -233,11 +233,11 @@ impl<'a> Translation<'a> {
     }
 }
 
-/// The value of a term in a marking, if it only joins comparisons.
+/// The value of a term in a marking, if it only joins comparisons and is not highly shared.
 pub(super) fn value_in(terms: &Terms, term: Term, marking: &[u32]) -> Option<bool> {
     let value = match &terms[term] {
         Node::Atom(comparison) => comparison.holds(marking),
-        Node::And(parts) => {
+        Node::And(parts) if !terms.is_highly_shared(term) => {
             parts.iter().try_fold(true, |all, &part| Some(all & value_in(terms, part, marking)?))?
         }
         _ => return None,

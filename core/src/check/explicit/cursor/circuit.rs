@@ -98,7 +98,10 @@ impl Circuit {
                     let sum: i128 = atom.terms.iter().map(|&(p, w)| read(p, w.into())).sum();
                     (i128::from(atom.remainder) - sum, Some(atom.modulus))
                 }
-                conjunction => {
+                Node::Next(_) | Node::Until { .. } | Node::Release { .. } | Node::Control(_) => {
+                    unreachable!("is no state formula")
+                }
+                conjunction @ (Node::True | Node::And(_)) => {
                     let mut slack = 0;
                     for operand in conjunction.operands() {
                         let gate = self.gate_of_term[operand.index()];

@@ -1,51 +1,48 @@
-//! The climb through finer and finer grids.
+//! Brackets over all markings of a net, from grid to grid.
 //!
 //! Its phases are never inlined. In one frame their locals would all stay on the stack under the
 //! deepest recursion, and a microcontroller has little of it.
 
 use alloc::vec::Vec;
 
-use super::{Bracket, Brackets, Effort, Evaluator, Solution, Universe};
-use crate::budget::{Meter, Metered, Unknown};
-use crate::engines::{Engine, Landmarks};
-use crate::formula::{Formula, Term, Terms};
+use super::{Bracket, Effort, Pass, Refinement, Solution, Universe, refine};
+use crate::budget::{Meter, Metered};
+use crate::engines::{CutPoints, Engine};
+use crate::formula::{Term, Terms};
 use crate::id::TransitionId;
 use crate::net::Net;
 use crate::region::Region;
 use crate::sets::marking_set::MarkingSet;
 
-/// Every marking that satisfies `formula`, or the last finished bracket.
+/// Every marking that satisfies `root`, or the last finished bracket.
 pub(crate) fn solve_on<E: Engine>(
     engine: &mut E,
     net: &Net,
-    formula: &Formula,
+    root: (&Terms, Term),
     meter: &Meter,
 ) -> Solution {
     let mut fallback = Fallback::default();
-    let exact = climb(engine, net, formula, meter, &mut fallback);
+    let exact = exact_set(engine, net, root, meter, &mut fallback);
     fallback.into_solution(net, exact)
 }
 
-fn climb<E: Engine>(
+fn exact_set<E: Engine>(
     engine: &mut E,
     net: &Net,
-    formula: &Formula,
+    root: (&Terms, Term),
     meter: &Meter,
     fallback: &mut Fallback,
 ) -> Metered<MarkingSet> {
-    let mut ladder = Ladder::new(engine, net, formula, meter)?;
-    loop {
+    refine(&mut AllMarkings::new(engine, net, root, meter)?, |all| {
         let exact = meter.holding(fallback.bytes(), || {
-            let bracket = ladder.next_grid(engine)?;
-            fallback.record(engine, bracket, &mut ladder.waiting, meter)
+            let bracket = all.pass(engine)?;
+            fallback.record(engine, bracket, &mut all.waiting, meter)
         })?;
-        if let Some(set) = exact {
-            return Ok(set);
-        }
-    }
+        Ok(exact.map_or(Pass::Exhausted, Pass::Finished))
+    })
 }
 
-/// What a climb has to show if its budget runs out.
+/// What there is to show if the budget runs out.
 #[derive(Default)]
 struct Fallback {
     /// The last open bracket whose canonical form was made.
@@ -101,50 +98,48 @@ impl Fallback {
     }
 }
 
-/// Whether `formula` holds in the initial marking, by brackets that are true of every marking.
+/// Whether `root` holds in the initial marking, by brackets that are true of every marking.
 pub(crate) fn check_on<E: Engine>(
     engine: &mut E,
     net: &Net,
-    formula: &Formula,
+    root: (&Terms, Term),
     meter: &Meter,
 ) -> Metered<bool> {
-    let mut ladder = Ladder::new(engine, net, formula, meter)?;
-    loop {
-        let Bracket { certain, possible } = ladder.next_grid(engine)?;
+    refine(&mut AllMarkings::new(engine, net, root, meter)?, |all| {
+        let Bracket { certain, possible } = all.pass(engine)?;
         let holds = engine.contains(&certain, net.initial_marking());
-        if holds || !engine.contains(&possible, net.initial_marking()) {
-            return Ok(holds);
-        }
-    }
+        let is_decided = holds || !engine.contains(&possible, net.initial_marking());
+        Ok(if is_decided { Pass::Finished(holds) } else { Pass::Exhausted })
+    })
 }
 
-pub(crate) struct Ladder<'a, S> {
+pub(crate) struct AllMarkings<'a, S> {
     net: &'a Net,
     transitions: Vec<TransitionId>,
-    terms: Terms,
+    terms: &'a Terms,
     root: Term,
-    landmarks: Landmarks,
-    universe: Universe<S>,
-    known: Brackets<S>,
+    cut_points: CutPoints,
+    refinement: Refinement<S>,
     /// An open bracket whose canonical form is not made yet.
     waiting: Option<Bracket<S>>,
-    /// The last grid; 0 before the first.
-    k: u32,
     meter: &'a Meter<'a>,
 }
 
-impl<'a, S: Clone> Ladder<'a, S> {
+impl<S> AsMut<Refinement<S>> for AllMarkings<'_, S> {
+    fn as_mut(&mut self) -> &mut Refinement<S> {
+        &mut self.refinement
+    }
+}
+
+impl<'a, S: Clone> AllMarkings<'a, S> {
     #[inline(never)]
     pub(crate) fn new(
         engine: &mut impl Engine<Set = S>,
         net: &'a Net,
-        formula: &Formula,
+        (terms, root): (&'a Terms, Term),
         meter: &'a Meter<'a>,
     ) -> Metered<Self> {
-        let mut terms = Terms::new();
-        let root = terms.lower(net, formula, meter)?;
-        let terms = terms.into_finished();
-        let mut landmarks = Landmarks::new(net, terms.atoms(root), |place| net.capacity(place));
+        let mut cut_points = CutPoints::new(net, terms.atoms(root), |place| net.capacity(place));
 
         let mut capped: Vec<_> = net.places().filter_map(|p| Some((p, net.capacity(p)?))).collect();
         capped.sort_unstable_by_key(|&(place, _)| engine.rank(place));
@@ -152,53 +147,35 @@ impl<'a, S: Clone> Ladder<'a, S> {
         for (place, capacity) in capped.into_iter().rev() {
             // No marking that can be written down is above the largest capacity.
             let Some(above) = capacity.checked_add(1) else { continue };
-            landmarks.add_end(place, above);
+            cut_points.add_end(place, above);
             let above = engine.at_least(place, above, meter)?;
             inside = engine.difference(&inside, &above, meter)?;
         }
         let universe = Universe { inside, unreachable: engine.nothing(), exact: false };
-        let (transitions, known) = (net.transitions().collect(), Brackets::default());
-        Ok(Self {
-            net,
-            transitions,
-            terms,
-            root,
-            landmarks,
-            universe,
-            known,
-            waiting: None,
-            k: 0,
-            meter,
-        })
+        let refinement = Refinement::new(universe, Effort::Whole);
+        let transitions = net.transitions().collect();
+        Ok(Self { net, transitions, terms, root, cut_points, refinement, waiting: None, meter })
     }
 
+    /// The bracket of the root on the grid in hand, which is made first if it is new.
     #[inline(never)]
-    pub(crate) fn next_grid(&mut self, engine: &mut impl Engine<Set = S>) -> Metered<Bracket<S>> {
-        let Self { net, transitions, terms, universe, known, waiting, meter, .. } = self;
-        let sides =
-            known.values_mut().chain(waiting).flat_map(|b| [&mut b.certain, &mut b.possible]);
-        engine.keep_only(sides.chain([&mut universe.inside, &mut universe.unreachable]), meter)?;
-
-        self.k = self.k.checked_mul(2).ok_or(Unknown::Overflow)?.max(1);
-        let grid = &self.landmarks.grid(self.k, meter)?;
-        engine.use_grid(grid);
-        universe.exact = net.places().all(|place| grid.axis(place).is_exact());
-        let effort = Effort::Whole;
-        let mut evaluator = Evaluator {
-            engine,
-            net,
-            grid,
-            universe,
-            transitions,
-            recurrent: transitions,
-            effort,
-            meter,
-        };
-        meter.holding(2 * grid.bytes(), || {
-            for term in terms.below(self.root) {
+    pub(crate) fn pass(&mut self, engine: &mut impl Engine<Set = S>) -> Metered<Bracket<S>> {
+        let Self { net, transitions, terms, root, cut_points, refinement, waiting, meter } = self;
+        if refinement.grid.is_none() {
+            let waiting = waiting.iter_mut().flat_map(Bracket::sides_mut);
+            refinement.collect_garbage(engine, waiting, meter)?;
+            let grid = refinement.grid.insert(cut_points.grid(refinement.k, meter)?);
+            engine.use_grid(grid);
+            refinement.universe.exact = net.places().all(|place| grid.axis(place).is_exact());
+        }
+        let (mut evaluator, known) = refinement
+            .evaluator(engine, (net, transitions, transitions), meter)
+            .expect("the grid is made above");
+        meter.holding(2 * evaluator.grid.bytes(), || {
+            for term in terms.below(*root) {
                 evaluator.narrow(terms, term, known)?;
             }
-            evaluator.lookup(known, self.root)
+            evaluator.lookup(known, *root)
         })
     }
 }

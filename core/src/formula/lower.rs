@@ -1,0 +1,119 @@
+//! From formulas to terms.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::{Comparison, Formula, Term, Terms};
+use crate::budget::{Meter, Metered, Unknown};
+use crate::id::{PlaceId, TransitionId};
+use crate::net::Net;
+
+impl Terms {
+    /// Enters a formula, reduced.
+    pub(crate) fn lower(&mut self, net: &Net, formula: &Formula, meter: &Meter) -> Metered<Term> {
+        meter.spend(2)?;
+
+        let mut lower = |operand: &Formula| self.lower(net, operand, meter);
+        let term = match formula {
+            Formula::True => Term::TRUE,
+            Formula::False => Term::FALSE,
+            Formula::Deadlock => Term::DEADLOCK,
+            Formula::Not(operand) => !lower(operand)?,
+            Formula::Fireable(transitions) => {
+                let guards = transitions.iter().map(|&t| self.guard(net, t, meter));
+                let guards = guards.collect::<Metered<Vec<_>>>()?;
+                self.or(guards)
+            }
+            Formula::Compare(comparison) => {
+                if comparison.terms.iter().any(|(p, _)| p.index() >= net.places().len()) {
+                    return Err(Unknown::ForeignId);
+                }
+                self.atom(comparison.clone())
+            }
+            Formula::And(operands) | Formula::Or(operands) => {
+                let operands = operands.iter().map(lower).collect::<Metered<Vec<_>>>()?;
+                if matches!(formula, Formula::And(_)) {
+                    self.and(operands)
+                } else {
+                    self.or(operands)
+                }
+            }
+            Formula::EX(operand) | Formula::AX(operand) => {
+                let dual = matches!(formula, Formula::AX(_));
+                let operand = lower(operand)?.negate_if(dual);
+                self.next(operand).negate_if(dual)
+            }
+            Formula::EF(goal) | Formula::AG(goal) => {
+                let dual = matches!(formula, Formula::AG(_));
+                let goal = lower(goal)?.negate_if(dual);
+                self.until(Term::TRUE, goal).negate_if(dual)
+            }
+            Formula::EG(hold) | Formula::AF(hold) => {
+                let dual = matches!(formula, Formula::AF(_));
+                let hold = lower(hold)?.negate_if(dual);
+                self.release(Term::FALSE, hold).negate_if(dual)
+            }
+            Formula::EU(hold, goal) => {
+                let (hold, goal) = (lower(hold)?, lower(goal)?);
+                self.until(hold, goal)
+            }
+            Formula::AU(hold, goal) => {
+                let (hold, goal) = (lower(hold)?, lower(goal)?);
+                !self.release(!hold, !goal)
+            }
+            Formula::EW(hold, goal) => {
+                let (hold, goal) = (lower(hold)?, lower(goal)?);
+                let either = self.or([hold, goal]);
+                self.release(goal, either)
+            }
+            Formula::AW(hold, goal) => {
+                let (hold, goal) = (lower(hold)?, lower(goal)?);
+                let neither = self.and([!hold, !goal]);
+                !self.until(!goal, neither)
+            }
+            Formula::Iff(left, right) => {
+                let (left, right) = (lower(left)?, lower(right)?);
+                let cases = [self.and([left, right]), self.and([!left, !right])];
+                self.or(cases)
+            }
+            Formula::Remainder(remainder) => {
+                if remainder.terms.iter().any(|(p, _)| p.index() >= net.places().len()) {
+                    return Err(Unknown::ForeignId);
+                }
+                self.remainder(remainder.clone())
+            }
+            Formula::Controllable { keep, goals } => {
+                let operands = [&**keep].into_iter().chain(goals).map(lower);
+                let operands = operands.collect::<Metered<Vec<_>>>()?;
+                self.control(operands[0], operands[1..].to_vec())
+            }
+        };
+        meter.spend(self[term].operands().count() / 4)?;
+        meter.fits(self.bytes())?;
+        Ok(term)
+    }
+
+    /// That a transition is enabled, as bounds on its places.
+    pub(crate) fn guard(
+        &mut self,
+        net: &Net,
+        transition: TransitionId,
+        meter: &Meter,
+    ) -> Metered<Term> {
+        if transition.index() >= net.transitions().len() {
+            return Err(Unknown::ForeignId);
+        }
+        meter.spend(net.arcs(transition).len() * 2)?;
+        let mut bounds = Vec::new();
+        for arc in net.arcs(transition) {
+            bounds.push(!self.below_count(arc.place, arc.takes.into()));
+            bounds.extend(arc.blocked_from.map(|limit| self.below_count(arc.place, limit)));
+        }
+        Ok(self.and(bounds))
+    }
+
+    /// `place < count`.
+    pub(crate) fn below_count(&mut self, place: PlaceId, count: u64) -> Term {
+        self.atom(Comparison { terms: vec![(place, 1)], bound: i128::from(count) - 1 })
+    }
+}

@@ -1,0 +1,87 @@
+//! Terms made from other terms. Each shared subformula is rewritten once.
+
+use alloc::vec::Vec;
+
+use super::{Memo, Node, Term, Terms};
+use crate::budget::{Meter, Metered};
+
+impl Terms {
+    /// `term` with each operand replaced by `replace` of it.
+    pub(crate) fn rebuild(&mut self, term: Term, replace: impl Fn(Term) -> Term) -> Term {
+        if self[term].operands().all(|operand| replace(operand) == operand) {
+            return term;
+        }
+        self.reduced(self[term].map(replace)).negate_if(term.is_negated())
+    }
+
+    /// `root` with each term without sign replaced for which `replace` has another.
+    pub(crate) fn substitute(
+        &mut self,
+        root: Term,
+        replace: impl Fn(Term) -> Option<Term>,
+        meter: &Meter,
+    ) -> Metered<Term> {
+        let mut new = Memo::default();
+        for term in self.below(root) {
+            meter.spend(1)?;
+            let rebuilt =
+                replace(term).unwrap_or_else(|| self.rebuild(term, |operand| operand.image(&new)));
+            let again = replace(rebuilt.positive()).map(|t| t.negate_if(rebuilt.is_negated()));
+            new.insert(term, again.unwrap_or(rebuilt));
+        }
+        Ok(root.image(&new))
+    }
+
+    /// Enters `root` of another table.
+    pub(crate) fn import(&mut self, other: &Self, root: Term, meter: &Meter) -> Metered<Term> {
+        let mut new = Memo::default();
+        for term in other.below(root) {
+            meter.spend(2 + other[term].operands().count())?;
+            let copy = self.reduced(other[term].map(|operand| operand.image(&new)));
+            meter.fits(self.bytes())?;
+            new.insert(term, copy);
+        }
+        Ok(root.image(&new))
+    }
+
+    /// For each term under `root`, one that equals it in dead markings. It has no temporal operator
+    /// of CTL.
+    pub(crate) fn when_dead(&mut self, root: Term, meter: &Meter) -> Metered<Memo<Term>> {
+        let mut images = Memo::from_iter([(Term::TRUE, Term::TRUE)]);
+        for term in self.below(root) {
+            meter.spend(1)?;
+            let image = match self[term].properties().when_dead {
+                Some(equal) => equal.image(&images),
+                None => self.rebuild(term, |operand| operand.image(&images)),
+            };
+            images.insert(term, image);
+        }
+        Ok(images)
+    }
+
+    /// A term that equals `root` in `marking`: the atoms outside its temporal operators are read
+    /// there.
+    pub(crate) fn read_atoms(
+        &mut self,
+        root: Term,
+        marking: &[u32],
+        memo: &mut Memo<Term>,
+    ) -> Term {
+        let read = match &self[root] {
+            Node::Atom(atom) => Term::constant(atom.holds(marking)),
+            Node::Remainder(atom) => Term::constant(atom.holds(marking)),
+            Node::And(_) if memo.contains_key(&root.positive()) => memo[&root.positive()],
+            Node::And(parts) => {
+                let mut parts = Vec::from(&parts[..]);
+                parts.iter_mut().for_each(|part| *part = self.read_atoms(*part, marking, memo));
+                let read = self.and(parts);
+                if self.needs_memo(root) {
+                    memo.insert(root.positive(), read);
+                }
+                read
+            }
+            _ => root.positive(),
+        };
+        read.negate_if(root.is_negated())
+    }
+}
