@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use svs_core::{Bound, Count, Formula};
+use svs_core::{Bound, Count, Family, Formula};
 
-use crate::input::{Property, Query};
+use crate::input::{ONE_MARKING, Property, Query};
 
 /// What a [`Query`](crate::Query) comes to. It displays as the Model Checking Contest spells it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,6 +54,12 @@ pub enum EngineError {
         /// What it asks for, in words.
         asks: &'static str,
     },
+    /// A property [uses the initial marking](Property::uses_initial_marking), and some place varies.
+    #[non_exhaustive]
+    OneMarking {
+        /// The property's id.
+        id: String,
+    },
 }
 
 impl fmt::Display for EngineError {
@@ -74,6 +80,7 @@ impl fmt::Display for EngineError {
                  check it for one marking, with an engine other than `vectors`",
                 id.escape_debug()
             ),
+            Self::OneMarking { id } => write!(f, "`{}` {ONE_MARKING}", id.escape_debug()),
         }
     }
 }
@@ -88,4 +95,15 @@ pub(crate) fn formula_of(property: &Property) -> Result<&Formula, EngineError> {
         Query::StateSpace(_) => "a figure of the state space",
     };
     Err(EngineError::NoFormula { id: property.id.clone(), asks })
+}
+
+/// The same, for a property that is asked of a family.
+pub(crate) fn family_formula_of<'a>(
+    property: &'a Property,
+    family: &Family<'_>,
+) -> Result<&'a Formula, EngineError> {
+    if property.uses_initial_marking() && !family.varied().is_empty() {
+        return Err(EngineError::OneMarking { id: property.id.clone() });
+    }
+    formula_of(property)
 }

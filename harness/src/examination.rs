@@ -104,10 +104,12 @@ impl Examination {
             return Ok(Figure::ALL.map(ask).into());
         }
         let name = self.name();
-        match self.global_query(model.net()) {
-            Some(query) => Ok(vec![Property::new(name, query)]),
-            None => model.read_examination(name),
-        }
+        let Some(query) = self.global_query(model.net()) else {
+            return model.read_examination(name);
+        };
+        let mut property = Property::new(name, query);
+        property.uses_initial_marking = self == Self::StableMarking;
+        model.admit(&property).map(|()| vec![property])
     }
 
     fn global_query(self, net: &Net) -> Option<Query> {

@@ -149,7 +149,7 @@ impl<const SIZE: usize> Test<'_, SIZE> {
 pub(super) struct Cut<'a>(pub(super) &'a TestRecord);
 
 /// What a [`Cut`] asks about. Version 1 has only places.
-pub(super) enum Subject {
+pub(super) enum Operand {
     /// Does this place hold at least the threshold?
     Place(usize),
     /// Is this sum at least the threshold?
@@ -164,18 +164,18 @@ impl Cut<'_> {
         field!(u32, self.0, 0)
     }
 
-    /// The place, if that is its subject, and else a number that no place has.
+    /// The place, if that is its operand, and else a number that no place has.
     #[inline(always)]
     pub(super) const fn place(self) -> usize {
         field!(u32, self.0, 4) as usize
     }
 
     #[inline(always)]
-    pub(super) const fn subject(self) -> Subject {
+    pub(super) const fn operand(self) -> Operand {
         match field!(u16, self.0, 6) {
-            0 => Subject::Place(field!(u16, self.0, 4) as usize),
-            1 => Subject::Sum(field!(u16, self.0, 4) as usize),
-            _ => Subject::AllMarked,
+            0 => Operand::Place(field!(u16, self.0, 4) as usize),
+            1 => Operand::Sum(field!(u16, self.0, 4) as usize),
+            _ => Operand::AllMarked,
         }
     }
 

@@ -1,7 +1,7 @@
 //! The rules that a blob's tables keep, so that no use of them fails or goes on for ever.
 
 use super::Monitor;
-use super::record::{Arc, Cut, FALSE, NO_GUARD, Place, Subject, Sum, Term, Test, UNKNOWN, number};
+use super::record::{Arc, Cut, FALSE, NO_GUARD, Operand, Place, Sum, Term, Test, UNKNOWN, number};
 
 /// Whether a condition holds for each record of a table. A `const fn` has no iterators.
 macro_rules! all {
@@ -84,10 +84,10 @@ impl Monitor<'_> {
             return false;
         }
         let cut = Cut(&self.records[test.cut()]);
-        match cut.subject() {
-            Subject::Place(place) => place < self.places.len(),
-            Subject::Sum(sum) => sum < self.sums.len(),
-            Subject::AllMarked => {
+        match cut.operand() {
+            Operand::Place(place) => place < self.places.len(),
+            Operand::Sum(sum) => sum < self.sums.len(),
+            Operand::AllMarked => {
                 let (start, end) = cut.list();
                 start < end && is_part(start..end, self.lists.len())
             }

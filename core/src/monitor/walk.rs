@@ -3,7 +3,7 @@
 use core::num::NonZeroU32;
 
 use super::Monitor;
-use super::record::{Cut, NumberRecord, Subject, Sum, Term, Test, UNKNOWN, number, verdict};
+use super::record::{Cut, NumberRecord, Operand, Sum, Term, Test, UNKNOWN, number, verdict};
 use crate::id::PropertyId;
 
 /// No net has more. A larger number in a place's field stands for something else.
@@ -125,8 +125,8 @@ impl Monitor<'_> {
             let Some(cut) = self.records.get(test.cut()).map(Cut) else { return UNKNOWN };
             let passes = match marking.tokens(cut.place()) {
                 Some(tokens) => tokens >= cut.threshold(),
-                None => match cut.subject() {
-                    Subject::AllMarked => {
+                None => match cut.operand() {
+                    Operand::AllMarked => {
                         let (start, end) = cut.list();
                         let places = self.lists.get(..end).and_then(|all| all.get(start..));
                         places.is_some_and(|places| marking.are_all_marked(places))
@@ -142,7 +142,7 @@ impl Monitor<'_> {
     /// The answer to a cut that asks about a sum.
     #[inline(never)]
     fn reaches(&self, cut: Cut<'_>, marking: impl Counts) -> bool {
-        matches!(cut.subject(), Subject::Sum(sum) if self.value(sum, marking) >= cut.threshold().into())
+        matches!(cut.operand(), Operand::Sum(sum) if self.value(sum, marking) >= cut.threshold().into())
     }
 
     /// The value of the sum with this number. The writer keeps the weights so small that nothing

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use svs_core::{Family, Method, Net, Part, Technique, Trace, Unknown};
 
-use crate::answer::{Answer, EngineError, formula_of};
+use crate::answer::{Answer, EngineError, family_formula_of, formula_of};
 use crate::input::Property;
 use crate::run::Limits;
 use crate::run::pool::{self, Order};
@@ -141,7 +141,9 @@ impl<'a> Checking<'a> {
             CheckEngine::Explicit => unfit("explicit"),
             _ => Self::new(family.net(), properties, engine),
         }?;
-        checking.properties.iter().try_for_each(|property| formula_of(property).map(drop))?;
+        for property in &checking.properties {
+            family_formula_of(property, family)?;
+        }
         Ok(Self { family: Some(family), ..checking })
     }
 

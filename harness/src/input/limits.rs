@@ -15,6 +15,6 @@ pub const FORMULA_DEPTH: usize = 1_000;
 /// Words and signs in one typed formula.
 pub const FORMULA_TOKENS: usize = 2_000_000;
 
-/// Bytes that the formulas of one file may grow by as they are spelt out. `f <-> g` holds each
-/// operand twice, so a short text can stand for a huge formula.
+/// Bytes that the formulas of one file may grow by as they are spelt out. `INITIAL`, `all` or
+/// an indexed place is a short text that can stand for a huge formula.
 pub const SPELT_OUT_BYTES: usize = 256 << 20;

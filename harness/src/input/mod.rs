@@ -18,6 +18,7 @@ mod source;
 mod xml;
 
 pub use error::{Error, ErrorKind};
+pub(crate) use formulas::ONE_MARKING;
 pub use formulas::{Figure, Property, Query, SavedQueries};
 pub use model::Model;
 pub use nets::ReadOptions;

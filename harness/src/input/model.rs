@@ -7,7 +7,7 @@ use svs_core::{Formula, Net, PlaceId, TransitionId};
 
 use super::error::{Error, Result};
 use super::formulas::{
-    self, Displayed, DisplayedQuery, Property, Query, Saved, SavedQueries, Subject,
+    self, Displayed, DisplayedQuery, NamedNet, Property, Query, Saved, SavedQueries,
 };
 use super::names::{Labels, Names};
 use super::nets::{self, ReadOptions, Reading};
@@ -173,35 +173,12 @@ impl Model {
     pub fn sort_places_by_name(&mut self) {
         let mut order: Vec<PlaceId> = self.net.places().collect();
         order.sort_by_cached_key(|&place| self.place_name(place));
-        let (old, mut builder) = (&self.net, Net::builder());
         let mut renumbered = order.clone();
-        for &place in &order {
-            let new = builder.place(old.place_name(place), old.initial_marking()[place.index()]);
-            if let Some(capacity) = old.capacity(place) {
-                builder.capacity(new, capacity);
-            }
-            renumbered[place.index()] = new;
-        }
-        for transition in old.transitions() {
-            let mut copy = builder.transition(old.transition_name(transition));
-            if old.is_uncontrollable(transition) {
-                copy = copy.uncontrollable();
-            }
-            for arc in old.arcs(transition) {
-                let place = renumbered[arc.place.index()];
-                copy = copy.takes(place, arc.takes).gives(place, arc.gives);
-                if let Some(weight) = arc.inhibitor {
-                    copy = copy.inhibited_by(place, weight);
-                }
-            }
-        }
-        for unit in old.units() {
-            builder.unit(unit.iter().map(|place| renumbered[place.index()]));
-        }
+        self.net.places().zip(&order).for_each(|(new, old)| renumbered[old.index()] = new);
         for range in self.varied.iter_mut().chain(self.saved.ranges_mut()) {
             range.place = renumbered[range.place].index();
         }
-        self.net = builder.build().expect("the order of places makes no net invalid");
+        self.net = self.net.with_place_order(&order).expect("sorting keeps each place once");
         if let Some(unfolding) = &mut self.unfolding {
             unfolding.places.renumber(|place| renumbered[place as usize].index() as u32);
         }
@@ -219,7 +196,14 @@ impl Model {
 
     /// Reads a typed formula, or an upper bound such as `max(p + q)`.
     pub fn parse_query(&self, text: &str) -> Result<Query> {
-        formulas::parse(text, self.subject()).map_err(|error| error.in_text(text))
+        self.parse_property(text).map(|property| property.query)
+    }
+
+    /// As [`parse_query`](Self::parse_query), with the text for an id. Prefer it for a question
+    /// about a family: a property knows if it [cannot be one](Property::uses_initial_marking).
+    pub fn parse_property(&self, text: &str) -> Result<Property> {
+        let property = formulas::parse(text, self.named()).map_err(|error| error.in_text(text))?;
+        self.admit(&property).map(|()| property)
     }
 
     /// A formula with this net's names. [`parse_formula`](Self::parse_formula) reads the text back
@@ -243,14 +227,14 @@ impl Model {
     /// The queries that came with the net: those saved in a `.tapn`, the `FORMULA` of a `.lola`,
     /// or that no target of a `.spec` is reached.
     pub fn saved_queries(&self) -> SavedQueries {
-        self.saved.parse(self.subject())
+        self.saved.parse(self.named(), |property| self.admit(property))
     }
 
     /// Reads a properties file: the contest's or TAPAAL's XML, one optionally named formula a line,
     /// or LoLA's formulas.
     pub fn read_properties(&self, path: impl AsRef<Path>) -> Result<Vec<Property>> {
         let path = path.as_ref();
-        Source::open(path, None)?.parse(|text| formulas::read(text, path, self.subject()))
+        Source::open(path, None)?.parse(|text| self.properties(text, path))
     }
 
     /// Reads the properties of a contest examination, such as `CTLFireability`, from the XML file
@@ -258,10 +242,20 @@ impl Model {
     pub fn read_examination(&self, examination: &str) -> Result<Vec<Property>> {
         let name = format!("{examination}.xml");
         let source = Source::open(&self.home, Some(&name))?;
-        source.parse(|text| formulas::read(text, Path::new(&name), self.subject()))
+        source.parse(|text| self.properties(text, Path::new(&name)))
     }
 
-    fn subject(&self) -> Subject<'_> {
-        Subject { net: &self.net, names: &self.names }
+    fn properties(&self, text: &str, path: &Path) -> Result<Vec<Property>> {
+        let properties = formulas::read(text, path, self.named())?;
+        properties.iter().try_for_each(|property| self.admit(property)).map(|()| properties)
+    }
+
+    /// Refuses a property whose formula would not mean what the model's file says.
+    pub(crate) fn admit(&self, property: &Property) -> Result<()> {
+        if self.varied.is_empty() { Ok(()) } else { property.fit_for_family() }
+    }
+
+    fn named(&self) -> NamedNet<'_> {
+        NamedNet { net: &self.net, names: &self.names }
     }
 }

@@ -1,32 +1,75 @@
 //! Lists of places or transitions, such as `lock,irq_*,"a,b"`.
 
+use std::borrow::Cow;
+
 use super::error::{Error, Quoted, Result};
 use super::formulas::{quoted_length, unquote};
-use super::names::Labels;
+use super::names::{Labels, nearest};
+
+enum Item<'a> {
+    Name(Cow<'a, str>),
+    Pattern(&'a str),
+}
 
 /// The positions of the nodes that `list` names, in its order and each once. `others` are the
 /// nodes of the other sort, which explain a mistake.
 pub fn select(list: &str, labels: &Labels, others: &Labels) -> Result<Vec<u32>> {
-    let (mut selected, mut is_selected) = (Vec::new(), vec![false; labels.len()]);
+    let found = positions(list, labels.len(), |item| match item {
+        Item::Name(name) => Ok(vec![labels.find(&name, others)? as usize]),
+        Item::Pattern(pattern) => matching(pattern, labels.noun(), labels.len(), |position| {
+            let label = labels.get(position);
+            matches(pattern, &label.id) || (!label.name.is_empty() && matches(pattern, &label.name))
+        }),
+    })?;
+    Ok(found.into_iter().map(|position| position as u32).collect())
+}
+
+/// As [`select`], among the ids of properties. Those may hold any sign, so the whole list may be one.
+pub fn select_properties(list: &str, ids: &[&String]) -> Result<Vec<usize>> {
+    let named = |name: &str| Vec::from_iter((0..ids.len()).filter(|&at| ids[at] == name));
+    if ids.iter().any(|&id| id == list) {
+        return Ok(named(list));
+    }
+    positions(list, ids.len(), |item| match item {
+        Item::Name(name) => Some(named(&name)).filter(|found| !found.is_empty()).ok_or_else(|| {
+            let error = Error::invalid(format!("no property is named {}", Quoted(&name)));
+            match nearest(&name, ids.iter().map(|id| id.as_str())) {
+                Some(near) => error.advise(&format!("did you mean {}?", Quoted(near))),
+                None => error,
+            }
+        }),
+        Item::Pattern(pattern) => {
+            matching(pattern, "property", ids.len(), |at| matches(pattern, ids[at]))
+        }
+    })
+}
+
+/// What `find` gives for the items of a list, each once. All are below `count`.
+fn positions(
+    list: &str,
+    count: usize,
+    find: impl Fn(Item<'_>) -> Result<Vec<usize>>,
+) -> Result<Vec<usize>> {
+    let (mut selected, mut is_selected) = (Vec::new(), vec![false; count]);
     let mut rest = Some(list);
     while let Some(text) = rest.map(str::trim_start) {
         let quoted = if text.starts_with('"') { quoted_length(text)? } else { 0 };
         let end = text[quoted..].find(',').map_or(text.len(), |comma| quoted + comma);
         let item = text[..end].trim_end();
         rest = text.get(end + 1..);
-        let found = if item.is_empty() {
+        let item = if item.is_empty() {
             return Err(Error::invalid(format!("a name is missing in {}", Quoted(list))));
         } else if quoted == item.len() {
-            vec![labels.find(&unquote(item), others)?]
+            Item::Name(unquote(item).into())
         } else if quoted > 0 {
             return Err(Error::invalid(format!("{} needs a comma after its quote", Quoted(item))));
         } else if item.contains(['*', '?']) {
-            matching(item, labels)?
+            Item::Pattern(item)
         } else {
-            vec![labels.find(item, others)?]
+            Item::Name(item.into())
         };
-        for position in found {
-            if !std::mem::replace(&mut is_selected[position as usize], true) {
+        for position in find(item)? {
+            if !std::mem::replace(&mut is_selected[position], true) {
                 selected.push(position);
             }
         }
@@ -34,14 +77,15 @@ pub fn select(list: &str, labels: &Labels, others: &Labels) -> Result<Vec<u32>> 
     Ok(selected)
 }
 
-fn matching(pattern: &str, labels: &Labels) -> Result<Vec<u32>> {
-    let fits = |&position: &u32| {
-        let label = labels.get(position as usize);
-        matches(pattern, &label.id) || (!label.name.is_empty() && matches(pattern, &label.name))
-    };
-    let found: Vec<u32> = (0..labels.len() as u32).filter(fits).collect();
+fn matching(
+    pattern: &str,
+    noun: &str,
+    count: usize,
+    fits: impl Fn(usize) -> bool,
+) -> Result<Vec<usize>> {
+    let found: Vec<usize> = (0..count).filter(|&position| fits(position)).collect();
     if found.is_empty() {
-        return Err(Error::invalid(format!("no {} matches {}", labels.noun(), Quoted(pattern))));
+        return Err(Error::invalid(format!("no {noun} matches {}", Quoted(pattern))));
     }
     Ok(found)
 }

@@ -6,6 +6,9 @@ use svs_core::{Arc, Fingerprint, Formula, Net, PlaceId};
 use super::compile::program::{Comparison, Program};
 use super::scope::Scope;
 
+/// A fingerprint spells out `<->`, which doubles its operands, unless that copies more than this.
+const MOST_COPIED: u64 = 1 << 22;
+
 /// What an arc takes, what it gives, and the most tokens with which it lets its transition fire.
 pub(super) fn arc_counts(arc: &Arc) -> [u32; 3] {
     match arc.blocked_from.map(|blocked| blocked.checked_sub(1)) {
@@ -81,17 +84,22 @@ impl Writer {
     }
 
     /// A family's condition, as a letter for each operator and then its operands.
-    fn condition(&mut self, formula: &Formula) {
+    fn condition(&mut self, formula: &Formula, spells_out: bool) {
+        let inner = |out: &mut Self, operand: &Formula| out.condition(operand, spells_out);
         match formula {
             Formula::True => self.0.push(b'T'),
             Formula::False => self.0.push(b'F'),
             Formula::Deadlock => self.0.push(b'D'),
             Formula::Not(operand) => {
                 self.0.push(b'!');
-                self.condition(operand);
+                inner(self, operand);
             }
-            Formula::And(operands) => self.list(b'&', operands, Self::condition),
-            Formula::Or(operands) => self.list(b'|', operands, Self::condition),
+            Formula::And(operands) => self.list(b'&', operands, inner),
+            Formula::Or(operands) => self.list(b'|', operands, inner),
+            Formula::Iff(left, right) if spells_out => self.equivalence(left, right),
+            Formula::Iff(left, right) => {
+                self.list(b'=', &[left, right], |out, side| inner(out, side))
+            }
             Formula::Fireable(transitions) => {
                 self.list(b'E', transitions, |out, transition| out.short(transition.index()));
             }
@@ -108,6 +116,21 @@ impl Writer {
         }
     }
 
+    /// As `(left && right) || (!left && !right)`.
+    fn equivalence(&mut self, left: &Formula, right: &Formula) {
+        let both = match left {
+            Formula::And(operands) => operands.iter().chain([right]).collect(),
+            _ => vec![left, right],
+        };
+        self.0.push(b'|');
+        self.word(2);
+        self.list(b'&', &both, |out, operand| out.condition(operand, true));
+        self.list(b'&', &[left, right], |out, operand| {
+            out.0.push(b'!');
+            out.condition(operand, true);
+        });
+    }
+
     fn list<T>(&mut self, letter: u8, items: &[T], write: impl Fn(&mut Self, &T)) {
         self.0.push(letter);
         self.word(items.len() as u32);
@@ -117,6 +140,22 @@ impl Writer {
     fn term<W: Copy + Into<i64>>(&mut self, &(place, weight): &(PlaceId, W)) {
         self.short(place.index());
         self.0.extend(weight.into().to_le_bytes());
+    }
+}
+
+/// The operators and atoms of a condition with each `<->` spelt out, and how many are copies.
+fn growth(formula: &Formula) -> (u64, u64) {
+    let add = |a: (u64, u64), b: (u64, u64)| (a.0.saturating_add(b.0), a.1.saturating_add(b.1));
+    match formula {
+        Formula::Not(operand) => add((1, 0), growth(operand)),
+        Formula::And(operands) | Formula::Or(operands) => {
+            operands.iter().map(growth).fold((1, 0), add)
+        }
+        Formula::Iff(left, right) => {
+            let both = add(growth(left), growth(right));
+            add(add(both, (both.0, both.0)), (5, 0))
+        }
+        _ => (1, 0),
     }
 }
 
@@ -140,7 +179,7 @@ pub(super) fn fingerprint(net: &Net, scope: Option<&Scope>) -> Fingerprint {
             out.0.push(is_varied.into());
             out.word(if is_varied { 0 } else { tokens });
         }
-        out.condition(&scope.condition);
+        out.condition(&scope.condition, growth(&scope.condition).1 <= MOST_COPIED);
     }
     Fingerprint::new(Crc::<u64>::new(&CRC_64_XZ).checksum(&out.0))
 }

@@ -7,7 +7,7 @@ use std::{env, fmt, fs, io};
 use svs_core::{Budget, Family, FamilyError, Formula, Unknown};
 
 use super::{Form, TableError, Tables};
-use crate::input::{Error, Model, Query, ReadOptions};
+use crate::input::{Error, Model, Property, Query, ReadOptions};
 use crate::{Limits, stack};
 
 /// Why a [`Build`] failed. `Debug` shows the message too, since that is what `main` prints.
@@ -215,7 +215,7 @@ impl Build {
     }
 
     fn compile(&self, model: &Model) -> Result<Tables, BuildError> {
-        let (net, formulas) = (model.net(), self.formulas(model)?);
+        let (net, formulas) = (model.net(), self.formulas(model, !self.varied.is_empty())?);
         let names = formulas.iter().map(|(name, _)| name.as_str());
         let time = self.timeout.saturating_mul(formulas.len().try_into().unwrap_or(u32::MAX));
         let mut limits =
@@ -258,7 +258,7 @@ impl Build {
             return Ok(None);
         }
         for text in &self.conditions {
-            conditions.push(model.parse_formula(text)?);
+            conditions.push(formula_of(model.parse_property(text)?, true)?.1);
         }
         let family = Family::new(model.net(), varied);
         let family =
@@ -266,25 +266,22 @@ impl Build {
         family.map(Some).map_err(BuildError::Family)
     }
 
-    fn formulas(&self, model: &Model) -> Result<Vec<(String, Formula)>, BuildError> {
-        let mut formulas = Vec::new();
+    fn formulas(&self, model: &Model, varies: bool) -> Result<Vec<(String, Formula)>, BuildError> {
+        let mut properties = Vec::new();
         for source in &self.sources {
             match source {
                 Source::Typed { name, formula } => {
-                    formulas.push((name.clone(), model.parse_formula(formula)?));
+                    let mut property = model.parse_property(formula)?;
+                    property.id.clone_from(name);
+                    properties.push(property);
                 }
                 Source::File(file) => {
                     watch(file);
-                    for property in model.read_properties(file)? {
-                        let Query::Formula(formula) = property.query else {
-                            return Err(BuildError::NoFormula(property.id));
-                        };
-                        formulas.push((property.id, formula));
-                    }
+                    properties.extend(model.read_properties(file)?);
                 }
             }
         }
-        Ok(formulas)
+        properties.into_iter().map(|property| formula_of(property, varies)).collect()
     }
 
     /// `solver` gives a solution, and before it the reason if its monitor will not be exact.
@@ -310,6 +307,17 @@ impl Build {
             solutions.push(solution);
         }
         Ok(solutions)
+    }
+}
+
+/// The id and the formula. `varies` says that it is asked of a family in which some place does.
+fn formula_of(property: Property, varies: bool) -> Result<(String, Formula), BuildError> {
+    if varies {
+        property.fit_for_family()?;
+    }
+    match property.query {
+        Query::Formula(formula) => Ok((property.id, formula)),
+        _ => Err(BuildError::NoFormula(property.id)),
     }
 }
 

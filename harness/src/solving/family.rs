@@ -7,7 +7,7 @@ use svs_core::{Budget, Count, Description, Family, FamilySolution, Formula, Mark
 use svs_core::{Region, Unknown};
 
 use super::{SolveEngine, bytes_of, even_if_late, formulas_of};
-use crate::answer::EngineError;
+use crate::answer::{EngineError, family_formula_of};
 use crate::input::Property;
 use crate::run::pool::{self, Batch, Order};
 use crate::run::{Allowance, Limits};
@@ -109,6 +109,9 @@ impl<'a> FamilySolving<'a> {
         engine: SolveEngine,
     ) -> Result<Self, EngineError> {
         let (formulas, vectors) = (formulas_of(properties)?, engine.vectors(family.net())?);
+        for (property, _) in &formulas {
+            family_formula_of(property, family)?;
+        }
         Ok(Self { family, formulas, domain: Domain::Values, vectors, count_up_to: None })
     }
 

@@ -6,6 +6,7 @@ mod bench;
 mod check;
 mod daily_use;
 mod families;
+mod left_out;
 mod mcc;
 mod outputs;
 mod solve;

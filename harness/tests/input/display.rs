@@ -41,7 +41,8 @@ fn formula(rng: &mut Rng, depth: u32) -> Formula {
     let below = |rng: &mut Rng| formula(rng, depth - 1);
     let several = |rng: &mut Rng| (0..rng.u8(..4)).map(|_| below(rng)).collect::<Vec<_>>();
     let unary = [Formula::ex, Formula::ax, Formula::ef, Formula::af, Formula::eg, Formula::ag];
-    match rng.u8(..if depth == 0 { 6 } else { 18 }) {
+    let binary = [Formula::eu, Formula::au, Formula::ew, Formula::aw, Formula::iff];
+    match rng.u8(..if depth == 0 { 6 } else { 20 }) {
         0 => [Formula::True, Formula::False, Formula::Deadlock][rng.usize(..3)].clone(),
         1 => Formula::Fireable((0..rng.u32(..3)).map(TransitionId::new).collect()),
         2 => sum(rng).equals(sum(rng)),
@@ -52,7 +53,7 @@ fn formula(rng: &mut Rng, depth: u32) -> Formula {
         9..11 => Formula::And(several(rng)),
         11..13 => Formula::Or(several(rng)),
         13 => Formula::controllable(below(rng), several(rng)),
-        14 => [Formula::eu, Formula::au][rng.usize(..2)](below(rng), below(rng)),
+        14..17 => binary[rng.usize(..5)](below(rng), below(rng)),
         _ => unary[rng.usize(..6)](below(rng)),
     }
 }
@@ -90,6 +91,9 @@ fn truth(formula: &Formula, markings: &[Vec<i128>]) -> u64 {
         AG(f) => mix(8, of(f)),
         EU(f, g) => mix(mix(9, of(f)), of(g)),
         AU(f, g) => mix(mix(10, of(f)), of(g)),
+        EW(f, g) => !mix(mix(10, !of(g)), !(of(f) | of(g))),
+        AW(f, g) => !mix(mix(9, !of(g)), !(of(f) | of(g))),
+        Iff(f, g) => !(of(f) ^ of(g)),
         Controllable { keep, goals } => goals.iter().map(of).fold(mix(11, of(keep)), mix),
         other => panic!("{other:?}"),
     }

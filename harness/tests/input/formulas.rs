@@ -50,6 +50,7 @@ fn spellings_and_precedence() {
         ("t || go && deadlock", "t || (go && deadlock)"),
         ("t -> go -> deadlock", "!t || !go || deadlock"),
         ("t <-> go", "(t && go) || (!t && !go)"),
+        ("t || go <-> deadlock -> t", "(t || go) <-> (!deadlock || t)"),
         ("!p >= 1", "!(p >= 1)"),
         ("t && EF p >= 1", "t && (EF (p >= 1))"),
         ("E[EF t U go] && t", "(E[(EF t) U go]) && t"),
@@ -111,11 +112,47 @@ fn release_and_weak_until_hold_on_the_right_runs() {
     }
 }
 
+/// The tree's debug form has a word for each node.
 #[test]
-fn many_formulas_that_grow_share_one_limit() {
-    let doubling = format!("{}t{}\n", "(p >= 1 <-> ".repeat(16), ")".repeat(16));
-    assert!(properties(&model(), "txt", &doubling).is_ok());
-    assert_error(properties(&model(), "txt", &doubling.repeat(200)), Limit, "spelt out");
+fn no_operator_copies_an_operand() {
+    let model = model();
+    let nested = |open: &str, close: &str| format!("{}t{}", open.repeat(25), close.repeat(25));
+    let lola = |open, close| nested(open, close).replace('t', "FIREABLE(t)");
+    let xml = |name: &str| {
+        let formula = nested(&format!("<{name}><true/>"), &format!("</{name}>"));
+        let formula = formula.replace("/>t<", "/><deadlock/><");
+        format!(
+            "<property-set><property><id>x</id><formula>{formula}</formula></property></property-set>"
+        )
+    };
+    for (ending, text) in [
+        ("txt", nested("(go <-> ", ")")),
+        ("txt", nested("((EF ", ") xor go)")),
+        ("txt", nested("go xor ", "")),
+        ("txt", nested("E[go W ", "]")),
+        ("txt", nested("A[", " W go]")),
+        ("txt", nested("A[go R ", "]")),
+        ("task", lola("p = 1 XOR ", "")),
+        ("task", lola("p = 1 <-> ", "")),
+        ("xml", xml("equivalence")),
+        ("xml", xml("exclusive-disjunction")),
+    ] {
+        let read = properties(&model, ending, &text).unwrap_or_else(|error| panic!("{error}"));
+        assert!(format!("{:?}", read[0].query).len() < 50 * text.len(), "{text}");
+    }
+}
+
+#[test]
+fn a_large_equivalence_has_its_truth_table() {
+    let model = model();
+    for (left, right) in [(true, true), (true, false), (false, true), (false, false)] {
+        let holds = |sign| {
+            let formula =
+                model.parse_formula(&format!("{}{left} {sign} {right}", "!!".repeat(20))).unwrap();
+            crate::verdict(&model, &formula)
+        };
+        assert_eq!((holds("<->"), holds("xor")), (left == right, left != right));
+    }
 }
 
 #[test]
@@ -184,8 +221,16 @@ fn depth_is_limited_and_length_is_not() {
         }
         let sum = format!("p >= {}1{}", "(".repeat(50_000), ")".repeat(50_000));
         assert_error(model.parse_formula(&sum), Limit, "nested deeper");
-        let doubling = format!("{}t{}", "(t <-> ".repeat(60), ")".repeat(60));
-        assert_error(model.parse_formula(&doubling), Limit, "spelt out");
+        assert!(model.parse_formula(&("t xor ".repeat(900) + "t")).is_ok());
+        assert_error(model.parse_formula(&("t xor ".repeat(50_000) + "t")), Limit, "nested deeper");
+        for link in ["TRUE XOR ", "TRUE <-> ", "TRUE XOR TRUE OR "] {
+            let text = link.repeat(50_000) + "TRUE";
+            assert_error(
+                properties(&model, "task", &format!("FORMULA {text}")),
+                Limit,
+                "nested deeper",
+            );
+        }
         assert_error(model.parse_formula(&"!".repeat(3_000_000)), Limit, "longer than");
         for link in ["t && ", "t || ", "t -> ", "p + "] {
             assert!(model.parse_formula(&(link.repeat(20_000) + "p >= 1")).is_ok(), "{link}");

@@ -97,3 +97,15 @@ fn the_net_of_the_version_1_blob_keeps_its_fingerprint() {
     let blob = std::fs::read(format!("{folder}/version-1.bin")).unwrap();
     Monitor::from_bytes(&blob, build.tables().unwrap().fingerprint()).unwrap();
 }
+
+/// The number is that of release 0.1.0, which spelt out `<->` as it read it.
+#[test]
+fn a_family_with_equivalences_keeps_its_fingerprint() {
+    let net = concat!(env!("CARGO_MANIFEST_DIR"), "/../fixtures/mutex.pnml");
+    let build = svs::monitor::Build::new(net).vary("idle_a,lock");
+    let fingerprint = |given: &str| build.clone().given(given).tables().unwrap().fingerprint();
+    let given = "(idle_a >= 1 && lock >= 1) <-> (lock <= 2 xor idle_a == 1 xor deadlock)";
+    assert_eq!(fingerprint(given).value(), 0x3e41_8350_7598_e22a);
+    let deep = |last| format!("{}lock <= {last}", "idle_a >= 1 xor ".repeat(60));
+    assert_ne!(fingerprint(&deep(1)), fingerprint(&deep(2)));
+}

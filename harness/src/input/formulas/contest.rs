@@ -3,6 +3,7 @@
 use svs_core::{Formula, PlaceId, TransitionId};
 
 use super::context::{Context, NODE_BYTES};
+use super::derived::{equivalence, exclusive_or};
 use super::linear::{Linear, Relation};
 use super::{Property, Query};
 use crate::input::count;
@@ -113,12 +114,11 @@ impl<'a> Reader<'_, 'a> {
     fn binary(&mut self, parent: Element<'a>, depth: usize) -> Result<Formula> {
         let operands = self.operands(parent, depth)?.try_into();
         let [left, right]: [_; 2] = operands.map_err(|_| parent.invalid("needs two operands"))?;
-        let formula = match parent.name {
-            "implication" => Ok(left.implies(right)),
-            "equivalence" => self.context.equivalence(left, right),
-            _ => self.context.exclusive_or(left, right),
-        };
-        formula.map_err(|error| error.at(parent.offset))
+        Ok(match parent.name {
+            "implication" => left.implies(right),
+            "equivalence" => equivalence(left, right),
+            _ => exclusive_or(left, right),
+        })
     }
 
     fn only_operand(&mut self, parent: Element<'a>, depth: usize) -> Result<Formula> {

@@ -1,5 +1,4 @@
-//! What every parser of formulas shares: the net, the limits, and the operators that are spelt out
-//! in terms of others.
+//! What every parser of formulas shares: the net and the limits.
 
 use std::cell::Cell;
 
@@ -23,12 +22,12 @@ pub const NODE_BYTES: usize = size_of::<Formula>() + 16;
 
 /// The net that formulas speak of.
 #[derive(Clone, Copy)]
-pub struct Subject<'a> {
+pub struct NamedNet<'a> {
     pub net: &'a Net,
     pub names: &'a Names,
 }
 
-impl Subject<'_> {
+impl NamedNet<'_> {
     /// Runs a parser, on a stack that is large enough for its input.
     pub(super) fn read<T: Send>(
         self,
@@ -45,41 +44,48 @@ impl Subject<'_> {
     }
 }
 
-/// The binary temporal operators.
-#[derive(Clone, Copy)]
-pub enum Until {
-    /// `f U g`: `f` holds until `g` does.
-    Strong,
-    /// `f W g`: the same, or `f` holds to the end.
-    Weak,
-    /// `f R g`: `g` holds up to and including the first `f`, or to the end.
-    Release,
-}
-
 /// The state of reading one file or one typed formula.
 pub struct Context<'a> {
     pub net: &'a Net,
     pub names: &'a Names,
     deepest: usize,
+    /// The greatest depth since [`Self::measuring`] began.
+    reached: Cell<usize>,
     was_too_deep: Cell<bool>,
     room: Cell<Room>,
     spelt_out: Cell<usize>,
 }
 
 impl<'a> Context<'a> {
-    fn new(Subject { net, names }: Subject<'a>, deepest: usize) -> Self {
+    fn new(NamedNet { net, names }: NamedNet<'a>, deepest: usize) -> Self {
         let (room, spelt_out) = (Cell::new(Room::default()), Cell::new(0));
-        Self { net, names, deepest, was_too_deep: Cell::new(false), room, spelt_out }
+        let (reached, was_too_deep) = (Cell::new(0), Cell::new(false));
+        Self { net, names, deepest, reached, was_too_deep, room, spelt_out }
     }
 
     /// The depth one level below `depth`, if the limit allows it.
     pub fn deeper(&self, depth: usize) -> Result<usize> {
         if depth < self.deepest {
+            self.reached.set(self.reached.get().max(depth + 1));
             return Ok(depth + 1);
         }
         self.was_too_deep.set(true);
         let message = format!("the formula is nested deeper than the limit of {FORMULA_DEPTH}");
         Err(Error::new(ErrorKind::Limit, message))
+    }
+
+    /// Reads a chain of connectives that starts at `depth`, and that may [`sink`](Self::sink).
+    pub fn measuring<T>(&self, depth: usize, read: impl FnOnce() -> T) -> T {
+        let outer = self.reached.replace(depth);
+        let result = read();
+        self.reached.set(self.reached.get().max(outer));
+        result
+    }
+
+    /// Puts what the current chain has read one level deeper. A connective that groups to the left
+    /// does so, as the second of `a xor b xor c`.
+    pub fn sink(&self) -> Result<()> {
+        self.deeper(self.reached.get()).map(drop)
     }
 
     /// Counts on memory for something that the text shows.
@@ -103,43 +109,4 @@ impl<'a> Context<'a> {
     pub fn start_over(&self) {
         self.spelt_out.set(0);
     }
-
-    fn copy(&self, formula: &Formula) -> Result<Formula> {
-        self.spell_out(bytes(formula)).map(|()| formula.clone())
-    }
-
-    pub fn equivalence(&self, left: Formula, right: Formula) -> Result<Formula> {
-        Ok((self.copy(&left)? & self.copy(&right)?) | (!left & !right))
-    }
-
-    pub fn exclusive_or(&self, left: Formula, right: Formula) -> Result<Formula> {
-        self.equivalence(left, !right)
-    }
-
-    /// The operator on all runs, or on some run. Each run, be it endless or not, satisfies just one
-    /// of `f R g` and `!f U !g`, and just one of `f W g` and `!g U (!f && !g)`.
-    pub fn until(&self, all: bool, kind: Until, left: Formula, right: Formula) -> Result<Formula> {
-        let until = |all| if all { Formula::au } else { Formula::eu };
-        Ok(match kind {
-            Until::Strong => until(all)(left, right),
-            Until::Weak => !until(!all)(!self.copy(&right)?, !left & !right),
-            Until::Release => !until(!all)(!left, !right),
-        })
-    }
-}
-
-/// About how much memory a formula takes.
-fn bytes(formula: &Formula) -> usize {
-    use Formula::*;
-    NODE_BYTES
-        + match formula {
-            Fireable(transitions) => size_of_val(&transitions[..]),
-            Compare(comparison) => size_of_val(comparison.terms()),
-            Remainder(remainder) => size_of_val(remainder.terms()),
-            Not(f) | EX(f) | AX(f) | EF(f) | AF(f) | EG(f) | AG(f) => bytes(f),
-            And(operands) | Or(operands) => operands.iter().map(bytes).sum(),
-            EU(hold, goal) | AU(hold, goal) => bytes(hold) + bytes(goal),
-            Controllable { keep, goals } => bytes(keep) + goals.iter().map(bytes).sum::<usize>(),
-            _ => 0,
-        }
 }

@@ -32,12 +32,13 @@ impl Ending {
 const NAME_IT: &str = "in a file named *.formula it is read as LoLA reads it";
 
 /// A typed formula is in our own grammar. One that is not may be LoLA's, if that is beyond doubt.
-pub fn parse(text: &str, context: &Context<'_>) -> Result<Query> {
-    typed::parse(text, context).or_else(|error| {
+pub fn parse(text: &str, context: &Context<'_>) -> Result<Property> {
+    let id = text.trim();
+    typed::parse(text, context).map(|query| Property::new(id, query)).or_else(|error| {
         let mut entries = lola::entries(text, context);
         match (error.kind(), entries.next(), entries.next()) {
             (ErrorKind::Invalid, Some(only), None) if !only.is_contested => {
-                only.query.or(Err(error))
+                only.property.map(|property| Property { id: id.into(), ..property }).or(Err(error))
             }
             _ => Err(error),
         }
@@ -51,7 +52,7 @@ pub fn read(text: &str, path: &Path, context: &Context<'_>) -> Result<Vec<Proper
     let mut is_contested = false;
     let as_lola = lola::entries(text, context).map(|entry| {
         is_contested |= entry.is_contested;
-        entry.query.map(|query| Property::new(entry.id, query))
+        entry.property
     });
     let as_lola: Result<Vec<Property>> = as_lola.collect();
     let is_for_lola = ending == Ending::Lola || lola::has_own_words(text);

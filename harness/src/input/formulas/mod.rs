@@ -6,6 +6,7 @@
 mod comparison;
 mod contest;
 mod context;
+mod derived;
 mod dialect;
 mod display;
 mod linear;
@@ -18,14 +19,18 @@ use std::path::Path;
 
 use svs_core::{Formula, PlaceId};
 
-use super::error::{Error, Result};
+use super::error::{Error, ErrorKind, Quoted, Result};
 use super::xml;
 
-pub use context::Subject;
+pub use context::NamedNet;
 pub use display::{Displayed, DisplayedQuery};
 pub use saved::{Saved, SavedQueries, TapaalQuery};
 pub use tokens::{quoted_length, unquote};
 pub use typed::quote;
+
+/// Why a property that [uses the initial marking](Property::uses_initial_marking) is refused.
+pub(crate) const ONE_MARKING: &str = "compares with the one initial marking, but here some places \
+    vary; give them counts with --marking in place of --vary";
 
 /// A question about a net, with its name.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,12 +40,28 @@ pub struct Property {
     pub id: String,
     /// What it asks.
     pub query: Query,
+    pub(crate) uses_initial_marking: bool,
 }
 
 impl Property {
     /// A property that comes from no file.
     pub fn new(id: impl Into<String>, query: Query) -> Self {
-        Self { id: id.into(), query }
+        Self { id: id.into(), query, uses_initial_marking: false }
+    }
+
+    /// Whether the counts of the net's initial marking are built into it, as in LoLA's `INITIAL`
+    /// and the contest's StableMarking. It is refused for a family, whose members start otherwise.
+    pub fn uses_initial_marking(&self) -> bool {
+        self.uses_initial_marking
+    }
+
+    /// Fails if it cannot be asked of a family in which some place varies.
+    pub(crate) fn fit_for_family(&self) -> Result<()> {
+        if !self.uses_initial_marking {
+            return Ok(());
+        }
+        let message = format!("{} {ONE_MARKING}", Quoted(&self.id));
+        Err(Error::new(ErrorKind::Unsupported, message))
     }
 }
 
@@ -86,13 +107,13 @@ impl Figure {
     }
 }
 
-pub fn parse(text: &str, subject: Subject<'_>) -> Result<Query> {
-    subject.read(|context| dialect::parse(text, context))
+pub fn parse(text: &str, net: NamedNet<'_>) -> Result<Property> {
+    net.read(|context| dialect::parse(text, context))
 }
 
 /// The properties in the `text` of the file at `path`.
-pub fn read(text: &str, path: &Path, subject: Subject<'_>) -> Result<Vec<Property>> {
-    let properties = subject.read(|context| {
+pub fn read(text: &str, path: &Path, net: NamedNet<'_>) -> Result<Vec<Property>> {
+    let properties = net.read(|context| {
         if xml::is_xml(text) {
             contest::read(text, context)
         } else {

@@ -3,9 +3,10 @@
 
 use svs_core::Formula;
 
-use super::context::{Context, Subject};
+use super::context::{Context, NamedNet};
 use super::{Property, Query, contest, join, lola, typed};
 use crate::input::error::{Error, Quoted, Result};
+use crate::input::patterns;
 use crate::input::range::Range;
 
 /// The queries that a net's file holds. See [`Model::saved_queries`](crate::Model::saved_queries).
@@ -16,14 +17,35 @@ pub struct SavedQueries {
     pub properties: Vec<Property>,
     /// For each of the others, why not. Show these to the user.
     pub notes: Vec<String>,
+    /// The id for each note.
+    left_out: Vec<String>,
 }
 
 impl SavedQueries {
-    fn add(&mut self, id: &str, query: Result<Query>) {
-        match query {
-            Ok(query) => self.properties.push(Property::new(id, query)),
-            Err(error) => self.notes.push(format!("the query {} is left out: {error}", Quoted(id))),
+    fn add(&mut self, id: &str, property: Result<Property>) {
+        match property {
+            Ok(property) => self.properties.push(property),
+            Err(error) => {
+                self.notes.push(format!("the query {} is left out: {error}", Quoted(id)));
+                self.left_out.push(id.into());
+            }
         }
+    }
+
+    /// Those that a list such as `safe,shield_*` names, in its order. The list is as for
+    /// [`Model::places_matching`](crate::Model::places_matching).
+    pub fn matching(&self, list: &str) -> Result<Self> {
+        let ids = self.properties.iter().map(|property| &property.id).chain(&self.left_out);
+        let mut chosen = Self::default();
+        for position in patterns::select_properties(list, &ids.collect::<Vec<_>>())? {
+            if let Some(other) = position.checked_sub(self.properties.len()) {
+                chosen.notes.extend(self.notes.get(other).cloned());
+                chosen.left_out.push(self.left_out[other].clone());
+            } else {
+                chosen.properties.push(self.properties[position].clone());
+            }
+        }
+        Ok(chosen)
     }
 }
 
@@ -61,33 +83,45 @@ impl Saved {
         targets.iter_mut().flatten()
     }
 
-    pub fn parse(&self, subject: Subject<'_>) -> SavedQueries {
-        subject.read(|context| Ok(self.queries(context))).unwrap_or_else(|error| SavedQueries {
-            properties: Vec::new(),
-            notes: vec![format!("the saved queries are left out: {error}")],
+    /// `admit` may refuse a property for what the rest of the model says.
+    pub fn parse(
+        &self,
+        net: NamedNet<'_>,
+        admit: impl Fn(&Property) -> Result<()> + Sync,
+    ) -> SavedQueries {
+        let read = net.read(|context| {
+            let mut all = SavedQueries::default();
+            self.each(context, |id, property| {
+                all.add(id, property.and_then(|property| admit(&property).map(|()| property)));
+            });
+            Ok(all)
+        });
+        read.unwrap_or_else(|error| {
+            let notes = vec![format!("the saved queries are left out: {error}")];
+            SavedQueries { notes, ..SavedQueries::default() }
         })
     }
 
-    fn queries(&self, context: &Context<'_>) -> SavedQueries {
-        let mut all = SavedQueries::default();
+    fn each(&self, context: &Context<'_>, mut add: impl FnMut(&str, Result<Property>)) {
         match self {
             Self::None => {}
             Self::Tapaal { queries, is_game, is_timed } => {
                 for query in queries {
-                    all.add(&query.name, query.parse(*is_game, *is_timed, context));
+                    let parsed = query.parse(*is_game, *is_timed, context);
+                    add(&query.name, parsed.map(|parsed| Property::new(&query.name, parsed)));
                 }
             }
             Self::Lola(text) => {
-                lola::entries(text, context).for_each(|entry| all.add(&entry.id, entry.query));
+                lola::entries(text, context).for_each(|entry| add(&entry.id, entry.property));
             }
             Self::Targets(targets) => {
                 let each =
                     targets.iter().map(|ranges| join(Formula::And, Range::comparisons(ranges)));
                 let is_safe = Formula::ag(!join(Formula::Or, each.collect()));
-                all.add("AG !target", Ok(Query::Formula(is_safe)));
+                let id = "AG !target";
+                add(id, Ok(Property::new(id, Query::Formula(is_safe))));
             }
         }
-        all
     }
 }
 

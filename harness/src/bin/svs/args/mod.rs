@@ -1,71 +1,25 @@
 //! The flags that several commands share.
 
 mod family;
+mod formulas;
 mod net;
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use svs::{CheckEngine, Destination, Examination, Limits, Model, Property};
+use svs::{CheckEngine, Destination, Examination, Limits};
 use svs_core::{Net, Part};
 
 use crate::limits::{self, Advice, Size, parse_seconds};
 use crate::report::Format;
-use crate::terminal::{Printable, note};
 
 pub use family::{FamilyArgs, ScopeArgs};
+pub use formulas::FormulaArgs;
 pub use net::{NetArgs, split_list};
-
-#[derive(Args)]
-pub struct FormulaArgs {
-    /// CTL formulas, such as 'AG (p + q <= 1)'
-    #[arg(value_name = "FORMULA")]
-    formulas: Vec<String>,
-    /// A file of formulas: the contest's XML, or text with one a line
-    #[arg(long, value_name = "FILE")]
-    properties: Vec<PathBuf>,
-    /// The formulas of a contest examination, such as Liveness or CTLFireability
-    #[arg(long, value_name = "NAME", ignore_case = true, value_delimiter = ',')]
-    #[arg(hide_possible_values = true, value_parser = examination_parser())]
-    examination: Vec<Examination>,
-}
-
-impl FormulaArgs {
-    /// Whether the command line names no formula.
-    pub fn is_empty(&self) -> bool {
-        self.formulas.is_empty() && self.properties.is_empty() && self.examination.is_empty()
-    }
-
-    /// The typed formulas, each with its text for an id; then the files'; then the examinations'.
-    /// With none of these, the queries that the net's file holds.
-    pub fn read(&self, model: &Model) -> Result<Vec<Property>> {
-        let mut properties = Vec::new();
-        for (text, number) in self.formulas.iter().zip(1..) {
-            let query = model.parse_query(text).with_context(|| format!("formula {number}"))?;
-            properties.push(Property::new(text.trim(), query));
-        }
-        for path in &self.properties {
-            properties.extend(model.read_properties(path)?);
-        }
-        for examination in &self.examination {
-            properties.extend(examination.properties(model)?);
-        }
-        if properties.is_empty() {
-            let saved = model.saved_queries();
-            saved.notes.iter().for_each(|text| note(format_args!("note: {}", Printable(text))));
-            properties = saved.properties;
-        }
-        ensure!(
-            !properties.is_empty(),
-            "give a formula, such as 'EF deadlock', or --properties FILE"
-        );
-        Ok(properties)
-    }
-}
 
 #[derive(Args)]
 pub struct EngineArgs {

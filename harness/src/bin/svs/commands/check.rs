@@ -7,7 +7,7 @@ use svs::{Answer, Checking};
 
 use crate::args::{EngineArgs, FamilyArgs, FormulaArgs, LimitArgs, NetArgs, OutputArgs};
 use crate::report::text::Text;
-use crate::report::{self, Format, Subject, json, mcc};
+use crate::report::{self, Format, ReportContext, json, mcc};
 use crate::status::Status;
 use crate::terminal::{Palette, note};
 
@@ -31,7 +31,7 @@ pub struct Check {
     /// Show a run that explains the verdict, where one run can
     #[arg(long)]
     trace: bool,
-    /// Exit with status 1 if a formula is false
+    /// Exit with status 1 if a formula is false, and 3 if a query of the file is left out
     #[arg(long)]
     assert: bool,
     #[command(flatten)]
@@ -47,7 +47,7 @@ pub struct Check {
 impl Check {
     pub fn run(self) -> Result<Status> {
         let (model, _) = self.net.read_for_family(self.output.places_by, &self.family)?;
-        let properties = self.formulas.read(&model)?;
+        let (properties, mut status) = self.formulas.read_some(&model, self.assert)?;
         let family = self.family.read(&model)?;
         let (limits, advice) = self.limits.limits(model.net());
         let format = self.output.format;
@@ -65,9 +65,8 @@ impl Check {
         let checking = checking.without(&self.engine.without).tracing(self.trace);
         let marking = Some(model.net().initial_marking());
 
-        let mut status = Status::Done;
         checking.run(&limits, |property, checked| -> Result<()> {
-            let subject = Subject { model: &model, property, marking, varied, advice };
+            let context = ReportContext { model: &model, property, marking, varied, advice };
             let checked = &checked;
             status = status.max(match checked.answer {
                 Ok(Answer::Holds(false)) if self.assert => Status::Refuted,
@@ -76,9 +75,9 @@ impl Check {
             });
             report::print(|out| match format {
                 Format::Text => text
-                    .write_verdict(out, subject, checked)
-                    .and_then(|()| text.write_evidence(out, subject, checked, self.trace)),
-                Format::Json => json::write_check(out, subject, checked),
+                    .write_verdict(out, context, checked)
+                    .and_then(|()| text.write_evidence(out, context, checked, self.trace)),
+                Format::Json => json::write_check(out, context, checked),
                 Format::Mcc => mcc::write_check(out, property, checked),
             })?;
             // The contest's lines have no room for a reason, a witness or a trace.
@@ -86,7 +85,7 @@ impl Check {
                 if let Err(why) = checked.answer {
                     note(format_args!("{}: {}", property.id, advice.explain(why)));
                 }
-                let _ = text.write_evidence(&mut io::stderr(), subject, checked, self.trace);
+                let _ = text.write_evidence(&mut io::stderr(), context, checked, self.trace);
             }
             Ok(())
         })?;

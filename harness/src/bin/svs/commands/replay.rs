@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use svs::{Domain, FamilySolving, Model, Property, Query, SolveEngine};
+use svs::{Domain, FamilySolving, Model, Property, SolveEngine};
 use svs_core::{Family, FamilySolution, Net, TransitionId};
 
 use super::monitor::ReportFormat;
@@ -66,12 +66,13 @@ impl Replay {
             if self.shields.is_empty() { Vec::new() } else { self.shields.read(&model)? };
         let shields = properties.len();
         for text in &self.watch {
-            let formula = model.parse_formula(text).context("--watch")?;
-            properties.push(Property::new(text.trim(), Query::Formula(formula)));
+            properties.push(model.parse_property(text).context("--watch")?);
         }
         // A monitor's flags are checked, but change nothing: each scope gives the same verdicts in
         // the markings of a run.
-        self.scope.read(&model)?;
+        if let Some(family) = self.scope.read(&model)? {
+            drop(FamilySolving::new(&family, &properties, SolveEngine::Auto)?);
+        }
         let mut log = Log::open(&self.log, self.column.as_deref(), &model)?;
         let mut followed = self.solve(&model, &properties)?;
         system::release_interrupts();

@@ -9,7 +9,7 @@ use svs_core::PlaceId;
 
 use crate::args::{self, FormulaArgs, LimitArgs, NetArgs, OutputArgs, ScopeArgs};
 use crate::report::text::Text;
-use crate::report::{self, Format, SetAnswer, Subject, json, mcc};
+use crate::report::{self, Format, ReportContext, SetAnswer, json, mcc};
 use crate::status::Status;
 use crate::terminal::Palette;
 
@@ -52,8 +52,14 @@ impl Solve {
             Format::Mcc => (self.net.read(self.output.places_by)?, true),
             _ => self.net.read_for_scope(self.output.places_by, &self.scope)?,
         };
-        let (net, properties) = (model.net(), self.formulas.read(&model)?);
-        let family = self.scope.read(&model)?;
+        let (properties, mut status) = self.formulas.read_some(&model, false)?;
+        let (net, family) = (model.net(), self.scope.read(&model)?);
+        ensure!(
+            has_marking
+                || family.is_some()
+                || !properties.iter().any(Property::uses_initial_marking),
+            "a formula compares with the initial marking, which is above a capacity"
+        );
         let domain = if self.scope.reachable { Domain::Reachable } else { Domain::Values };
         let varied = family.as_ref().map_or(&[][..], |family| family.varied());
         let file = self.plot.file.as_deref();
@@ -66,7 +72,6 @@ impl Solve {
         let (limits, advice) = self.limits.limits(net);
         let text = Text::new(&model, Palette::of(&io::stdout()), self.output.all);
 
-        let mut status = Status::Done;
         let mut deliver = |property: &Property, answer: &SetAnswer, picture: Option<String>| {
             if answer.unknown.is_some() {
                 status = Status::Open;
@@ -74,10 +79,10 @@ impl Solve {
             if let Some((picture, file)) = picture.zip(file.as_ref()) {
                 file.write(picture.as_bytes())?;
             }
-            let subject = Subject { model: &model, property, marking, varied, advice };
+            let context = ReportContext { model: &model, property, marking, varied, advice };
             report::print_beside(file.as_ref(), |out| match self.output.format {
-                Format::Text => text.write_solve(out, subject, answer, self.count_up_to),
-                Format::Json => json::write_solve(out, subject, answer),
+                Format::Text => text.write_solve(out, context, answer, self.count_up_to),
+                Format::Json => json::write_solve(out, context, answer),
                 Format::Mcc => {
                     mcc::write(out, false, &property.id, answer.verdict.map(Answer::Holds), None)
                 }

@@ -32,7 +32,7 @@ pub enum Format {
 
 /// What an answer is about.
 #[derive(Clone, Copy)]
-pub struct Subject<'a> {
+pub struct ReportContext<'a> {
     pub model: &'a Model,
     pub property: &'a Property,
     /// The marking that verdicts are about, unless it is above a capacity.

@@ -48,12 +48,13 @@ struct Position {
 /// What holds a formula, from the loosest to the tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Binding {
+    Iff,
     Or,
     And,
     Prefix,
 }
 
-const ALONE: Position = Position { binding: Binding::Or, is_followed: false };
+const ALONE: Position = Position { binding: Binding::Iff, is_followed: false };
 
 /// What is still to be written. A list of these takes the place of recursion, so that a formula of
 /// any depth can be displayed.
@@ -126,8 +127,8 @@ impl Displayed<'_> {
         }
         let not = Piece::Text(if is_negated { "!" } else { "" });
         let whole = |operand| Piece::Formula(operand, ALONE);
-        let until = |quantifier, hold, goal| {
-            let [open, until, close] = [quantifier, " U ", "]"].map(Piece::Text);
+        let until = |quantifier, hold, operator, goal| {
+            let [open, until, close] = [quantifier, operator, "]"].map(Piece::Text);
             vec![open, whole(hold), until, whole(goal), close]
         };
         let prefix = |operator, operand| {
@@ -150,8 +151,18 @@ impl Displayed<'_> {
             Formula::AF(operand) => (prefix("AF ", operand), true),
             Formula::EG(operand) => (prefix("EG ", operand), true),
             Formula::AG(operand) => (prefix("AG ", operand), true),
-            Formula::EU(hold, goal) => (until("E[", hold, goal), false),
-            Formula::AU(hold, goal) => (until("A[", hold, goal), false),
+            Formula::EU(hold, goal) => (until("E[", hold, " U ", goal), false),
+            Formula::AU(hold, goal) => (until("A[", hold, " U ", goal), false),
+            Formula::EW(hold, goal) => (until("E[", hold, " W ", goal), false),
+            Formula::AW(hold, goal) => (until("A[", hold, " W ", goal), false),
+            Formula::Iff(left, right) => {
+                let is_bare = !is_negated && position.binding == Binding::Iff;
+                let side = |operand, is_followed| {
+                    Piece::Formula(operand, Position { binding: Binding::Or, is_followed })
+                };
+                let sides = vec![side(left, true), Piece::Text(" <-> "), side(right, false)];
+                (if is_bare { sides } else { bracketed("(", sides) }, false)
+            }
             Formula::Controllable { keep, goals } => {
                 let goals = goals.iter().flat_map(|goal| [Piece::Text(", "), whole(goal)]);
                 (

@@ -7,7 +7,7 @@ mod lexer;
 mod parser;
 mod phrase;
 
-use super::Query;
+use super::Property;
 use super::context::Context;
 use crate::input::error::Result;
 use crate::input::scanner::{Comments, Scanner};
@@ -18,7 +18,7 @@ pub use lexer::has_own_words;
 pub struct Entry {
     /// The formula on one line.
     pub id: String,
-    pub query: Result<Query>,
+    pub property: Result<Property>,
     /// Whether it relies on a rule of LoLA's that our own grammar does not share.
     pub is_contested: bool,
 }
@@ -34,7 +34,7 @@ pub fn entries<'a>(text: &'a str, context: &'a Context<'a>) -> impl Iterator<Ite
         }
         Some(match tokens {
             Ok(tokens) => parser::parse(tokens, context),
-            Err(error) => Entry { id: "FORMULA".into(), query: Err(error), is_contested: false },
+            Err(error) => Entry { id: "FORMULA".into(), property: Err(error), is_contested: false },
         })
     })
 }

@@ -9,17 +9,21 @@ use super::Entry;
 use super::phrase::Phrase;
 use crate::input::error::Result;
 use crate::input::formulas::comparison::{comparison, upper_bound};
-use crate::input::formulas::context::{Context, NODE_BYTES, Until};
+use crate::input::formulas::context::{Context, NODE_BYTES};
+use crate::input::formulas::derived::{Until, equivalence, exclusive_or};
 use crate::input::formulas::tokens::{Kind, Token, Tokens};
-use crate::input::formulas::{Query, join};
+use crate::input::formulas::{Property, Query, join};
 
 pub fn parse(mut tokens: Tokens<'_>, context: &Context<'_>) -> Entry {
     tokens.eat(&["FORMULA"]);
     let text = tokens.between(tokens.position, usize::MAX).trim_end_matches(';');
     let id = text.split_whitespace().collect::<Vec<_>>().join(" ");
     let is_contested = tokens.iter().any(|token| looks_like_sum(token, context));
-    let mut parser = Parser { tokens, context, chained: 0, is_contested };
-    Entry { id, query: parser.query(), is_contested: parser.is_contested }
+    let mut parser = Parser { tokens, context, uses_initial_marking: false, is_contested };
+    let query = parser.query();
+    let Parser { is_contested, uses_initial_marking, .. } = parser;
+    let property = query.map(|query| Property { id: id.clone(), query, uses_initial_marking });
+    Entry { id, property, is_contested }
 }
 
 /// Whether a name such as `a-1` is a sum in our own grammar.
@@ -32,8 +36,7 @@ fn looks_like_sum(token: Token<'_>, context: &Context<'_>) -> bool {
 struct Parser<'a> {
     tokens: Tokens<'a>,
     context: &'a Context<'a>,
-    /// The arrows that followed another. Each nests what came before it one level deeper.
-    chained: usize,
+    uses_initial_marking: bool,
     is_contested: bool,
 }
 
@@ -64,8 +67,10 @@ impl<'a> Parser<'a> {
 
     /// Operands joined by connectives of at least this strength.
     fn chain(&mut self, weakest: u8, depth: usize) -> Result<Phrase<'a>> {
-        let first = self.operand(depth)?;
-        self.extend(first, weakest, depth)
+        self.context.measuring(depth, || {
+            let first = self.operand(depth)?;
+            self.extend(first, weakest, depth)
+        })
     }
 
     fn extend(&mut self, mut left: Phrase<'a>, weakest: u8, depth: usize) -> Result<Phrase<'a>> {
@@ -73,7 +78,7 @@ impl<'a> Parser<'a> {
         while let Some(strength) = strength(self.tokens.peek()).filter(|&found| found >= weakest) {
             let connective = self.tokens.take();
             let right = self.chain(strength + 1, depth);
-            left = self.connect(left, (previous, connective), right, depth)?;
+            left = self.connect(left, (previous, connective), right)?;
             previous = connective.text;
         }
         Ok(left)
@@ -84,21 +89,23 @@ impl<'a> Parser<'a> {
         left: Phrase<'a>,
         (previous, connective): (&str, Token<'a>),
         right: Result<Phrase<'a>>,
-        depth: usize,
     ) -> Result<Phrase<'a>> {
         let (left, right) = (left.state()?, right?.state()?);
         self.is_contested |= matches!((previous, connective.text), ("->", "->") | ("OR", "XOR"));
-        let joined = match connective.text {
-            "AND" => Ok(left & right),
-            "OR" => Ok(left | right),
-            "XOR" => self.context.exclusive_or(left, right),
-            "<->" => self.context.equivalence(left, right),
-            _ => {
-                self.chained += usize::from(previous == "->");
-                self.context.deeper(depth + self.chained).map(|_| left.implies(right))
-            }
-        };
-        joined.map(Phrase::State).map_err(|error| error.at(connective.offset))
+        // A row of `AND` or of `OR` stays flat.
+        if matches!(
+            (previous, connective.text),
+            ("->", "->") | ("<->", "<->") | ("XOR", "XOR" | "OR")
+        ) {
+            self.context.sink().map_err(|error| error.at(connective.offset))?;
+        }
+        Ok(Phrase::State(match connective.text {
+            "AND" => left & right,
+            "OR" => left | right,
+            "XOR" => exclusive_or(left, right),
+            "<->" => equivalence(left, right),
+            _ => left.implies(right),
+        }))
     }
 
     /// The operators that the next token stands for, a letter each; `!` is a negation.
@@ -145,7 +152,7 @@ impl<'a> Parser<'a> {
         let under = |operand: Phrase<'a>, letter| {
             // LoLA takes `E p > 0` for `p > 0`. Typed by hand, it is more likely a slip for `EF`.
             self.is_contested |= matches!((letter, &operand), ('A' | 'E', Phrase::State(_)));
-            operand.under(letter, token, self.context)
+            operand.under(letter, token)
         };
         operators.chars().try_rfold(operand?, under)
     }
@@ -179,6 +186,7 @@ impl<'a> Parser<'a> {
             Kind::Sign("FALSE") => Formula::False,
             Kind::Sign("DEADLOCK") => Formula::Deadlock,
             Kind::Sign("INITIAL") => {
+                self.uses_initial_marking = true;
                 // An equation is two comparisons under a conjunction.
                 let spelt_out = self.context.spell_out(4 * NODE_BYTES * net.places().len());
                 spelt_out.map_err(|error| error.at(token.offset))?;

@@ -3,7 +3,7 @@
 use svs_core::Formula;
 
 use crate::input::error::{Error, Quoted, Result};
-use crate::input::formulas::context::{Context, Until};
+use crate::input::formulas::derived::Until;
 use crate::input::formulas::tokens::Token;
 
 /// A formula, or a temporal operator that still waits for its quantifier.
@@ -26,7 +26,7 @@ impl<'a> Phrase<'a> {
     }
 
     /// This phrase under the operator `letter`, which `token` spells; `!` is a negation.
-    pub fn under(self, letter: char, token: Token<'a>, context: &Context<'_>) -> Result<Self> {
+    pub fn under(self, letter: char, token: Token<'a>) -> Result<Self> {
         let all = letter == 'A';
         Ok(match (letter, self) {
             ('A' | 'E', Self::Unary(temporal, _, operand)) => Self::State(match (all, temporal) {
@@ -39,7 +39,7 @@ impl<'a> Phrase<'a> {
             }),
             ('A' | 'E', Self::Binary(kind, _, sides)) => {
                 let [left, right] = *sides;
-                Self::State(context.until(all, kind, left, right)?)
+                Self::State(kind.apply(all, left, right))
             }
             ('A' | 'E', state) => state,
             // `X` has no dual, since a run may end.

@@ -6,6 +6,7 @@ use svs_core::Formula;
 
 use crate::input::error::{Error, Result};
 use crate::input::formulas::context::Context;
+use crate::input::formulas::derived::{equivalence, exclusive_or};
 use crate::input::formulas::join;
 use crate::input::formulas::tokens::{Token, Tokens};
 
@@ -20,7 +21,7 @@ pub fn is_connective(token: Token<'_>) -> bool {
 }
 
 /// Operands joined by connectives, from the tightest to the loosest. Long chains stay flat, and so
-/// cost no depth.
+/// cost no depth, but for those of `xor`.
 #[derive(Default)]
 pub struct Chain {
     conjuncts: Vec<Formula>,
@@ -56,7 +57,10 @@ impl Chain {
         }
         let mut formula = join(Formula::And, take(&mut self.conjuncts));
         if let Some(left) = self.exclusive.take() {
-            formula = context.exclusive_or(left, formula)?;
+            formula = exclusive_or(left, formula);
+            if tokens.peek().is_any(XOR) {
+                context.sink()?;
+            }
         }
         if tokens.eat(XOR) {
             // Tools disagree on which of the two binds tighter.
@@ -79,7 +83,7 @@ impl Chain {
         self.negated_premises.push(formula);
         formula = join(Formula::Or, take(&mut self.negated_premises));
         match self.equivalent.take() {
-            Some(left) => context.equivalence(left, formula).map(Some),
+            Some(left) => Ok(Some(equivalence(left, formula))),
             None if tokens.eat(IFF) => {
                 self.equivalent = Some(formula);
                 Ok(None)

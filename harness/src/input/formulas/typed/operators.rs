@@ -2,7 +2,7 @@
 
 use svs_core::Formula;
 
-use crate::input::formulas::context::Until;
+use crate::input::formulas::derived::Until;
 use crate::input::formulas::tokens::Token;
 
 pub type Unary = fn(Formula) -> Formula;

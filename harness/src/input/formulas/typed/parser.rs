@@ -43,12 +43,14 @@ struct Prefix {
 impl<'a> Parser<'a> {
     fn formula(&mut self, depth: usize) -> Result<Formula> {
         let mut chain = Box::<Chain>::default();
-        loop {
-            chain.push(self.operand(Prefix::default(), depth)?);
-            if let Some(whole) = chain.go_on(&mut self.tokens, self.context).transpose() {
-                return whole;
+        self.context.measuring(depth, || {
+            loop {
+                chain.push(self.operand(Prefix::default(), depth)?);
+                if let Some(whole) = chain.go_on(&mut self.tokens, self.context).transpose() {
+                    return whole;
+                }
             }
-        }
+        })
     }
 
     /// A formula that no quantifier holds, so that no `U` may follow it.
@@ -98,8 +100,7 @@ impl<'a> Parser<'a> {
         let left = self.formula(depth)?;
         let operator = self.tokens.take();
         let kind = binary(operator).ok_or_else(|| operator.expected("`U`, `W` or `R`"))?;
-        let right = self.formula(depth)?;
-        self.context.until(all, kind, left, right).map_err(|error| error.at(operator.offset))
+        self.formula(depth).map(|right| kind.apply(all, left, right))
     }
 
     fn is_call(&self, function: &str) -> bool {

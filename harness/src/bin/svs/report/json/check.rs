@@ -8,11 +8,11 @@ use svs::{Answer, Checked, Figure, Query};
 use svs_core::{Bound, Ending, Net, Repeat, Trace};
 
 use super::{Values, reason, seconds, write_line};
-use crate::report::{Subject, technique_name};
+use crate::report::{ReportContext, technique_name};
 
 pub fn write_check(
     out: &mut impl Write,
-    Subject { model, property, varied, .. }: Subject,
+    ReportContext { model, property, varied, .. }: ReportContext,
     checked: &Checked,
 ) -> io::Result<()> {
     let (verdict, number) = match &checked.answer {

@@ -7,11 +7,11 @@ use svs_core::{Bounds, Coordinate, Formula};
 
 use super::{Values, reason, seconds, write_line};
 use crate::limits;
-use crate::report::{SetAnswer, Subject};
+use crate::report::{ReportContext, SetAnswer};
 
 pub fn write_solve(
     out: &mut impl Write,
-    Subject { model, property, .. }: Subject,
+    ReportContext { model, property, .. }: ReportContext,
     answer: &SetAnswer,
 ) -> io::Result<()> {
     let (net, places, is_open) = (model.net(), &answer.places[..], answer.unknown.is_some());

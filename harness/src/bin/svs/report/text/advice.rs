@@ -6,7 +6,7 @@ use svs::Domain;
 use svs_core::{Net, PlaceId};
 
 use super::Text;
-use crate::report::{SetAnswer, Subject};
+use crate::report::{ReportContext, SetAnswer};
 use crate::system;
 
 /// The advice varies so many places at most.
@@ -16,7 +16,7 @@ impl Text {
     pub(super) fn write_advice(
         &self,
         out: &mut impl Write,
-        subject: Subject,
+        context: ReportContext,
         answer: &SetAnswer,
     ) -> io::Result<()> {
         if answer.unknown.is_none() || system::interrupted() {
@@ -26,7 +26,7 @@ impl Text {
             None if answer.is_closed => {
                 writeln!(out, "  --vary '*' may write the same set far shorter")
             }
-            None => self.write_alternatives(out, subject.model.net()),
+            None => self.write_alternatives(out, context.model.net()),
             Some((_, Domain::Values)) if !answer.is_closed => {
                 writeln!(out, "  it may help to vary fewer places, or to bound some with --given")
             }

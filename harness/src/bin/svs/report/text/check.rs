@@ -6,18 +6,18 @@ use svs::{Answer, Checked, Model};
 use svs_core::{Ending, Repeat, Trace};
 
 use super::Text;
-use crate::report::Subject;
+use crate::report::ReportContext;
 use crate::terminal::{Palette, Printable};
 
 impl Text {
     pub fn write_verdict(
         &self,
         out: &mut impl Write,
-        subject: Subject,
+        context: ReportContext,
         checked: &Checked,
     ) -> io::Result<()> {
         let Palette { good, bad, open, heading } = self.palette;
-        let title = Printable(&subject.property.id);
+        let title = Printable(&context.property.id);
         match &checked.answer {
             Ok(answer) => {
                 let style = match answer {
@@ -28,7 +28,7 @@ impl Text {
                 writeln!(out, "{style}{answer:<7}{style:#} {title}")
             }
             Err(why) => {
-                let why = subject.advice.explain(*why);
+                let why = context.advice.explain(*why);
                 writeln!(out, "{open}UNKNOWN{open:#} {title}\n  {why}")
             }
         }
@@ -38,17 +38,17 @@ impl Text {
     pub fn write_evidence(
         &self,
         out: &mut impl Write,
-        subject: Subject,
+        context: ReportContext,
         checked: &Checked,
         is_tracing: bool,
     ) -> io::Result<()> {
         if let Some(witness) = &checked.witness {
-            writeln!(out, "  fails for {}", self.values(subject.varied, witness))?;
+            writeln!(out, "  fails for {}", self.values(context.varied, witness))?;
         }
         match (&checked.trace, &checked.answer) {
-            (Some(Ok(trace)), _) => self.write_trace(out, subject.model, trace),
+            (Some(Ok(trace)), _) => self.write_trace(out, context.model, trace),
             (Some(Err(why)), _) => {
-                writeln!(out, "  no trace found: {}", subject.advice.explain(*why))
+                writeln!(out, "  no trace found: {}", context.advice.explain(*why))
             }
             (None, Ok(_)) if is_tracing => writeln!(out, "  no trace: no single run shows this"),
             (None, _) => Ok(()),

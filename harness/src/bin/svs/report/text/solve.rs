@@ -6,7 +6,7 @@ use svs::{Domain, Model};
 use svs_core::{Bounds, Description, Formula, Unknown};
 
 use super::{SEE_ALL, Text, bounds, spell_count};
-use crate::report::{SetAnswer, Subject};
+use crate::report::{ReportContext, SetAnswer};
 use crate::terminal::{Palette, Printable, plural};
 
 /// The characters of one case that are shown without `--all`.
@@ -19,16 +19,16 @@ impl Text {
     pub fn write_solve(
         &self,
         out: &mut impl Write,
-        subject: Subject,
+        context: ReportContext,
         answer: &SetAnswer,
         count_up_to: Option<u32>,
     ) -> io::Result<()> {
-        let Subject { model, property, marking, advice, .. } = subject;
+        let ReportContext { model, property, marking, advice, .. } = context;
         let Palette { good, heading, .. } = self.palette;
         writeln!(out, "{heading}{}{heading:#}", Printable(&property.id))?;
         let label = match answer.unknown {
             Some(why) => {
-                self.write_reason(out, subject, answer, why)?;
+                self.write_reason(out, context, answer, why)?;
                 "certain".to_owned()
             }
             None => format!("{good}exact{good:#}"),
@@ -61,13 +61,13 @@ impl Text {
                 (_, None) => writeln!(out, "  in the initial marking: unknown"),
             }?;
         }
-        self.write_advice(out, subject, answer)
+        self.write_advice(out, context, answer)
     }
 
     fn write_reason(
         &self,
         out: &mut impl Write,
-        Subject { advice, .. }: Subject,
+        ReportContext { advice, .. }: ReportContext,
         answer: &SetAnswer,
         why: Unknown,
     ) -> io::Result<()> {
