@@ -1,9 +1,10 @@
 //! The most tokens that some places ever hold together.
 
-use super::Checker;
-use super::board::Board;
-use super::explicit::Explorer;
-use super::roster::FIRST_TURN;
+use super::checker::Checker;
+use super::engines::explicit::Explorer;
+use super::schedule::state::SharedState;
+use super::schedule::table::FIRST_TURN;
+use super::shared::Bound;
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::formula::{Formula, Sum, Term};
 use crate::id::PlaceId;
@@ -12,15 +13,6 @@ use crate::id::PlaceId;
 /// double until one is refuted.
 const STRUCTURE_STEPS: u64 = 1_000_000;
 
-/// The most tokens that some places hold together in a reachable marking.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Bound {
-    /// Some marking has this many, and none has more.
-    Tokens(u64),
-    /// There is no most.
-    Unbounded,
-}
-
 impl Checker<'_> {
     /// The most tokens that `places` hold together in a reachable marking.
     pub fn upper_bound(&mut self, places: &[PlaceId], budget: &Budget) -> Result<Bound, Unknown> {
@@ -28,10 +20,10 @@ impl Checker<'_> {
         let Formula::Compare(mut sum) = places.iter().copied().sum::<Sum>().at_most(0) else {
             return Err(Unknown::ForeignId);
         };
-        let board = &mut self.team.board;
-        board.lower(&Formula::Compare(sum.clone()), meter)?;
-        let mut reached = sum.value(board.net.initial_marking());
-        let mut most = board.most_by_structure(&sum.terms, meter)?;
+        let shared = &mut self.portfolio.shared;
+        shared.lower(&Formula::Compare(sum.clone()), meter)?;
+        let mut reached = sum.value(shared.net.initial_marking());
+        let mut most = shared.most_by_structure(&sum.terms, meter)?;
         // The structural bound is often reached, so it is tried first; then the gap is halved.
         let mut first = true;
         while most != Some(reached) {
@@ -39,7 +31,7 @@ impl Checker<'_> {
                 let pump = |explorer: &mut Explorer| {
                     meter.slice(64 * FIRST_TURN, || explorer.pump(places))
                 };
-                if self.team.board.explore(Term::TRUE, meter, pump)?.is_some() {
+                if self.portfolio.shared.explore(Term::TRUE, meter, pump)?.is_some() {
                     return Ok(Bound::Unbounded);
                 }
             }
@@ -50,8 +42,8 @@ impl Checker<'_> {
                 None => 2 * reached + 1,
             };
             sum.bound = guess - 1;
-            let enough = !self.team.board.terms.atom(sum.clone());
-            let reachable = self.team.board.terms.until(Term::TRUE, enough);
+            let enough = !self.portfolio.shared.terms.atom(sum.clone());
+            let reachable = self.portfolio.shared.terms.until(Term::TRUE, enough);
             if self.decide(reachable, meter)?.holds {
                 reached = guess;
             } else {
@@ -62,7 +54,7 @@ impl Checker<'_> {
     }
 }
 
-impl Board<'_> {
+impl SharedState<'_> {
     /// A bound on a sum, if the analysis of the net soon gives one. What it has done by then is kept for the next.
     fn most_by_structure(
         &mut self,

@@ -1,4 +1,4 @@
-//! Each engine by itself, in every reachable marking. In the board one engine often answers
+//! Each engine by itself, in every reachable marking. In the shared state one engine often answers
 //! before another has begun, and would hide its faults.
 
 #[path = "../../tests/solver/judge.rs"]
@@ -9,11 +9,11 @@ pub(crate) mod random;
 
 use std::prelude::rust_2024::*;
 
-use super::board::Board;
-use super::decide::decide_hard;
-use super::roster::Lineup;
-use super::symbolic::Symbolic;
-use super::team::Team;
+use super::engines::symbolic::Symbolic;
+use super::schedule::decide::decide_hard;
+use super::schedule::portfolio::Portfolio;
+use super::schedule::state::SharedState;
+use super::schedule::table::Selection;
 use crate::budget::Meter;
 use crate::formula::{Node, Term};
 use crate::solver::Domain;
@@ -24,22 +24,22 @@ use random::{Shape, seeds};
 /// Gives `test` an analysed net, a formula, and the judge's value in each of some reachable markings.
 pub(super) fn for_random_formulas(
     count: u64,
-    mut test: impl FnMut(&mut Board, Term, &[(&[u32], bool)], &Meter, &str),
+    mut test: impl FnMut(&mut SharedState, Term, &[(&[u32], bool)], &Meter, &str),
 ) {
     for (seed, mut rng) in seeds(count) {
         let (places, tokens) = [(5, 3), (4, 9), (3, 25)][seed as usize % 3];
         let net =
             random::net(&mut rng, Shape { places, tokens, capacity_odds: 8, gains: seed % 4 == 1 });
         let graph = Graph::explore(&net, vec![net.initial_marking().to_vec()], 600);
-        let (mut board, meter) = (Board::new(&net), &Meter::new(&Budget::unlimited()));
-        board.analyse(u64::MAX, meter).unwrap();
+        let (mut shared, meter) = (SharedState::new(&net), &Meter::new(&Budget::unlimited()));
+        shared.analyse(u64::MAX, meter).unwrap();
         for _ in 0..if graph.markings.len() > 3 { 8 } else { 1 } {
             let formula = random::formula(&mut rng, &net, tokens);
-            let root = board.terms.lower(&net, &formula, meter).unwrap();
+            let root = shared.terms.lower(&net, &formula, meter).unwrap();
             let values = graph.markings.iter().zip(graph.judge(&formula));
             let truth: Vec<_> =
                 values.filter_map(|(marking, value)| Some((&marking[..], value?))).collect();
-            test(&mut board, root, &truth, meter, &format!("seed {seed}, {formula:?}"));
+            test(&mut shared, root, &truth, meter, &format!("seed {seed}, {formula:?}"));
         }
     }
 }
@@ -47,16 +47,16 @@ pub(super) fn for_random_formulas(
 #[test]
 fn brackets_are_true_in_each_scope_on_each_grid() {
     let (mut decided, mut open) = (0, 0);
-    for_random_formulas(400, |board, root, truth, meter, context| {
-        let structure = board.structure.as_mut().unwrap();
+    for_random_formulas(400, |shared, root, truth, meter, context| {
+        let structure = shared.structure.as_mut().unwrap();
         for domain in [Domain::All, Domain::Reachable, Domain::CareSet] {
-            let slot = &mut board.symbolic[domain as usize];
+            let slot = &mut shared.symbolic[domain as usize];
             let symbolic =
                 slot.get_or_insert_with(|| Symbolic::new(structure, domain, meter).unwrap());
             symbolic.restart(meter).unwrap();
             for _ in 0..7 {
                 meter
-                    .slice(3000, || symbolic.narrow_all(structure, &board.terms, root, meter))
+                    .slice(3000, || symbolic.narrow_all(structure, &shared.terms, root, meter))
                     .unwrap();
                 for &(marking, truth) in truth {
                     let value = symbolic.value(root, marking);
@@ -72,9 +72,9 @@ fn brackets_are_true_in_each_scope_on_each_grid() {
 #[test]
 fn the_state_equation_proves_nothing_false() {
     let mut constant = 0;
-    for_random_formulas(400, |board, root, truth, meter, context| {
-        let structure = board.structure.as_mut().unwrap();
-        if let Some(value) = structure.constant(&board.terms, root, 10_000, meter).unwrap() {
+    for_random_formulas(400, |shared, root, truth, meter, context| {
+        let structure = shared.structure.as_mut().unwrap();
+        if let Some(value) = structure.constant(&shared.terms, root, 10_000, meter).unwrap() {
             assert!(truth.iter().all(|&(_, truth)| truth == value), "{context}");
             constant += 1;
         }
@@ -92,12 +92,12 @@ fn counts_just_above_the_reachable_ones_do_not_leak_in() {
     net.transition("lose").takes(q, 1).gives(r, 1).inhibited_by(r, 1);
     let net = net.build().unwrap();
     let formula = Formula::eu(q.at_least(1), q.at_least(1) & r.at_least(1));
-    let (mut board, meter) = (Board::new(&net), &Meter::new(&Budget::unlimited()));
-    let root = board.terms.lower(&net, &formula, meter).unwrap();
-    board.analyse(u64::MAX, meter).unwrap();
-    let structure = board.structure.as_mut().unwrap();
+    let (mut shared, meter) = (SharedState::new(&net), &Meter::new(&Budget::unlimited()));
+    let root = shared.terms.lower(&net, &formula, meter).unwrap();
+    shared.analyse(u64::MAX, meter).unwrap();
+    let structure = shared.structure.as_mut().unwrap();
     let mut symbolic = Symbolic::new(structure, Domain::Reachable, meter).unwrap();
-    symbolic.narrow_all(structure, &board.terms, root, meter).unwrap();
+    symbolic.narrow_all(structure, &shared.terms, root, meter).unwrap();
     assert_eq!(symbolic.value(root, &[1, 0]), Some(false));
     assert_eq!(symbolic.value(root, &[1, 1]), Some(true));
 }
@@ -110,16 +110,16 @@ fn lemmas_and_copies_keep_the_verdict() {
         let net = reduction::tests::net(&mut rng);
         let graph = Graph::explore(&net, vec![net.initial_marking().to_vec()], 100);
         let method = [Method::Auto, Method::Explicit, Method::Diagram][seed as usize % 3];
-        let mut team = Team::new(&net, Lineup::of(method));
+        let mut portfolio = Portfolio::new(&net, Selection::of(method));
         for _ in 0..4 {
             let [a, b] = [0; 2].map(|_| random::formula(&mut rng, &net, 3));
             let formula = [Formula::ef(a.clone()) & Formula::af(b.clone()), Formula::ag(a | b)];
             let formula = &formula[rng.usize(..2)];
             let Some(truth) = graph.judge(formula)[0] else { continue };
             let meter = &Meter::new(&Budget::unlimited().with_steps(100_000));
-            let root = team.board.lower(formula, meter).unwrap();
-            team.begin(root, meter).unwrap();
-            if let Ok(verdict) = decide_hard(&mut team, 0, meter) {
+            let root = portfolio.shared.lower(formula, meter).unwrap();
+            portfolio.begin(root, meter).unwrap();
+            if let Ok(verdict) = decide_hard(&mut portfolio, 0, meter) {
                 assert_eq!(verdict.holds, truth, "seed {seed}, {formula:?}");
                 decided += 1;
                 by_reduction += u32::from(verdict.technique == Technique::NetReduction);
@@ -135,13 +135,13 @@ fn runs_that_look_for_many_goals_meet_only_those_within_reach() {
     for (seed, mut rng) in seeds(300) {
         let net = reduction::tests::net(&mut rng);
         let graph = Graph::explore(&net, vec![net.initial_marking().to_vec()], 100);
-        let (mut board, meter) = (Board::new(&net), &Meter::new(&Budget::unlimited()));
-        let goals = [0; 8].map(|_| board.lower(&random::atom(&mut rng, &net, 3), meter).unwrap());
-        let questions = goals.map(|goal| board.terms.until(Term::TRUE, goal));
-        let focus = board.terms.as_given(Node::And(questions.into()));
-        let is_met = board.explore(focus, meter, |explorer| explorer.sweep(&goals, 2000)).unwrap();
+        let (mut shared, meter) = (SharedState::new(&net), &Meter::new(&Budget::unlimited()));
+        let goals = [0; 8].map(|_| shared.lower(&random::atom(&mut rng, &net, 3), meter).unwrap());
+        let questions = goals.map(|goal| shared.terms.until(Term::TRUE, goal));
+        let focus = shared.terms.as_given(Node::And(questions.into()));
+        let is_met = shared.explore(focus, meter, |explorer| explorer.sweep(&goals, 2000)).unwrap();
         for (question, is_met) in questions.into_iter().zip(is_met) {
-            let is_out_of_reach = graph.judge(&board.terms.raise(question))[0] == Some(false);
+            let is_out_of_reach = graph.judge(&shared.terms.raise(question))[0] == Some(false);
             assert!(!(is_met && is_out_of_reach), "seed {seed}");
             met += u32::from(is_met);
             out_of_reach += u32::from(is_out_of_reach);

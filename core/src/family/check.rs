@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::cell::OnceCell;
 
-use super::inquiry::Inquiry;
 use super::probe::Probe;
+use super::progress::Progress;
 use super::safety::{Safety, learn_failure};
 use super::space::integers::Found;
 use super::tasks::Tasks;
@@ -40,23 +40,23 @@ pub struct FamilyVerdict {
     pub witness: Option<Vec<u32>>,
 }
 
-pub(super) fn check(inquiry: &mut Inquiry, meter: &Meter) -> Metered<FamilyVerdict> {
-    inquiry.question.wants_witness = true;
-    let mut tasks = Tasks::new(inquiry);
-    let subformulas = inquiry.terms.below(inquiry.root).len() as u64;
+pub(super) fn check(progress: &mut Progress, meter: &Meter) -> Metered<FamilyVerdict> {
+    progress.question.wants_witness = true;
+    let mut tasks = Tasks::new(Vec::new());
+    let subformulas = progress.terms.below(progress.root).len() as u64;
     let mut steps = FIRST_TURN + STEPS_PER_SUBFORMULA * subformulas;
-    let (shelf, mut due) = (OnceCell::new(), 0);
-    let mut safety = Safety::new(inquiry, &shelf, meter)?;
+    let (storage, mut due) = (OnceCell::new(), 0);
+    let mut safety = Safety::new(progress, &storage, meter)?;
     let mut witness = loop {
-        if let Some(marking) = failing(inquiry, meter)? {
+        if let Some(marking) = failing(progress, meter)? {
             break marking;
         }
-        if inquiry.is_settled() {
-            return proved(inquiry, meter);
+        if progress.is_settled() {
+            return proved(progress, meter);
         }
         match &mut safety {
             Some(work) if meter.spent() >= due => {
-                if meter.holding(tasks.bytes(), || work.turn(inquiry, steps, meter))? {
+                if meter.holding(tasks.bytes(), || work.turn(progress, steps, meter))? {
                     safety = None;
                 }
                 due = meter.spent().saturating_add(steps / SOURCES_SHARE);
@@ -64,49 +64,49 @@ pub(super) fn check(inquiry: &mut Inquiry, meter: &Meter) -> Metered<FamilyVerdi
             }
             idle => {
                 let held = idle.as_ref().map_or(0, Safety::bytes);
-                meter.holding(held, || tasks.turn(inquiry, meter))?;
+                meter.holding(held, || tasks.turn(progress, meter))?;
             }
         }
     };
     drop(safety);
     // The verdict stands whatever becomes of the look for smaller values.
     let steps = SHRINKING_STEPS.max(meter.spent());
-    let _ = meter.slice(steps, || cut_down(inquiry, &mut witness, steps, meter));
+    let _ = meter.slice(steps, || cut_down(progress, &mut witness, steps, meter));
     let _ = meter.slice(steps, || {
         loop {
-            let below = inquiry.space.between(|place| (0, Some(witness[place.index()])), meter)?;
-            inquiry.restrict(below, meter)?;
-            if inquiry.is_settled() {
+            let below = progress.space.between(|place| (0, Some(witness[place.index()])), meter)?;
+            progress.restrict(below, meter)?;
+            if progress.is_settled() {
                 return Ok(());
             }
-            tasks.turn(inquiry, meter)?;
-            if let Some(smaller) = failing(inquiry, meter)? {
+            tasks.turn(progress, meter)?;
+            if let Some(smaller) = failing(progress, meter)? {
                 witness = smaller;
             }
         }
     });
-    Ok(broken(inquiry.question.varied, &witness))
+    Ok(broken(progress.question.varied, &witness))
 }
 
-/// A run that leaps gives values of any size, from which the tasks would take long to come down.
+/// A run that accelerates a loop gives values of any size, from which the tasks would take long to come down.
 /// So the witness is first tried with its large counts cut.
 fn cut_down(
-    inquiry: &mut Inquiry,
+    progress: &mut Progress,
     witness: &mut Vec<u32>,
     steps: u64,
     meter: &Meter,
 ) -> Metered<()> {
-    let (mut probe, root) = (Probe::new(inquiry.question.net), inquiry.root);
+    let (mut probe, root) = (Probe::new(progress.question.net), progress.root);
     for extra in (1..).map_while(|power| CUT_BASE.checked_pow(power)) {
         let cut = |(&count, range): (&u32, &(u32, _))| count.min(range.0.saturating_add(extra));
-        let marking: Vec<u32> = witness.iter().zip(&inquiry.start).map(cut).collect();
+        let marking: Vec<u32> = witness.iter().zip(&progress.start).map(cut).collect();
         if marking == *witness {
             break;
         }
         let steps = steps / u64::from(CUT_BASE);
-        if probe.value(&inquiry.terms, root, (&marking, steps), meter)? == Some(false) {
-            learn_failure(inquiry, root, &marking, meter)?;
-            if let Some(smaller) = failing(inquiry, meter)? {
+        if probe.value(&progress.terms, root, (&marking, steps), meter)? == Some(false) {
+            learn_failure(progress, root, &marking, meter)?;
+            if let Some(smaller) = failing(progress, meter)? {
                 *witness = smaller;
             }
         }
@@ -119,22 +119,22 @@ pub(super) fn broken(varied: &[PlaceId], marking: &[u32]) -> FamilyVerdict {
     FamilyVerdict { holds: false, witness: Some(witness) }
 }
 
-/// The verdict of a settled inquiry in which no failing marking was found. One may still lie beyond
+/// The verdict of a settled progress in which no failing marking was found. One may still lie beyond
 /// the counts that a marking can have.
-pub(super) fn proved(inquiry: &mut Inquiry, meter: &Meter) -> Metered<FamilyVerdict> {
-    let fails = inquiry.space.store.and(inquiry.scope, !inquiry.holds, meter)?;
-    let fails = inquiry.space.store.and(fails, !inquiry.space.void, meter)?;
-    match inquiry.space.find(fails, meter)? {
+pub(super) fn proved(progress: &mut Progress, meter: &Meter) -> Metered<FamilyVerdict> {
+    let fails = progress.space.store.and(progress.scope, !progress.holds, meter)?;
+    let fails = progress.space.store.and(fails, !progress.space.infeasible, meter)?;
+    match progress.space.find(fails, meter)? {
         Found::Nothing => Ok(FamilyVerdict { holds: true, witness: None }),
         _ => Err(Unknown::Overflow),
     }
 }
 
 /// The least marking of the family in which the formula is known to fail.
-pub(super) fn failing(inquiry: &mut Inquiry, meter: &Meter) -> Metered<Option<Vec<u32>>> {
-    let store = &mut inquiry.space.store;
-    let others = store.or(inquiry.holds, inquiry.open, meter)?;
-    let others = store.or(others, inquiry.space.void, meter)?;
-    let fails = store.and(inquiry.scope, !others, meter)?;
-    inquiry.space.least(fails, meter)
+pub(super) fn failing(progress: &mut Progress, meter: &Meter) -> Metered<Option<Vec<u32>>> {
+    let store = &mut progress.space.store;
+    let others = store.or(progress.holds, progress.open, meter)?;
+    let others = store.or(others, progress.space.infeasible, meter)?;
+    let fails = store.and(progress.scope, !others, meter)?;
+    progress.space.least(fails, meter)
 }

@@ -5,29 +5,29 @@
 //! | Module | What it does |
 //! | --- | --- |
 //! | `space/` | Sets of values over places and sums, and whether such a set is empty |
-//! | `condition`, `inquiry`, `shape` | What is known so far of one formula, and of the net |
-//! | `ladder/`, `vectors` | Brackets on a net that has a place for each sum, and on the other engine |
+//! | `condition`, `question` | What is asked |
+//! | `progress`, `shape` | What is known so far of the formula, and of the net |
+//! | `grids/`, `vectors` | Brackets on a net that has a place for each sum, and on the other engine |
 //! | `probe`, `points/` | Verdicts of the checker, widened to all larger values |
-//! | `ending`, `constants` | Subformulas that have one value for the whole family |
+//! | `ending` | Subformulas that the dead markings decide |
 //! | `safety` | `AG` of a state formula for all values, in one question to the checker |
 //! | `learner/` | Finding the sums |
-//! | `tasks`, `check`, `reachable` | Who works when, for each kind of question |
-//! | `solution/` | The answer, and its short form |
+//! | `tasks/`, `check`, `reachable` | Who works when, for each kind of question |
+//! | `answer/` | The answer, and its short form |
 
+mod answer;
 mod check;
 mod condition;
-mod constants;
 mod ending;
-mod inquiry;
-mod ladder;
+mod grids;
 mod learner;
 mod points;
 mod probe;
+mod progress;
 mod question;
 mod reachable;
 mod safety;
 mod shape;
-mod solution;
 mod space;
 mod tasks;
 #[cfg(test)]
@@ -43,19 +43,19 @@ use crate::id::PlaceId;
 use crate::net::Net;
 use crate::reduction::essential;
 use condition::is_temporal;
-use inquiry::Inquiry;
+use progress::Progress;
 use question::{AnswerOver, Question};
 use tasks::Tasks;
 
+pub use answer::FamilySolution;
+pub use answer::description::Description;
 pub use check::FamilyVerdict;
-pub use solution::FamilySolution;
-pub use solution::description::Description;
 
 /// The steps for showing that a condition leaves no value. If they do not suffice, the family is
 /// taken as it is, and an answer about it may be the empty set.
 const EMPTINESS_STEPS: u64 = 2_000_000;
 
-/// The steps for finding the planes that a closed answer follows in stairs.
+/// The steps for finding the planes that a closed answer approximates by staircases.
 const EXPLAINING_STEPS: u64 = 100_000;
 
 /// The steps for narrowing a monitor's scope once its formula is solved.
@@ -171,7 +171,7 @@ impl<'n> Family<'n> {
         let solved = self.ask(formula, meter).and_then(|(question, terms)| {
             let smaller = essential(self.net, &self.varied, (&terms, question.formula), meter);
             let net = smaller.as_ref().unwrap_or(self.net);
-            answer(Question { net, ..question }, terms, meter, settle)
+            solution(Question { net, ..question }, terms, meter, settle)
         });
         solved.unwrap_or_else(|why| FamilySolution::nothing_known(self.varied.clone(), why))
     }
@@ -183,8 +183,8 @@ impl<'n> Family<'n> {
         formula: &Formula,
         budget: &Budget,
     ) -> FamilySolution {
-        self.answer(formula, (AnswerOver::Values, true), budget, |inquiry, meter| {
-            vectors::climb::<N>(inquiry, meter, |_| Ok(false))
+        self.answer(formula, (AnswerOver::Values, true), budget, |progress, meter| {
+            vectors::refine_until::<N>(progress, meter, |_| Ok(false))
         })
     }
 
@@ -215,15 +215,15 @@ impl<'n> Family<'n> {
         budget: &Budget,
     ) -> Result<FamilyVerdict, Unknown> {
         let meter = &Meter::new(budget);
-        let inquiry = &mut self.begin(formula, meter)?;
-        let mut witness = check::failing(inquiry, meter)?;
-        vectors::climb::<N>(inquiry, meter, |inquiry| {
-            witness = check::failing(inquiry, meter)?;
+        let progress = &mut self.begin(formula, meter)?;
+        let mut witness = check::failing(progress, meter)?;
+        vectors::refine_until::<N>(progress, meter, |progress| {
+            witness = check::failing(progress, meter)?;
             Ok(witness.is_some())
         })?;
         match witness {
             Some(marking) => Ok(check::broken(&self.varied, &marking)),
-            None => check::proved(inquiry, meter),
+            None => check::proved(progress, meter),
         }
     }
 
@@ -232,9 +232,9 @@ impl<'n> Family<'n> {
         Question::lower(self.net, &self.varied, (&self.condition, formula), meter)
     }
 
-    fn begin(&self, formula: &Formula, meter: &Meter) -> Metered<Inquiry<'_>> {
+    fn begin(&self, formula: &Formula, meter: &Meter) -> Metered<Progress<'_>> {
         let (question, terms) = self.ask(formula, meter)?;
-        Inquiry::new(question, terms, meter)
+        Progress::new(question, terms, meter)
     }
 
     fn answer(
@@ -242,11 +242,11 @@ impl<'n> Family<'n> {
         formula: &Formula,
         (over, with_sums): (AnswerOver, bool),
         budget: &Budget,
-        work: impl FnOnce(&mut Inquiry, &Meter) -> Metered<()>,
+        work: impl FnOnce(&mut Progress, &Meter) -> Metered<()>,
     ) -> FamilySolution {
         let meter = &Meter::new(budget);
         let solved = self.ask(formula, meter).and_then(|(question, terms)| {
-            answer(Question { over, with_sums, ..question }, terms, meter, work)
+            solution(Question { over, with_sums, ..question }, terms, meter, work)
         });
         solved.unwrap_or_else(|why| {
             FamilySolution::nothing_known(over.places(self.net, &self.varied), why)
@@ -255,35 +255,35 @@ impl<'n> Family<'n> {
 }
 
 /// What `work` finds, or has found when it fails.
-fn answer(
+fn solution(
     question: Question,
     terms: Terms,
     meter: &Meter,
-    work: impl FnOnce(&mut Inquiry, &Meter) -> Metered<()>,
+    work: impl FnOnce(&mut Progress, &Meter) -> Metered<()>,
 ) -> Metered<FamilySolution> {
-    let mut inquiry = Inquiry::new(question, terms, meter)?;
-    let unknown = work(&mut inquiry, meter).err();
-    Ok(FamilySolution::of(inquiry, unknown, meter.spare(0)))
+    let mut progress = Progress::new(question, terms, meter)?;
+    let unknown = work(&mut progress, meter).err();
+    Ok(FamilySolution::of(progress, unknown, meter.spare(0)))
 }
 
-fn settle(inquiry: &mut Inquiry, meter: &Meter) -> Metered<()> {
-    let mut tasks = Tasks::new(inquiry);
-    tasks.settle(inquiry, meter)?;
+fn settle(progress: &mut Progress, meter: &Meter) -> Metered<()> {
+    let mut tasks = Tasks::new(Vec::new());
+    tasks.settle(progress, meter)?;
     // The answer stands whether or not it can be made shorter.
-    _ = meter.attempt(EXPLAINING_STEPS, || tasks.explain(inquiry, meter));
+    _ = meter.attempt(EXPLAINING_STEPS, || tasks.explain(progress, meter));
     Ok(())
 }
 
 /// As [`settle`], and then a little more on the scope, which the answer may not have needed. A
 /// monitor is the smaller, and its report the truer, for each marking that the scope leaves out.
-fn settle_with_scope(inquiry: &mut Inquiry, meter: &Meter) -> Metered<()> {
-    let mut tasks = Tasks::new(inquiry);
-    tasks.settle(inquiry, meter)?;
+fn settle_with_scope(progress: &mut Progress, meter: &Meter) -> Metered<()> {
+    let mut tasks = Tasks::new(Vec::new());
+    tasks.settle(progress, meter)?;
     // Where a place varies, the scope is seldom exact, and more work would only add cuts to it.
-    inquiry.question.wants_scope = inquiry.question.varied.is_empty();
+    progress.question.wants_scope = progress.question.varied.is_empty();
     let end = meter.spent() + SCOPE_STEPS;
-    while inquiry.question.wants_scope && !inquiry.is_scope_exact && meter.spent() < end {
-        tasks.turn(inquiry, meter)?;
+    while progress.question.wants_scope && !progress.is_scope_exact && meter.spent() < end {
+        tasks.turn(progress, meter)?;
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Questions for the checker.
 
 use super::condition::spell_out;
-use super::inquiry::Inquiry;
+use super::progress::Progress;
 use crate::budget::{Meter, Metered};
 use crate::check::{Checker, Method};
 use crate::formula::{Term, Terms};
@@ -43,19 +43,19 @@ impl Probe {
 /// Whether the net with sources shows that no marking of `start` reaches `goal`; `None` if `steps`
 /// do not suffice. That net reaches all that they do.
 pub(super) fn stays_away(
-    inquiry: &mut Inquiry,
+    progress: &mut Progress,
     goal: Term,
     (start, steps): (&Start, u64),
     meter: &Meter,
 ) -> Metered<Option<bool>> {
     // A source is always enabled, so the goal must not speak of what fires next.
-    let goal = spell_out(&mut inquiry.terms, inquiry.question.net, goal, meter)?;
-    if inquiry.terms.depth(goal) > 0 {
+    let goal = spell_out(&mut progress.terms, progress.question.net, goal, meter)?;
+    if progress.terms.depth(goal) > 0 {
         return Ok(Some(false));
     }
-    let never = !inquiry.terms.until(Term::TRUE, goal);
-    Probe(start.with_sources(inquiry.question.net)).value(
-        &inquiry.terms,
+    let never = !progress.terms.until(Term::TRUE, goal);
+    Probe(start.with_sources(progress.question.net)).value(
+        &progress.terms,
         never,
         (&start.marking, steps),
         meter,

@@ -61,6 +61,16 @@ impl<'n> Question<'n> {
         }
     }
 
+    pub(super) fn varies_all(&self) -> bool {
+        self.varied.len() == self.net.places().len()
+    }
+
+    /// Whether all places vary, and they are so many that single markings and flows say little.
+    pub(super) fn varies_many(&self) -> bool {
+        const FEW_PLACES: usize = 12;
+        self.varies_all() && self.varied.len() > FEW_PLACES
+    }
+
     /// [`Self::of_values`] for two formulas, and the table of their terms.
     pub(super) fn lower(
         net: &'n Net,

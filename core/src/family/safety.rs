@@ -8,8 +8,8 @@ use alloc::vec::Vec;
 use core::cell::OnceCell;
 
 use super::condition::spell_out;
-use super::inquiry::Inquiry;
 use super::points::transfer::never_blocking;
+use super::progress::Progress;
 use crate::budget::{Meter, Metered};
 use crate::check::{Checker, Method, Trace};
 use crate::engines::diagram::Set;
@@ -33,22 +33,23 @@ pub(super) struct Safety<'s> {
 }
 
 impl<'s> Safety<'s> {
-    /// `None` if the inquiry's root has another form. The net with sources is put on `shelf`.
+    /// `None` if the progress's root has another form. The net with sources is put in `storage`.
     pub(super) fn new(
-        inquiry: &mut Inquiry,
-        shelf: &'s OnceCell<Net>,
+        progress: &mut Progress,
+        storage: &'s OnceCell<Net>,
         meter: &Meter,
     ) -> Metered<Option<Self>> {
-        let (net, root) = (inquiry.question.net, inquiry.root);
-        let Node::Until { hold: Term::TRUE, goal } = inquiry.terms[root] else { return Ok(None) };
-        let goal = spell_out(&mut inquiry.terms, net, goal, meter)?;
-        if !root.is_negated() || inquiry.terms.depth(goal) > 0 {
+        let (net, root) = (progress.question.net, progress.root);
+        let Node::Until { hold: Term::TRUE, goal } = progress.terms[root] else { return Ok(None) };
+        let goal = spell_out(&mut progress.terms, net, goal, meter)?;
+        if !root.is_negated() || progress.terms.depth(goal) > 0 {
             return Ok(None);
         }
-        let (start, violation) = (inquiry.start_of_runs(), inquiry.terms.until(Term::TRUE, goal));
-        let mut checker = Checker::new(shelf.get_or_init(|| start.with_sources(net)), Method::Auto);
-        let goal = checker.import(&inquiry.terms, goal, meter)?;
-        let violation = checker.import(&inquiry.terms, violation, meter)?;
+        let (start, violation) = (progress.start_of_runs(), progress.terms.until(Term::TRUE, goal));
+        let mut checker =
+            Checker::new(storage.get_or_init(|| start.with_sources(net)), Method::Auto);
+        let goal = checker.import(&progress.terms, goal, meter)?;
+        let violation = checker.import(&progress.terms, violation, meter)?;
         Ok(Some(Self { root, goal, violation, start, checker }))
     }
 
@@ -59,7 +60,7 @@ impl<'s> Safety<'s> {
     /// Works for about `steps`, and says whether the net with sources has no more to tell.
     pub(super) fn turn(
         &mut self,
-        inquiry: &mut Inquiry,
+        progress: &mut Progress,
         steps: u64,
         meter: &Meter,
     ) -> Metered<bool> {
@@ -68,10 +69,10 @@ impl<'s> Safety<'s> {
             return Ok(false);
         };
         if !verdict.holds {
-            inquiry.learn_true(self.root, Set::EVERYTHING, meter)?;
+            progress.learn_true(self.root, Set::EVERYTHING, meter)?;
             return Ok(true);
         }
-        let never_blocks = never_blocking(inquiry.question.net);
+        let never_blocks = never_blocking(progress.question.net);
         if !start.varied.iter().all(|place| never_blocks[place.index()]) {
             return Ok(true);
         }
@@ -79,8 +80,9 @@ impl<'s> Safety<'s> {
         let Some(trace) = meter.attempt(steps, || checker.reach(*goal, meter))? else {
             return Ok(false);
         };
-        if let Some(marking) = trace.and_then(|trace| self.start_of(&trace, inquiry.question.net)) {
-            learn_failure(inquiry, self.root, &marking, meter)?;
+        if let Some(marking) = trace.and_then(|trace| self.start_of(&trace, progress.question.net))
+        {
+            learn_failure(progress, self.root, &marking, meter)?;
         }
         Ok(true)
     }
@@ -102,12 +104,12 @@ impl<'s> Safety<'s> {
 
 /// Enters that `term` is false in one marking.
 pub(super) fn learn_failure(
-    inquiry: &mut Inquiry,
+    progress: &mut Progress,
     term: Term,
     marking: &[u32],
     meter: &Meter,
 ) -> Metered<()> {
     let point = |place: PlaceId| (marking[place.index()], Some(marking[place.index()]));
-    let point = inquiry.space.between(point, meter)?;
-    inquiry.learn_true(!term, point, meter)
+    let point = progress.space.between(point, meter)?;
+    progress.learn_true(!term, point, meter)
 }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::inquiry::{Hull, Inquiry};
+use super::progress::{Hull, Progress};
 use crate::budget::{Meter, Metered};
 use crate::formula::Comparison;
 use crate::id::PlaceId;
@@ -15,11 +15,11 @@ pub(super) struct Shape<'n> {
 }
 
 impl<'n> Shape<'n> {
-    pub(super) fn of(inquiry: &Inquiry<'n>, meter: &Meter) -> Metered<Self> {
-        let structure = Structure::new(inquiry.question.net, inquiry.start_of_runs(), meter)?;
+    pub(super) fn of(progress: &Progress<'n>, meter: &Meter) -> Metered<Self> {
+        let structure = Structure::new(progress.question.net, progress.start_of_runs(), meter)?;
         let (varied, mut flows) = (&structure.start.varied, Vec::<Vec<_>>::new());
         if !varied.is_empty() {
-            let all = Invariants::find(inquiry.question.net, &structure.transitions, meter)?;
+            let all = Invariants::find(progress.question.net, &structure.transitions, meter)?;
             flows.extend(all.iter().map(|flow| flow.terms().to_vec()));
             flows.retain(|flow| flow.iter().any(|term| varied.binary_search(&term.0).is_ok()));
         }

@@ -4,13 +4,13 @@ use std::prelude::rust_2024::*;
 
 use fastrand::Rng;
 
+use super::answer::Sets;
 use super::ending::by_the_end;
-use super::ladder::lifted::Lifted;
-use super::ladder::ties::ties;
+use super::grids::links::links;
+use super::grids::sum_net::SumNet;
 use super::learner::remainders;
-use super::points::surplus::{Carrier, Change};
+use super::points::monotone::{Change, Strengthening};
 use super::points::transfer::Transfers;
-use super::solution::Sets;
 use super::space::Space;
 use super::space::integers::Found;
 use super::space::tracked::{Guess, Scale};
@@ -53,7 +53,7 @@ fn a_carried_formula_implies_the_formula_after_any_change() {
         let claim = claim.negate_if(!value(net, &formula, start));
         let change = if rng.u32(..4) == 0 { Change::Fewer } else { Change::More };
         let [stays, moves] = [None, Some(&mut transfers)].map(|transfers| {
-            let carried = Carrier::new(&mut terms, net, change, transfers, meter)
+            let carried = Strengthening::new(&mut terms, net, change, transfers, meter)
                 .carried_over(claim, &places);
             value(net, &terms.raise(carried.unwrap()), start)
         });
@@ -97,7 +97,7 @@ fn where_all_runs_end_the_dead_markings_decide() {
 }
 
 #[test]
-fn ties_hold_in_every_reachable_marking() {
+fn linking_equations_hold_in_every_reachable_marking() {
     let mut combined = 0;
     for (seed, mut rng) in seeds(300) {
         let (net, meter) = (&random::net(&mut rng, SHAPE), &Meter::new(&Budget::unlimited()));
@@ -105,13 +105,13 @@ fn ties_hold_in_every_reachable_marking() {
         let sums = [(); 2].map(|()| comparison(&mut rng, net));
         let guesses: Vec<_> =
             sums.into_iter().filter(|sum| sum.terms.len() > 1).map(Guess::of).collect();
-        let lifted = Lifted::new(&structure, &guesses).unwrap();
-        let ties = ties(&lifted, Some(&structure.invariants), meter).unwrap();
-        combined += usize::from(ties.len() > 2 * lifted.sums.len());
+        let sum_net = SumNet::new(&structure, &guesses).unwrap();
+        let links = links(&sum_net, Some(&structure.invariants), meter).unwrap();
+        combined += usize::from(links.len() > 2 * sum_net.sums.len());
         for marking in Graph::explore(net, vec![net.initial_marking().to_vec()], 200).markings {
-            let sums = lifted.sums.iter().map(|sum| sum.count(&marking));
+            let sums = sum_net.sums.iter().map(|sum| sum.count(&marking));
             let whole: Vec<_> = marking.iter().copied().chain(sums).collect();
-            assert!(ties.iter().all(|tie| tie.holds(&whole)), "seed {seed}: {marking:?}");
+            assert!(links.iter().all(|link| link.holds(&whole)), "seed {seed}: {marking:?}");
         }
     }
     assert!(combined > 50, "{combined}");

@@ -1,6 +1,6 @@
 //! Families on the vectors engine: brackets over all markings, read off in the family's.
 
-use super::inquiry::Inquiry;
+use super::progress::Progress;
 use super::space::Dimension;
 use crate::budget::{Meter, Metered};
 use crate::engines::Engine;
@@ -11,18 +11,18 @@ use crate::id::PlaceId;
 use crate::solver::{AllMarkings, Bracket, Pass, refine};
 
 /// Goes from grid to grid until nothing is open, or what is known after one `suffices`.
-pub(super) fn climb<const N: usize>(
-    inquiry: &mut Inquiry,
+pub(super) fn refine_until<const N: usize>(
+    progress: &mut Progress,
     meter: &Meter,
-    mut suffices: impl FnMut(&mut Inquiry) -> Metered<bool>,
+    mut suffices: impl FnMut(&mut Progress) -> Metered<bool>,
 ) -> Metered<()> {
-    let (net, root) = (inquiry.question.net, inquiry.root);
+    let (net, root) = (progress.question.net, progress.root);
     let engine = &mut Vectors::<N>::new(net)?;
     let mut terms = Terms::new();
-    let root = terms.import(&inquiry.terms, root, meter)?;
+    let root = terms.import(&progress.terms, root, meter)?;
     let mut all = AllMarkings::new(engine, net, (&terms, root), meter)?;
     let mut family = engine.everything();
-    for place in net.places().filter(|place| inquiry.question.varied.binary_search(place).is_err())
+    for place in net.places().filter(|place| progress.question.varied.binary_search(place).is_err())
     {
         let count = net.initial_marking()[place.index()];
         let enough = engine.at_least(place, count, meter)?;
@@ -32,24 +32,24 @@ pub(super) fn climb<const N: usize>(
             family = engine.difference(&family, &above, meter)?;
         }
     }
-    if inquiry.is_settled() {
+    if progress.is_settled() {
         return Ok(());
     }
     refine(&mut all, |all| {
-        let Bracket { certain, possible } = meter.holding(inquiry.bytes(), || all.pass(engine))?;
+        let Bracket { certain, possible } = meter.holding(progress.bytes(), || all.pass(engine))?;
         let mut store = Store::new();
         let mut side = |set| {
             let set = engine.intersection(set, &family, meter)?;
             engine.canonical(&set, meter)?.to_diagram(&mut store, meter)
         };
         let sides = [side(&certain)?, side(&possible)?];
-        let [certain, possible] = inquiry.space.take(
+        let [certain, possible] = progress.space.take(
             (&store, sides),
             |level| Dimension::Place(PlaceId::new(level)),
             meter,
         )?;
-        inquiry.close_by(Bracket { certain, possible }, meter)?;
-        let is_done = suffices(inquiry)? || inquiry.is_settled();
+        progress.close_by(Bracket { certain, possible }, meter)?;
+        let is_done = suffices(progress)? || progress.is_settled();
         Ok(if is_done { Pass::Finished(()) } else { Pass::Exhausted })
     })
 }

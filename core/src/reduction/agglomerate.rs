@@ -6,7 +6,7 @@
 
 use alloc::vec::Vec;
 
-use super::draft::{Draft, Fate, Link, summed};
+use super::draft::{Draft, Link, Substitution, summed};
 use super::query::Class;
 use crate::budget::{Meter, Metered};
 
@@ -43,7 +43,11 @@ impl Draft {
         let (mut givers, mut takers) = (Vec::new(), Vec::new());
         for place in 0..self.places.len() {
             let at = &self.places[place];
-            if at.fate != Fate::Kept || at.blocked > 0 || at.takers == 0 || at.raisers == 0 {
+            if at.substitution != Substitution::Kept
+                || at.blocked > 0
+                || at.takers == 0
+                || at.raisers == 0
+            {
                 continue;
             }
             givers.clear();
@@ -135,7 +139,7 @@ impl Draft {
             self.add(links, script);
         }
         helpers.iter().chain(mains).for_each(|&(transition, _)| self.remove(transition));
-        self.retire(place, Fate::Count(tokens % weight));
+        self.retire(place, Substitution::Count(tokens % weight));
         Some(links)
     }
 

@@ -62,7 +62,7 @@ pub(super) fn summed(mut links: Vec<Link>) -> Option<Vec<Link>> {
 
 /// What stands for a place in the formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fate {
+pub(super) enum Substitution {
     Kept,
     /// It is gone, and counts as this many tokens.
     Count(u32),
@@ -71,7 +71,7 @@ pub(super) enum Fate {
 }
 
 pub(super) struct Place {
-    pub(super) fate: Fate,
+    pub(super) substitution: Substitution,
     pub(super) tokens: u32,
     /// Whether it may start with more than `tokens`. Only the rule for dead transitions minds that.
     pub(super) is_varied: bool,
@@ -139,7 +139,7 @@ impl Draft {
         };
         meter.spend(size + nodes)?;
         let place = |id: PlaceId| Place {
-            fate: Fate::Kept,
+            substitution: Substitution::Kept,
             tokens: start.marking[id.index()],
             is_varied: start.varied.binary_search(&id).is_ok(),
             least: 0,
@@ -189,7 +189,8 @@ impl Draft {
 
     /// The positions of the places that are left.
     pub(super) fn kept(&self) -> impl Iterator<Item = usize> {
-        (0..self.places.len()).filter(|&place| self.places[place].fate == Fate::Kept)
+        (0..self.places.len())
+            .filter(|&place| self.places[place].substitution == Substitution::Kept)
     }
 
     /// The transitions that are left at a place, each with its link to it.
@@ -217,8 +218,8 @@ impl Draft {
     }
 
     /// Takes a place out of the formula. The caller takes it out of the transitions.
-    pub(super) fn retire(&mut self, place: usize, fate: Fate) {
-        self.places[place].fate = fate;
+    pub(super) fn retire(&mut self, place: usize, substitution: Substitution) {
+        self.places[place].substitution = substitution;
         self.query.note_change(place);
         self.changes += 1;
     }
@@ -234,7 +235,8 @@ impl Draft {
         for (index, Transition { links, .. }) in self.transitions.iter_mut().enumerate() {
             edit(&self.places, links);
             links.retain(|link| {
-                self.places[link.place].fate == Fate::Kept && *link != Link::none(link.place)
+                self.places[link.place].substitution == Substitution::Kept
+                    && *link != Link::none(link.place)
             });
             for link in &*links {
                 self.places[link.place].count(link, 1);

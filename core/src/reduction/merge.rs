@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::draft::{Draft, Fate, Link, NO_LIMIT, scatter, summed};
+use super::draft::{Draft, Link, NO_LIMIT, Substitution, scatter, summed};
 use super::transitions::{link_hash, links_hash};
 use crate::budget::{Meter, Metered};
 
@@ -84,7 +84,7 @@ impl Draft {
             return;
         }
         for place in moved {
-            self.retire(place, Fate::Count(0));
+            self.retire(place, Substitution::Count(0));
             let kept = &mut self.places[into[place]];
             kept.tokens = tokens[into[place]] as u32;
             (kept.least, kept.most, kept.capacity) = (0, NO_LIMIT, None);

@@ -4,7 +4,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::draft::{Draft, Fate, Link, NO_LIMIT, Place, scatter};
+use super::draft::{Draft, Link, NO_LIMIT, Place, Substitution, scatter};
 
 /// `link` without the tests that every reachable count of its place passes.
 fn loosened(mut link: Link, place: &Place) -> Link {
@@ -39,7 +39,7 @@ impl Draft {
                 self.changes += 1;
             }
             if u64::from(least) == most {
-                self.retire(index, Fate::Count(least));
+                self.retire(index, Substitution::Count(least));
                 needs_edit = true;
             }
         }
@@ -68,7 +68,7 @@ impl Draft {
             place.takers == 0 && place.blocked == 0 && self.query.view(index) == 0
         };
         let sinks: Vec<usize> = self.kept().filter(is_sink).collect();
-        sinks.iter().for_each(|&sink| self.retire(sink, Fate::Count(0)));
+        sinks.iter().for_each(|&sink| self.retire(sink, Substitution::Count(0)));
         if sinks.iter().any(|&sink| self.places[sink].raisers > 0) {
             self.edit_links(|_, _| {});
         }
@@ -93,7 +93,7 @@ impl Draft {
             let effects: Vec<_> = self.effects_on(kept).collect();
             for &(_, tokens, place) in &same[1..] {
                 if self.effects_on(place).eq(effects.iter().copied()) {
-                    self.retire(place, Fate::Above(kept, tokens - fewest));
+                    self.retire(place, Substitution::Above(kept, tokens - fewest));
                 }
             }
         }
@@ -111,7 +111,7 @@ impl Draft {
 fn move_tests(places: &[Place], links: &mut Vec<Link>) {
     let mut tests = Vec::new();
     for link in &*links {
-        if let Fate::Above(place, surplus) = places[link.place].fate {
+        if let Substitution::Above(place, surplus) = places[link.place].substitution {
             let limit =
                 link.limit.saturating_sub(if link.has_limit() { surplus.into() } else { 0 });
             let needs = link.takes.saturating_sub(surplus);

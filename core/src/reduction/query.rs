@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::num::NonZeroU32;
 
 use super::Need;
-use super::draft::{Draft, Fate, Link, NO_LIMIT, Place};
+use super::draft::{Draft, Link, NO_LIMIT, Place, Substitution};
 use crate::budget::{Meter, Metered, Unknown};
 use crate::formula::{Comparison, Memo, Node, Operators, Remainder, Term, Terms};
 use crate::hash::{HashMap, HashSet};
@@ -60,7 +60,7 @@ impl Class {
 
 /// How the formula sees one place.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Sight {
+struct Visibility {
     /// Places of one view have the same weight in each atom. View 0 is in none.
     view: u32,
     /// Whether more tokens, or fewer, may bring a goal about. Outside the class of reachability,
@@ -74,7 +74,7 @@ pub(super) struct Query {
     pub(super) root: Term,
     pub(super) class: Class,
     need: Need,
-    sights: Vec<Sight>,
+    visibilities: Vec<Visibility>,
     /// Whether a rule has learnt something about a place that an atom names.
     is_stale: bool,
 }
@@ -97,7 +97,7 @@ impl Query {
 
     fn of(terms: Terms, root: Term, need: Need, places: usize) -> Self {
         let class = Class::of(&terms, root);
-        let mut sights = vec![Sight::default(); places];
+        let mut visibilities = vec![Visibility::default(); places];
         let (mut pending, mut seen) = (terms.questions(root), HashSet::default());
         let mut views = HashMap::default();
         while let Some(term) = pending.pop() {
@@ -105,11 +105,12 @@ impl Query {
                 continue;
             }
             let mut see = |place: PlaceId, weight: i64, is_monotone: bool| {
-                let (sight, fresh) = (&mut sights[place.index()], views.len() as u32 + 1);
-                sight.view = *views.entry((sight.view, term, weight)).or_insert(fresh);
+                let (visibility, fresh) =
+                    (&mut visibilities[place.index()], views.len() as u32 + 1);
+                visibility.view = *views.entry((visibility.view, term, weight)).or_insert(fresh);
                 let wants_more = (weight < 0) != term.is_negated();
-                sight.wants_more |= wants_more || !is_monotone;
-                sight.wants_fewer |= !wants_more || !is_monotone;
+                visibility.wants_more |= wants_more || !is_monotone;
+                visibility.wants_fewer |= !wants_more || !is_monotone;
             };
             match &terms[term] {
                 Node::Atom(atom) => {
@@ -121,11 +122,11 @@ impl Query {
                 node => pending.extend(node.operands().map(|t| t.negate_if(term.is_negated()))),
             }
         }
-        Self { terms, root, class, need, sights, is_stale: true }
+        Self { terms, root, class, need, visibilities, is_stale: true }
     }
 
     pub(super) fn view(&self, place: usize) -> u32 {
-        self.sights[place].view
+        self.visibilities[place].view
     }
 
     pub(super) fn note_change(&mut self, place: usize) {
@@ -136,13 +137,16 @@ impl Query {
     /// firing does neither. Outside the class of reachability, any other does both.
     pub(super) fn influence(&self, links: &[Link]) -> Influence {
         let seen = links.iter().filter(|link| link.effect() != 0 && self.view(link.place) != 0);
-        let mut seen: Vec<_> = seen.map(|link| (self.sights[link.place], link.effect())).collect();
-        seen.sort_unstable_by_key(|(sight, _)| sight.view);
+        let mut seen: Vec<_> =
+            seen.map(|link| (self.visibilities[link.place], link.effect())).collect();
+        seen.sort_unstable_by_key(|(visibility, _)| visibility.view);
         let mut influence = Influence { helps: false, harms: false };
         for same in seen.chunk_by(|a, b| a.0.view == b.0.view) {
-            let (sight, total) = (same[0].0, same.iter().map(|part| part.1).sum::<i64>());
-            influence.helps |= (total > 0 && sight.wants_more) || (total < 0 && sight.wants_fewer);
-            influence.harms |= (total < 0 && sight.wants_more) || (total > 0 && sight.wants_fewer);
+            let (visibility, total) = (same[0].0, same.iter().map(|part| part.1).sum::<i64>());
+            influence.helps |=
+                (total > 0 && visibility.wants_more) || (total < 0 && visibility.wants_fewer);
+            influence.harms |=
+                (total < 0 && visibility.wants_more) || (total > 0 && visibility.wants_fewer);
         }
         influence
     }
@@ -197,10 +201,10 @@ impl Image {
     /// The formula is updated after each rule, so the place that stands for another is still there.
     fn in_draft(places: &[Place], place: usize) -> Self {
         let kept = |p: usize| Some((PlaceId::new(p as u32), places[p].least, places[p].most));
-        match places[place].fate {
-            Fate::Kept => Self { constant: 0, place: kept(place) },
-            Fate::Count(constant) => Self { constant, place: None },
-            Fate::Above(other, constant) => Self { constant, place: kept(other) },
+        match places[place].substitution {
+            Substitution::Kept => Self { constant: 0, place: kept(place) },
+            Substitution::Count(constant) => Self { constant, place: None },
+            Substitution::Above(other, constant) => Self { constant, place: kept(other) },
         }
     }
 }

@@ -5,7 +5,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 
-use super::Bound;
+use super::shared::Bound;
 use crate::budget::{Budget, Meter, Unknown};
 use crate::net::Net;
 use crate::sets::marking_set::Count;

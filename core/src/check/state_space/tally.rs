@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::listing::Listing;
 use crate::budget::{Meter, Metered, Unknown};
-use crate::check::board::Board;
+use crate::check::schedule::state::SharedState;
 use crate::engines::diagram::{Census, Diagram, Set};
 use crate::formula::Term;
 use crate::id::PlaceId;
@@ -26,7 +26,7 @@ pub(super) enum Outcome {
 }
 
 pub(super) struct Tally<'n> {
-    board: Board<'n>,
+    shared: SharedState<'n>,
     listing: Option<Listing>,
     /// The most tokens seen in a place and in a marking, and the most that the structure allows.
     seen: [u64; 2],
@@ -38,7 +38,7 @@ pub(super) struct Tally<'n> {
 impl<'n> Tally<'n> {
     pub(super) fn new(net: &'n Net) -> Self {
         Self {
-            board: Board::new(net),
+            shared: SharedState::new(net),
             listing: None,
             seen: [0; 2],
             allowed: [None; 2],
@@ -53,12 +53,12 @@ impl<'n> Tally<'n> {
 
     fn bytes(&self) -> usize {
         let diagrams: usize = self.diagrams.iter().flatten().map(Diagram::bytes).sum();
-        diagrams + self.board.bytes() + self.listing.as_ref().map_or(0, Listing::bytes)
+        diagrams + self.shared.bytes() + self.listing.as_ref().map_or(0, Listing::bytes)
     }
 
     pub(super) fn run(&mut self, meter: &Meter) -> Metered<Outcome> {
-        let net = self.board.net;
-        self.listing = Some(Listing::new(net, self.board.transitions(meter)?));
+        let net = self.shared.net;
+        self.listing = Some(Listing::new(net, self.shared.transitions(meter)?));
         let (mut steps, mut lack) = (FIRST_TURN, Unknown::Memory);
         while self.listing.is_some() || self.diagrams.as_ref().is_none_or(|all| !all.is_empty()) {
             if let Some(census) = self.list(steps, &mut lack, meter)? {
@@ -68,7 +68,7 @@ impl<'n> Tally<'n> {
                 return Ok(Outcome::Infinite);
             }
             if self.diagrams.is_none() {
-                meter.holding(self.bytes() - self.board.bytes(), || self.prepare(steps, meter))?;
+                meter.holding(self.bytes() - self.shared.bytes(), || self.prepare(steps, meter))?;
             }
             if let Some(census) = self.saturate(steps, &mut lack, meter)? {
                 return Ok(Outcome::Finite(census));
@@ -83,7 +83,7 @@ impl<'n> Tally<'n> {
         let Some(listing) = &mut self.listing else { return Ok(None) };
         let held = all - listing.bytes();
         let result =
-            meter.holding(held, || meter.slice(steps, || listing.run(self.board.net, meter)));
+            meter.holding(held, || meter.slice(steps, || listing.run(self.shared.net, meter)));
         self.seen = [listing.most_in_place, listing.most_in_marking];
         if let Err(why @ (Unknown::Memory | Unknown::Overflow)) = result {
             (self.listing, *lack) = (None, why);
@@ -94,16 +94,16 @@ impl<'n> Tally<'n> {
 
     /// Whether a run shows that some place has no bound.
     fn pumps(&mut self, steps: u64, meter: &Meter) -> Metered<bool> {
-        let places: Vec<PlaceId> = self.board.net.places().collect();
-        let held = self.bytes() - self.board.bytes();
-        let pump = || self.board.explore(Term::TRUE, meter, |explorer| explorer.pump(&places));
+        let places: Vec<PlaceId> = self.shared.net.places().collect();
+        let held = self.bytes() - self.shared.bytes();
+        let pump = || self.shared.explore(Term::TRUE, meter, |explorer| explorer.pump(&places));
         Ok(meter.holding(held, || meter.attempt(steps, pump))?.is_some())
     }
 
     /// Goes on with the analysis, and then makes the diagrams.
     fn prepare(&mut self, steps: u64, meter: &Meter) -> Metered<()> {
-        self.board.analyse(steps, meter)?;
-        let Some(structure) = &mut self.board.structure else { return Ok(()) };
+        self.shared.analyse(steps, meter)?;
+        let Some(structure) = &mut self.shared.structure else { return Ok(()) };
         let net = structure.net;
         let bounds: Vec<_> = net.places().map(|place| structure.most(place)).collect();
         self.allowed[0] =
@@ -129,7 +129,7 @@ impl<'n> Tally<'n> {
         let mut index = 0;
         loop {
             let all = self.bytes();
-            let (Some(diagrams), Some(structure)) = (&mut self.diagrams, &self.board.structure)
+            let (Some(diagrams), Some(structure)) = (&mut self.diagrams, &self.shared.structure)
             else {
                 return Ok(None);
             };

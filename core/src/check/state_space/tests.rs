@@ -5,7 +5,7 @@ use std::vec::Vec;
 use super::StateSpace;
 use super::listing::Listing;
 use crate::budget::{Budget, Meter, Unknown};
-use crate::check::Bound;
+use crate::check::shared::Bound;
 use crate::check::tests::judge::{Graph, fire};
 use crate::check::tests::random::{self, Shape, seeds};
 use crate::engines::diagram::{Census, Diagram, Set};

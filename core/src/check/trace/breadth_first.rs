@@ -3,10 +3,10 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::Repeat;
 use super::witness::OPERAND_SHARE;
 use crate::budget::Metered;
-use crate::check::explicit::{Explorer, MarkingId, Quest, Rotation, Witness};
+use crate::check::engines::explicit::{Explorer, MarkingId, PathGoal, Rotation};
+use crate::check::shared::{Repeat, Witness};
 use crate::hash::HashMap;
 use crate::id::TransitionId;
 
@@ -83,9 +83,13 @@ impl Graph {
 }
 
 impl Explorer<'_> {
-    /// A witness of `quest`. `None` says that none was found where its operands could be shown
+    /// A witness of `path_goal`. `None` says that none was found where its operands could be shown
     /// with a share of `steps`.
-    pub(super) fn breadth_first(&mut self, quest: &Quest, steps: u64) -> Metered<Option<Witness>> {
+    pub(super) fn breadth_first(
+        &mut self,
+        path_goal: &PathGoal,
+        steps: u64,
+    ) -> Metered<Option<Witness>> {
         let (mut graph, steps) = (Graph::default(), steps / OPERAND_SHARE);
         graph.position(self.cursor().id()?, None);
         while let Some(&marking) = graph.markings.get(graph.firings.len()) {
@@ -94,17 +98,18 @@ impl Explorer<'_> {
                 MARKING_BYTES * graph.markings.len() + FIRING_BYTES * graph.firing_count,
             )?;
             self.cursor().go_to(marking)?;
-            let holds = self.glance(quest.term) != Some(false) && self.shows(quest.hold, steps)?;
-            let has_died = holds && quest.endless && self.cursor().is_dead();
-            if has_died || ((holds || !quest.endless) && self.shows(quest.goal, steps)?) {
+            let holds = self.local_value(path_goal.term) != Some(false)
+                && self.shows(path_goal.hold, steps)?;
+            let has_died = holds && path_goal.endless && self.cursor().is_dead();
+            if has_died || ((holds || !path_goal.endless) && self.shows(path_goal.goal, steps)?) {
                 return Ok(Some(Witness { stem: graph.path_to(here), cycle: Vec::new() }));
             }
             let (mut rotation, mut firings) = (Rotation::from(TransitionId::new(0)), Vec::new());
-            while holds && let Some(transition) = self.next_move(quest, &mut rotation) {
-                self.givens.meter.spend(2)?;
+            while holds && let Some(transition) = self.next_move(path_goal, &mut rotation) {
+                self.context.meter.spend(2)?;
                 let next = self.after(transition, |explorer| explorer.cursor().id())?;
                 let next = graph.position(next, Some((transition, here)));
-                if quest.endless {
+                if path_goal.endless {
                     firings.push((transition, next));
                 }
             }
@@ -113,8 +118,8 @@ impl Explorer<'_> {
             graph.firings.push(firings);
             // Looking for a lasso each time that the graph has doubled adds only a constant factor.
             let is_due = graph.firings.len().is_power_of_two() || here + 1 == graph.markings.len();
-            if quest.endless && is_due {
-                self.givens.meter.spend(graph.markings.len() + graph.firing_count)?;
+            if path_goal.endless && is_due {
+                self.context.meter.spend(graph.markings.len() + graph.firing_count)?;
                 if let Some(lasso) = graph.lasso() {
                     return Ok(Some(lasso));
                 }

@@ -5,10 +5,10 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::replay::fold;
-use super::{Ending, Trace};
 use crate::budget::{Meter, Metered};
-use crate::check::roster::FIRST_TURN;
-use crate::check::{Checker, Method};
+use crate::check::checker::Checker;
+use crate::check::schedule::table::FIRST_TURN;
+use crate::check::shared::{Ending, Method, Trace};
 use crate::formula::{Formula, Node, Term};
 
 /// The rounds of the fixpoint of `controllable` that are followed to find where a goal is lost.
@@ -57,7 +57,7 @@ impl Checker<'_> {
         }
         // An operand as it is along the run: true under `E`, and false under `A`.
         let mut lower =
-            |operand: &Formula| Ok(self.team.board.lower(operand, meter)?.negate_if(!value));
+            |operand: &Formula| Ok(self.portfolio.shared.lower(operand, meter)?.negate_if(!value));
         let (operator, at_end) = match formula {
             Formula::Not(operand) => return self.show(operand, !value, meter),
             Formula::And(operands) | Formula::Or(operands) => {
@@ -90,12 +90,12 @@ impl Checker<'_> {
             ),
             Formula::EW(hold, goal) => {
                 let (hold, release) = (lower(hold)?, lower(goal)?);
-                let hold = self.team.board.terms.or([hold, release]);
+                let hold = self.portfolio.shared.terms.or([hold, release]);
                 (Node::Release { release, hold }, &[&**goal][..])
             }
             Formula::AW(hold, goal) => {
                 let (broken, waiting) = (lower(hold)?, lower(goal)?);
-                let neither = self.team.board.terms.and([broken, waiting]);
+                let neither = self.portfolio.shared.terms.and([broken, waiting]);
                 (Node::Until { hold: waiting, goal: neither }, &[&**hold, &**goal][..])
             }
             Formula::True | Formula::False | Formula::Deadlock | Formula::Fireable(_) => {
@@ -108,16 +108,16 @@ impl Checker<'_> {
             return Ok(Some(leg));
         }
 
-        let net = self.team.board.net;
+        let net = self.portfolio.shared.net;
         let arcs: usize = net.transitions().map(|transition| net.arcs(transition).len()).sum();
         let parts = net.places().len() + net.transitions().len() + arcs;
-        let held = self.team.bytes() + NET_BYTES * parts;
+        let held = self.portfolio.bytes() + NET_BYTES * parts;
         meter.spend(parts)?;
         meter.fits(held)?;
         let mut net = net.clone();
         net.set_marking(&leg.end);
         let mut checker = Checker::new(&net, Method::Auto);
-        checker.team.lineup = self.team.lineup;
+        checker.portfolio.selection = self.portfolio.selection;
         let at_end = at_end.iter().map(|&operand| (operand, value));
         let rest = meter.holding(held, || checker.show_first(at_end, meter))?;
         Ok(Some(match rest {
@@ -156,12 +156,12 @@ impl Checker<'_> {
     ) -> Metered<Option<Trace>> {
         let mut options = Vec::new();
         for operand in operands {
-            let board = &mut self.team.board;
-            let term = board.lower(operand, meter)?;
+            let shared = &mut self.portfolio.shared;
+            let term = shared.lower(operand, meter)?;
             if has_run(operand, value) {
                 options.push((operand, term));
-            } else if board.terms.depth(term) == 0
-                && board.simplify(term, meter)? == Term::constant(value)
+            } else if shared.terms.depth(term) == 0
+                && shared.simplify(term, meter)? == Term::constant(value)
             {
                 return Ok(None);
             }
@@ -191,20 +191,20 @@ impl Checker<'_> {
     /// round removes the markings that cannot reach some goal within those that are left, and then
     /// those that uncontrollable steps take to a removed one.
     fn show_loss(&mut self, keep: &Formula, goals: &[Formula], meter: &Meter) -> Metered<Trace> {
-        let board = &mut self.team.board;
-        let keep = board.lower(keep, meter)?;
+        let shared = &mut self.portfolio.shared;
+        let keep = shared.lower(keep, meter)?;
         let goals =
-            goals.iter().map(|goal| board.lower(goal, meter)).collect::<Metered<Vec<_>>>()?;
+            goals.iter().map(|goal| shared.lower(goal, meter)).collect::<Metered<Vec<_>>>()?;
         let mut demands = alloc::vec![(keep, Ending::KeepBroken)];
         for _ in 0..CONTROL_ROUNDS {
             for (demand, ending) in &demands {
-                let enforced = self.team.board.terms.control(*demand, Vec::new());
+                let enforced = self.portfolio.shared.terms.control(*demand, Vec::new());
                 if !self.decide(enforced, meter)?.holds {
                     let leg = self.leg(Node::Control(Box::new([*demand])), meter)?;
                     return Ok(Trace { ending: ending.clone(), ..leg });
                 }
             }
-            let terms = &mut self.team.board.terms;
+            let terms = &mut self.portfolio.shared.terms;
             let all = terms.and(demands.drain(..).map(|demand| demand.0));
             let left = terms.control(all, Vec::new());
             for (index, &goal) in goals.iter().enumerate() {
@@ -213,7 +213,7 @@ impl Checker<'_> {
             }
         }
         // No shield works from here, so none keeps any goal.
-        let end = self.team.board.net.initial_marking().to_vec();
+        let end = self.portfolio.shared.net.initial_marking().to_vec();
         Ok(Trace { steps: Vec::new(), end, ending: Ending::GoalLost(0) })
     }
 }

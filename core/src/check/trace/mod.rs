@@ -9,65 +9,10 @@ mod reduced;
 mod replay;
 mod witness;
 
-use alloc::vec::Vec;
-
-use super::Checker;
+use super::checker::Checker;
+use super::shared::Trace;
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::formula::{Formula, Node, Term};
-use crate::id::TransitionId;
-
-/// Some firings, made `times` over.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Repeat {
-    /// The transitions, in the order in which they fire.
-    pub transitions: Vec<TransitionId>,
-    /// At least 1.
-    pub times: u64,
-}
-
-/// What a [`Trace`] shows at its [end](Trace::end).
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Ending {
-    /// The marking is the example. Why the rest of the formula has its value there, no single run
-    /// can show.
-    Reached,
-    /// No transition is enabled, so the run is complete.
-    Dead,
-    /// These firings can follow for ever. Each round leaves the marking as it was, or adds tokens.
-    Loop(Vec<Repeat>),
-    /// `controllable` is false: steps that cannot be refused have made its `keep` false.
-    KeepBroken,
-    /// `controllable` is false: steps that cannot be refused have led to where no shield can keep
-    /// the goal of this index within reach, but by giving up `keep` or a goal.
-    GoalLost(usize),
-}
-
-/// A firing sequence from the initial marking, with its repeats folded. It has been replayed.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Trace {
-    steps: Vec<Repeat>,
-    end: Vec<u32>,
-    ending: Ending,
-}
-
-impl Trace {
-    /// The firings; none if the initial marking is itself the example.
-    pub fn steps(&self) -> &[Repeat] {
-        &self.steps
-    }
-
-    /// The marking after the last firing.
-    pub fn end(&self) -> &[u32] {
-        &self.end
-    }
-
-    /// What that marking shows, or how the run goes on from it.
-    pub fn ending(&self) -> &Ending {
-        &self.ending
-    }
-}
 
 impl Checker<'_> {
     /// A firing sequence that shows a true `EF` or `EU`, or a false `AG`; negations in front of
@@ -75,7 +20,7 @@ impl Checker<'_> {
     /// of that one operator: [`Self::explain`] covers more, and goes on from there.
     pub fn trace(&mut self, formula: &Formula, budget: &Budget) -> Result<Option<Trace>, Unknown> {
         let meter = &self.start(budget);
-        let mut lower = |formula: &Formula| self.team.board.lower(formula, meter);
+        let mut lower = |formula: &Formula| self.portfolio.shared.lower(formula, meter);
         let (hold, goal) = match formula {
             Formula::Not(operand) => return self.trace(operand, budget),
             Formula::EF(goal) => (Term::TRUE, lower(goal)?),
@@ -92,7 +37,7 @@ impl Checker<'_> {
     }
 
     fn run_until(&mut self, hold: Term, goal: Term, meter: &Meter) -> Metered<Option<Trace>> {
-        let reduced = self.team.board.terms.until(hold, goal);
+        let reduced = self.portfolio.shared.terms.until(hold, goal);
         if !self.decide(reduced, meter)?.holds {
             return Ok(None);
         }
@@ -133,7 +78,7 @@ impl Checker<'_> {
         budget: &Budget,
     ) -> Result<Option<Trace>, Unknown> {
         let meter = &self.start(budget);
-        let root = self.team.board.lower(formula, meter)?;
+        let root = self.portfolio.shared.lower(formula, meter)?;
         if !explain::has_run(formula, true) && !explain::has_run(formula, false) {
             return Ok(None);
         }

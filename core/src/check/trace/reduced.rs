@@ -4,41 +4,40 @@ use alloc::vec::Vec;
 use core::cell::OnceCell;
 
 use super::replay::{fold, replay};
-use super::{Ending, Repeat, Trace};
 use crate::budget::{Meter, Metered, Unknown};
-use crate::check::board::Board;
-use crate::check::explicit::Witness;
+use crate::check::schedule::state::SharedState;
+use crate::check::shared::{Ending, Repeat, Trace, Witness};
 use crate::formula::{Node, Term};
 use crate::net::Net;
 use crate::reduction::{self, Reduced, Scripts};
 
 /// A copy that is reduced for the trace of one operator.
-pub(super) struct Detour<'c> {
-    board: Board<'c>,
+pub(super) struct ReducedSearch<'c> {
+    shared: SharedState<'c>,
     operator: Term,
     scripts: Scripts,
 }
 
-impl<'c> Detour<'c> {
-    pub(super) fn new(reduced: Reduced, shelf: &'c OnceCell<Net>) -> Self {
-        let mut board = Board::new(shelf.get_or_init(|| reduced.net));
-        board.terms = reduced.terms;
-        Self { board, operator: reduced.root, scripts: reduced.scripts }
+impl<'c> ReducedSearch<'c> {
+    pub(super) fn new(reduced: Reduced, storage: &'c OnceCell<Net>) -> Self {
+        let mut shared = SharedState::new(storage.get_or_init(|| reduced.net));
+        shared.terms = reduced.terms;
+        Self { shared, operator: reduced.root, scripts: reduced.scripts }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.board.bytes() + reduction::bytes(self.board.net)
+        self.shared.bytes() + reduction::bytes(self.shared.net)
     }
 
-    /// Looks for about `steps` for the operator's leg in the net of the `original` board.
+    /// Looks for about `steps` for the operator's leg in the net of the `original` shared state.
     pub(super) fn try_leg(
         &mut self,
-        original: &Board,
+        original: &SharedState,
         steps: u64,
         meter: &Meter,
     ) -> Metered<Option<Trace>> {
-        let held = original.bytes() + reduction::bytes(self.board.net);
-        let work = || match self.board.try_leg(self.operator, steps, meter)? {
+        let held = original.bytes() + reduction::bytes(self.shared.net);
+        let work = || match self.shared.try_leg(self.operator, steps, meter)? {
             Some(trace) => self.map_back(&trace, original.net, meter),
             None => Ok(None),
         };
@@ -60,7 +59,7 @@ impl<'c> Detour<'c> {
             return Ok(None);
         };
         // The copy's goal counts: it may have lost the options that the net's goal has besides.
-        let terms = &self.board.terms;
+        let terms = &self.shared.terms;
         let must_die = matches!(terms[self.operator], Node::Until { goal, .. }
             if terms.conjuncts(goal).any(|part| part == Term::DEADLOCK));
         if must_die || found.ending == Ending::Dead {
@@ -134,19 +133,19 @@ mod tests {
                 3 => (a, b, false),
                 _ => (a, Formula::False, true),
             };
-            let mut board = Board::new(&net);
-            let [h, g] = [&hold, &goal].map(|operand| board.lower(operand, meter).unwrap());
-            let term = board.terms.as_given(if is_endless {
+            let mut shared = SharedState::new(&net);
+            let [h, g] = [&hold, &goal].map(|operand| shared.lower(operand, meter).unwrap());
+            let term = shared.terms.as_given(if is_endless {
                 Node::Release { release: g, hold: h }
             } else {
                 Node::Until { hold: h, goal: g }
             });
-            if graph.judge(&board.terms.raise(term))[0] != Some(true) {
+            if graph.judge(&shared.terms.raise(term))[0] != Some(true) {
                 continue;
             }
-            let (reduced, shelf) = (board.reduce(term, Need::Trace, meter), OnceCell::new());
-            let mut detour = Detour::new(reduced.unwrap().unwrap(), &shelf);
-            let trace = detour.try_leg(&board, 50_000, meter).unwrap();
+            let (reduced, storage) = (shared.reduce(term, Need::Trace, meter), OnceCell::new());
+            let mut on_copy = ReducedSearch::new(reduced.unwrap().unwrap(), &storage);
+            let trace = on_copy.try_leg(&shared, 50_000, meter).unwrap();
             assert!(trace.is_some(), "seed {seed}: no trace");
             let trace = trace.unwrap();
             let mut run = vec![net.initial_marking().to_vec()];
@@ -162,7 +161,7 @@ mod tests {
             }
             let mut before_goal = run.iter().take_while(|marking| !holds(&goal, marking));
             assert!(before_goal.all(|marking| holds(&hold, marking)), "seed {seed}");
-            let is_smaller = detour.board.net.transitions().len() < net.transitions().len();
+            let is_smaller = on_copy.shared.net.transitions().len() < net.transitions().len();
             expanded += u32::from(is_smaller && run.len() > 2);
         }
         assert!(expanded > 100, "{expanded} traces were mapped back");

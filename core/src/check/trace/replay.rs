@@ -2,9 +2,8 @@
 
 use alloc::vec::Vec;
 
-use super::{Ending, Repeat, Trace};
 use crate::budget::{Meter, Metered};
-use crate::check::explicit::Witness;
+use crate::check::shared::{Ending, Repeat, Trace, Witness};
 use crate::id::TransitionId;
 use crate::net::Net;
 

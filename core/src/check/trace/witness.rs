@@ -4,14 +4,14 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::cell::OnceCell;
 
-use super::reduced::Detour;
+use super::reduced::ReducedSearch;
 use super::replay::{fold, replay};
-use super::{Ending, Repeat, Trace};
 use crate::budget::{Meter, Metered, Unknown};
-use crate::check::Checker;
-use crate::check::board::Board;
-use crate::check::explicit::{Explorer, Purpose, Quest, Witness};
-use crate::check::roster::{FIRST_TURN, Part};
+use crate::check::checker::Checker;
+use crate::check::engines::explicit::{Explorer, PathGoal, Purpose};
+use crate::check::schedule::state::SharedState;
+use crate::check::schedule::table::{FIRST_TURN, Part};
+use crate::check::shared::{Ending, Repeat, Trace, Witness};
 use crate::formula::{Memo, Node, Term};
 use crate::reduction::Need;
 
@@ -35,50 +35,51 @@ pub(super) const OPERAND_SHARE: u64 = 16;
 impl Checker<'_> {
     /// The run of a temporal operator: one that is true, or a `Control` without goals that is false.
     pub(super) fn leg(&mut self, operator: Node, meter: &Meter) -> Metered<Trace> {
-        let board = &mut self.team.board;
+        let shared = &mut self.portfolio.shared;
         let mut rewritten = Memo::default();
         for operand in operator.operands().map(Term::positive) {
-            rewritten.insert(operand, board.facts.rewrite(&mut board.terms, operand, meter)?);
+            rewritten.insert(operand, shared.facts.rewrite(&mut shared.terms, operand, meter)?);
         }
-        let term = board.terms.as_given(operator.map(|operand| operand.image(&rewritten)));
+        let term = shared.terms.as_given(operator.map(|operand| operand.image(&rewritten)));
         let (mut steps, mut lack) = (FIRST_TRY, Unknown::Memory);
         let copy = OnceCell::new();
-        let (mut detour, mut may_reduce) = (None, self.team.lineup.has(Part::Reductions));
+        let (mut on_copy, mut may_reduce) = (None, self.portfolio.selection.has(Part::Reductions));
         while steps <= LAST_TRY.max(meter.spare(0) as u64 / size_of::<u32>() as u64) {
-            let board = &mut self.team.board;
+            let shared = &mut self.portfolio.shared;
             if steps >= FIRST_REDUCED_TRY && core::mem::take(&mut may_reduce) {
-                let reduce = || board.reduce(term, Need::Trace, meter);
-                detour = meter.holding(board.bytes(), reduce)?.map(|r| Detour::new(r, &copy));
+                let reduce = || shared.reduce(term, Need::Trace, meter);
+                on_copy =
+                    meter.holding(shared.bytes(), reduce)?.map(|r| ReducedSearch::new(r, &copy));
             }
-            if let Some(detour) = &mut detour
-                && let Some(trace) = detour.try_leg(board, steps, meter)?
+            if let Some(on_copy) = &mut on_copy
+                && let Some(trace) = on_copy.try_leg(shared, steps, meter)?
             {
                 return Ok(trace);
             }
-            let held = detour.as_ref().map_or(0, Detour::bytes);
-            match meter.holding(held, || board.try_leg(term, steps, meter)) {
+            let held = on_copy.as_ref().map_or(0, ReducedSearch::bytes);
+            match meter.holding(held, || shared.try_leg(term, steps, meter)) {
                 Ok(Some(trace)) => return Ok(trace),
                 Ok(None) => {}
                 Err(why @ (Unknown::Memory | Unknown::Overflow)) => lack = why,
                 Err(why) => return Err(why),
             }
             steps = steps.saturating_mul(2);
-            board.bracket_for_trace(term, steps / 4, meter)?;
+            shared.bracket_for_trace(term, steps / 4, meter)?;
         }
         Err(lack)
     }
 }
 
-impl Board<'_> {
+impl SharedState<'_> {
     pub(super) fn try_leg(
         &mut self,
         term: Term,
         steps: u64,
         meter: &Meter,
     ) -> Metered<Option<Trace>> {
-        let quest = Quest::of(&self.terms, term);
-        let witness = self.explore(term, meter, |explorer| match quest {
-            Some(quest) => explorer.witness(&quest, steps),
+        let path_goal = PathGoal::of(&self.terms, term);
+        let witness = self.explore(term, meter, |explorer| match path_goal {
+            Some(path_goal) => explorer.witness(&path_goal, steps),
             None => explorer.one_step(term, steps),
         })?;
         let witness = match witness {
@@ -88,7 +89,7 @@ impl Board<'_> {
         let Some(witness) = witness else { return Ok(None) };
         let Some(mut trace) = replay(self.net, &witness, meter)? else { return Ok(None) };
         let is_dead = || !self.net.transitions().any(|t| self.net.is_enabled(t, &trace.end));
-        if quest.is_some_and(|quest| quest.endless) && is_dead() {
+        if path_goal.is_some_and(|path_goal| path_goal.endless) && is_dead() {
             trace.ending = Ending::Dead;
         }
         Ok(Some(trace))
@@ -103,21 +104,23 @@ fn length(witness: &Witness) -> usize {
 
 impl Explorer<'_> {
     /// The shortest witness if that is found in about `steps`, or else the briefest of several.
-    fn witness(&mut self, quest: &Quest, steps: u64) -> Metered<Option<Witness>> {
-        let meter = self.givens.meter;
-        let shortest = meter
-            .attempt(steps, || self.and_back(|explorer| explorer.breadth_first(quest, steps)))?;
+    fn witness(&mut self, path_goal: &PathGoal, steps: u64) -> Metered<Option<Witness>> {
+        let meter = self.context.meter;
+        let shortest = meter.attempt(steps, || {
+            self.and_back(|explorer| explorer.breadth_first(path_goal, steps))
+        })?;
         if let Some(witness) = shortest.flatten() {
             return Ok(Some(witness));
         }
         let mut best = None;
-        if !quest.endless {
-            best = meter.attempt(steps, || self.best_first(quest, Purpose::Trace))?.flatten();
+        if !path_goal.endless {
+            best = meter.attempt(steps, || self.best_first(path_goal, Purpose::Trace))?.flatten();
         }
         let end = meter.spent().saturating_add(steps);
         for _ in 0..RUNS_COMPARED {
             let left = end.saturating_sub(meter.spent());
-            let Some(run) = meter.attempt(left, || self.walk(quest, Purpose::Trace, &[]))? else {
+            let Some(run) = meter.attempt(left, || self.walk(path_goal, Purpose::Trace, &[]))?
+            else {
                 break;
             };
             best = best.into_iter().chain(run).min_by_key(length);
@@ -129,12 +132,12 @@ impl Explorer<'_> {
     fn one_step(&mut self, term: Term, steps: u64) -> Metered<Option<Witness>> {
         let mut moves = self.cursor().enabled().to_vec();
         moves.sort_unstable();
-        let (terms, steps) = (self.givens.terms, steps / moves.len().max(1) as u64);
+        let (terms, steps) = (self.context.terms, steps / moves.len().max(1) as u64);
         for (operand, transition) in
             terms[term].operands().flat_map(|o| moves.iter().map(move |&t| (o, t)))
         {
             self.pay()?;
-            let shown = self.givens.meter.attempt(u64::MAX, || {
+            let shown = self.context.meter.attempt(u64::MAX, || {
                 self.after(transition, |explorer| explorer.shows(operand, steps))
             })?;
             if shown == Some(true) {
@@ -147,7 +150,7 @@ impl Explorer<'_> {
 
     /// Whether a search or a proof, of about `steps` each, finds `term` true here.
     pub(super) fn shows(&mut self, term: Term, steps: u64) -> Metered<bool> {
-        match self.givens.meter.attempt(steps, || self.search(term))? {
+        match self.context.meter.attempt(steps, || self.search(term))? {
             Some(value) => Ok(value),
             None => self.prove(term, steps),
         }

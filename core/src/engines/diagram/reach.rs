@@ -74,8 +74,8 @@ impl Diagram<'_> {
     }
 
     /// How many times `drift` can be added to `marking` before it takes another path through `set`.
-    pub(crate) fn horizon(&self, mut set: Set, marking: &[u32], drift: &[i64]) -> u64 {
-        let mut horizon = u64::MAX;
+    pub(crate) fn repetition_bound(&self, mut set: Set, marking: &[u32], drift: &[i64]) -> u64 {
+        let mut bound = u64::MAX;
         while !set.is_constant() {
             let place = self.order[self.store.level(set) as usize].index();
             let (count, change) = (marking[place], drift[place]);
@@ -84,12 +84,12 @@ impl Diagram<'_> {
                 return 0;
             };
             if change < 0 {
-                horizon = horizon.min(u64::from(count - first) / change.unsigned_abs());
+                bound = bound.min(u64::from(count - first) / change.unsigned_abs());
             } else if change > 0 && edge.last != ENDLESS {
-                horizon = horizon.min(u64::from(edge.last - count) / change.unsigned_abs());
+                bound = bound.min(u64::from(edge.last - count) / change.unsigned_abs());
             }
             set = edge.child;
         }
-        horizon
+        bound
     }
 }

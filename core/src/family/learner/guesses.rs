@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use super::planes::Border;
 use super::remainders;
 use crate::budget::{Meter, Metered, Unknown};
-use crate::family::inquiry::Inquiry;
+use crate::family::progress::Progress;
 use crate::family::shape::Shape;
 use crate::family::space::simplex::Tableau;
 use crate::family::space::tracked::{Guess, Tracked};
@@ -23,13 +23,13 @@ const MOST_FLOWS: usize = 4;
 const MOST_CELLS: usize = 200_000;
 
 /// The sums of the formula and the condition that a grid of places alone cannot follow.
-pub(crate) fn of_formula(inquiry: &Inquiry, bounds: &[Option<u32>]) -> Vec<Guess> {
+pub(crate) fn of_formula(progress: &Progress, bounds: &[Option<u32>]) -> Vec<Guess> {
     // A positive sum is exact on a grid that reaches its bound, and any sum on one that counts its
     // places out. These are the grids that come soon.
     const SOON: u32 = 2;
     let is_blurred = |place: PlaceId| bounds[place.index()].is_none_or(|most| most > SOON);
-    let terms = [inquiry.root, inquiry.question.condition].map(|root| inquiry.terms.below(root));
-    let guess = |&term| match &inquiry.terms[term] {
+    let terms = [progress.root, progress.question.condition].map(|root| progress.terms.below(root));
+    let guess = |&term| match &progress.terms[term] {
         Node::Atom(atom)
             if atom.terms.len() > 1 && atom.terms.iter().any(|term| is_blurred(term.0)) =>
         {
@@ -44,17 +44,17 @@ pub(crate) fn of_formula(inquiry: &Inquiry, bounds: &[Option<u32>]) -> Vec<Guess
 
 /// The flows of fewest places that tell whether the tokens suffice for a far bound of the formula,
 /// and those that weigh one varied place against another, cut where they balance.
-pub(crate) fn of_flows(inquiry: &Inquiry, shape: &Shape) -> Vec<Guess> {
+pub(crate) fn of_flows(progress: &Progress, shape: &Shape) -> Vec<Guess> {
     // Grids soon count as far as this.
     const NEAR: i128 = 1;
-    let is_varied = |place: &PlaceId| inquiry.question.varied.binary_search(place).is_ok();
+    let is_varied = |place: &PlaceId| progress.question.varied.binary_search(place).is_ok();
     let has = |flow: &[(PlaceId, i64)], sign| {
         flow.iter().any(|(p, w)| is_varied(p) && w.signum() == sign)
     };
     let mut flows: Vec<_> = shape.flows.iter().collect();
     flows.sort_by_key(|flow| flow.len());
     let mut halves = Vec::new();
-    for atom in inquiry.terms.atoms(inquiry.root).filter(|atom| atom.bound > NEAR) {
+    for atom in progress.terms.atoms(progress.root).filter(|atom| atom.bound > NEAR) {
         let [(place, _)] = atom.terms[..] else { continue };
         let holding =
             flows.iter().filter(|flow| flow.len() > 1 && flow.iter().all(|term| term.1 > 0));
@@ -66,7 +66,7 @@ pub(crate) fn of_flows(inquiry: &Inquiry, shape: &Shape) -> Vec<Guess> {
     halves.truncate(MOST_FLOWS);
     for flow in flows.into_iter().filter(|flow| has(flow, 1) && has(flow, -1)).take(MOST_FLOWS) {
         let fixed: Vec<_> = flow.iter().copied().filter(|term| !is_varied(&term.0)).collect();
-        let total = weighted_sum(&fixed, inquiry.question.net.initial_marking());
+        let total = weighted_sum(&fixed, progress.question.net.initial_marking());
         halves.extend(Comparison::equation(flow, total));
     }
     halves.into_iter().map(Guess::of).collect()

@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 
 use fastrand::Rng;
 
-use super::inquiry::Inquiry;
+use super::progress::Progress;
 use super::space::integers::Found;
 use super::space::tracked::Guess;
 use crate::budget::{Meter, Metered};
@@ -35,8 +35,8 @@ const GLANCE_COUNTS: [u32; 8] = [1, 1, 1, 2, 2, 4, 7, 30];
 /// From this round on the net's own remainders are followed. Most answers need none, and come sooner.
 const REMAINDERS_ROUND: u32 = 2;
 
-/// A node with fewer edges than this is no flight of stairs.
-const FEWEST_STAIRS: usize = 5;
+/// A node with fewer edges than this is in no staircase.
+const FEWEST_STEPS: usize = 5;
 
 /// The most sums of each kind that are kept. Older ones make way.
 const MOST_LEARNT: usize = 6;
@@ -53,8 +53,8 @@ pub(super) struct Learner {
 
 impl Learner {
     /// `None` if there are no places to learn about, or too many.
-    pub(super) fn new(inquiry: &Inquiry, structure: &Structure) -> Option<Self> {
-        let cases = Cases::new(inquiry, structure)?;
+    pub(super) fn new(progress: &Progress, structure: &Structure) -> Option<Self> {
+        let cases = Cases::new(progress, structure)?;
         Some(Self { cases, learnt: Vec::new(), rng: Rng::with_seed(0), base: None, looks: 0 })
     }
 
@@ -69,29 +69,29 @@ impl Learner {
     /// Looks until it has a new sum, or has made the trials that are due in this round.
     pub(super) fn learn(
         &mut self,
-        inquiry: &mut Inquiry,
+        progress: &mut Progress,
         structure: &Structure,
         round: u32,
         meter: &Meter,
     ) -> Metered<()> {
         if round >= REMAINDERS_ROUND
             && self.enter(
-                Border::Remainders(inquiry.question.varied.to_vec()),
-                inquiry,
+                Border::Remainders(progress.question.varied.to_vec()),
+                progress,
                 structure,
                 meter,
             )?
         {
             return Ok(());
         }
-        if let Some(border) = self.glance(inquiry, meter)?
-            && self.enter(border, inquiry, structure, meter)?
+        if let Some(border) = self.plane_among_closed(progress, meter)?
+            && self.enter(border, progress, structure, meter)?
         {
             return Ok(());
         }
         while self.trials() < TRIALS_A_ROUND * (round as usize + 1) {
-            let is_new = match self.look(inquiry, meter)? {
-                Some(border) => self.enter(border, inquiry, structure, meter)?,
+            let is_new = match self.look(progress, meter)? {
+                Some(border) => self.enter(border, progress, structure, meter)?,
                 None => false,
             };
             self.move_on();
@@ -102,21 +102,23 @@ impl Learner {
         Ok(())
     }
 
-    /// Gives a closed answer the planes that its stairs follow, as ideas.
-    pub(super) fn explain(&mut self, inquiry: &mut Inquiry, meter: &Meter) -> Metered<()> {
-        let (store, mut edges) = (&inquiry.space.store, 0);
-        store.each_node(&[inquiry.holds], meter, |node| {
+    /// Gives a closed answer the planes that its staircases approximate, as ideas.
+    pub(super) fn explain(&mut self, progress: &mut Progress, meter: &Meter) -> Metered<()> {
+        let (store, mut edges) = (&progress.space.store, 0);
+        store.each_node(&[progress.holds], meter, |node| {
             edges = store.branches(node).count().max(edges)
         })?;
-        if edges < FEWEST_STAIRS {
+        if edges < FEWEST_STEPS {
             return Ok(());
         }
         self.cases.expects_fractions = true;
         for _ in 0..MOST_LEARNT {
-            let Some(Border::Plane(mut plane)) = self.glance(inquiry, meter)? else { break };
+            let Some(Border::Plane(mut plane)) = self.plane_among_closed(progress, meter)? else {
+                break;
+            };
             self.cases.borders.push(Border::Plane(plane.clone()));
             plane.terms.retain(|term| term.1 != 0);
-            inquiry.space.ideas.push(Guess::of(plane));
+            progress.space.ideas.push(Guess::of(plane));
         }
         Ok(())
     }
@@ -125,7 +127,7 @@ impl Learner {
     fn enter(
         &mut self,
         border: Border,
-        inquiry: &mut Inquiry,
+        progress: &mut Progress,
         structure: &Structure,
         meter: &Meter,
     ) -> Metered<bool> {
@@ -135,7 +137,7 @@ impl Learner {
         let known = self.learnt.len();
         for guess in of_border(&border, structure, meter)? {
             if !self.learnt.iter().any(|old| old.covers(&guess)) {
-                inquiry.space.ideas.push(guess.clone());
+                progress.space.ideas.push(guess.clone());
                 self.learnt.push(guess);
             }
         }
@@ -156,21 +158,21 @@ impl Learner {
 
     /// Looks along the axis whose turn it is. Verdicts are kept, so a look that was cut short soon
     /// catches up.
-    fn look(&mut self, inquiry: &mut Inquiry, meter: &Meter) -> Metered<Option<Border>> {
+    fn look(&mut self, progress: &mut Progress, meter: &Meter) -> Metered<Option<Border>> {
         let axis = self.cases.axes[self.looks % self.cases.axes.len()];
-        if inquiry.space.levels.of_place(axis).is_none() {
+        if progress.space.levels.of_place(axis).is_none() {
             return Ok(None);
         }
         let (base, is_open) = match self.base.clone() {
             Some(base) => base,
             None => {
-                let base = self.choose_base(inquiry, meter)?;
+                let base = self.choose_base(progress, meter)?;
                 self.base.insert(base).clone()
             }
         };
         let steps = Some(EFFORT * (1 + self.trials() as u64));
         let start = if is_open { base[axis.index()].saturating_sub(1).max(1) } else { 1 };
-        Look { cases: &mut self.cases, inquiry, steps, meter }.along(axis, base, start)
+        Look { cases: &mut self.cases, progress, steps, meter }.along(axis, base, start)
     }
 
     fn move_on(&mut self) {
@@ -182,20 +184,24 @@ impl Learner {
         }
     }
 
-    /// Looks for a plane with no checker, among the markings that are closed already. The stairs that
+    /// Looks for a plane with no checker, among the markings that are closed already. The staircases that
     /// a grid leaves along a border often show its slope.
-    fn glance(&mut self, inquiry: &Inquiry, meter: &Meter) -> Metered<Option<Border>> {
+    fn plane_among_closed(
+        &mut self,
+        progress: &Progress,
+        meter: &Meter,
+    ) -> Metered<Option<Border>> {
         let mut axes = self.cases.axes.clone();
-        axes.retain(|axis| inquiry.question.varied.contains(axis));
+        axes.retain(|axis| progress.question.varied.contains(axis));
         for _ in 0..GLANCES {
-            let mut base = inquiry.question.net.initial_marking().to_vec();
+            let mut base = progress.question.net.initial_marking().to_vec();
             for axis in &axes {
-                // Beyond the horizon, a place is seldom what is lacking.
+                // Beyond the farthest count, a place is seldom what is lacking.
                 let count = GLANCE_COUNTS.get(self.rng.usize(..GLANCE_COUNTS.len() + 2));
-                base[axis.index()] = count.copied().unwrap_or(self.cases.horizon);
+                base[axis.index()] = count.copied().unwrap_or(self.cases.farthest);
             }
             let Some(&axis) = self.rng.choice(&axes) else { break };
-            let mut look = Look { cases: &mut self.cases, inquiry, steps: None, meter };
+            let mut look = Look { cases: &mut self.cases, progress, steps: None, meter };
             let border = look.along(axis, base, 1)?;
             let is_slanted =
                 |plane: &Comparison| plane.terms.iter().filter(|term| term.1 != 0).count() > 1;
@@ -208,22 +214,22 @@ impl Learner {
 
     /// Small counts have quick verdicts. But the border that is missing lies among the open markings,
     /// so every other trial starts from the least of those, if it can with no axis nearly empty.
-    fn choose_base(&self, inquiry: &mut Inquiry, meter: &Meter) -> Metered<(Vec<u32>, bool)> {
+    fn choose_base(&self, progress: &mut Progress, meter: &Meter) -> Metered<(Vec<u32>, bool)> {
         let trial = self.trials() as u32;
         let mut rng = Rng::with_seed(trial.into());
-        let mut base = inquiry.question.net.initial_marking().to_vec();
+        let mut base = progress.question.net.initial_marking().to_vec();
         let is_given =
-            |place: &&PlaceId| inquiry.question.varied.contains(place) || base[place.index()] > 0;
+            |place: &&PlaceId| progress.question.varied.contains(place) || base[place.index()] > 0;
         for place in self.cases.axes.iter().filter(is_given).collect::<Vec<_>>() {
             base[place.index()] = rng.u32(2..4 + trial);
         }
         if trial % 2 == 1 {
             let least =
                 |place| if self.cases.axes.contains(&place) { base[place.index()] } else { 0 };
-            let above = inquiry.space.between(|place| (least(place), None), meter)?;
-            let above = inquiry.space.store.and(above, inquiry.open, meter)?;
-            for set in [above, inquiry.open] {
-                if let Found::Marking(open) = inquiry.space.find(set, meter)?
+            let above = progress.space.between(|place| (least(place), None), meter)?;
+            let above = progress.space.store.and(above, progress.open, meter)?;
+            for set in [above, progress.open] {
+                if let Found::Marking(open) = progress.space.find(set, meter)?
                     && open.iter().all(|&count| count < FARTHEST)
                 {
                     return Ok((open, true));

@@ -54,7 +54,7 @@ impl Look<'_> {
             let Some(verdict) = self.verdict(base, axis, count)? else { return Ok(None) };
             verdicts.push(verdict);
             // Only a longer weight makes a longer pattern.
-            let enough = (self.cases.horizon / 2).min(MOST_PERIOD) + 2;
+            let enough = (self.cases.farthest / 2).min(MOST_PERIOD) + 2;
             if flips(&verdicts) < 2 && verdicts.len() as u32 > enough {
                 return Ok(None);
             }

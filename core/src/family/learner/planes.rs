@@ -10,8 +10,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use crate::budget::{Meter, Metered};
-use crate::family::inquiry::Inquiry;
 use crate::family::probe::Probe;
+use crate::family::progress::Progress;
 use crate::family::question::AnswerOver;
 use crate::formula::Comparison;
 use crate::hash::HashMap;
@@ -45,7 +45,7 @@ pub(super) struct Cases {
     /// with tokens, since a border at 25 clients is often one at `clients == a + b`.
     pub(super) axes: Vec<PlaceId>,
     /// How far out along an axis a flip is looked for, beyond the tokens of the other axes.
-    pub(super) horizon: u32,
+    pub(super) farthest: u32,
     /// The greatest weight of an arc of each place.
     pub(super) weights: Vec<u32>,
     pub(super) expects_fractions: bool,
@@ -57,7 +57,7 @@ pub(super) struct Cases {
 /// One look at the border from one base marking.
 pub(super) struct Look<'a> {
     pub(super) cases: &'a mut Cases,
-    pub(super) inquiry: &'a Inquiry<'a>,
+    pub(super) progress: &'a Progress<'a>,
     /// For one verdict of the checker, if it may be asked.
     pub(super) steps: Option<u64>,
     pub(super) meter: &'a Meter<'a>,
@@ -75,13 +75,13 @@ struct Line {
 
 impl Cases {
     /// `None` if there are no places to learn about, or too many.
-    pub(super) fn new(inquiry: &Inquiry, structure: &Structure) -> Option<Self> {
-        let net = inquiry.question.net;
+    pub(super) fn new(progress: &Progress, structure: &Structure) -> Option<Self> {
+        let net = progress.question.net;
         let is_free = |place: &PlaceId| net.capacity(*place).is_none();
         let mut axes: Vec<_> =
             net.places().filter(|&place| structure.most(place).is_none()).collect();
-        if inquiry.question.over == AnswerOver::Values || axes.len() > MOST_AXES {
-            axes = inquiry.question.varied.iter().copied().filter(is_free).collect();
+        if progress.question.over == AnswerOver::Values || axes.len() > MOST_AXES {
+            axes = progress.question.varied.iter().copied().filter(is_free).collect();
         }
         if let [only] = axes[..] {
             let others =
@@ -94,14 +94,14 @@ impl Cases {
             *weight = arc.takes.max(arc.gives).max(*weight);
         }
         let constants =
-            inquiry.terms.atoms(inquiry.question.formula).map(|atom| atom.bound.unsigned_abs());
+            progress.terms.atoms(progress.question.formula).map(|atom| atom.bound.unsigned_abs());
         let constant = u32::try_from(constants.max().unwrap_or(0)).unwrap_or(u32::MAX);
         let weight = weights.iter().copied().max().unwrap_or(1);
-        let horizon = weight.saturating_mul(constant.saturating_add(4)).min(FARTHEST);
+        let farthest = weight.saturating_mul(constant.saturating_add(4)).min(FARTHEST);
         (1..=MOST_AXES).contains(&axes.len()).then(|| Self {
             probe: Probe::new(net),
             axes,
-            horizon,
+            farthest,
             weights,
             expects_fractions: weight > 1,
             verdicts: HashMap::default(),
@@ -124,7 +124,7 @@ impl Look<'_> {
         self.meter.spend(2)?;
         let mut marking = base.to_vec();
         marking[axis.index()] = count;
-        if let Some(verdict) = self.inquiry.verdict(&marking) {
+        if let Some(verdict) = self.progress.verdict(&marking) {
             return Ok(Some(verdict));
         }
         let Some(steps) = self.steps else { return Ok(None) };
@@ -133,8 +133,8 @@ impl Look<'_> {
             return Ok(verdict);
         }
         let verdict = self.cases.probe.value(
-            &self.inquiry.terms,
-            self.inquiry.question.formula,
+            &self.progress.terms,
+            self.progress.question.formula,
             (&marking, steps),
             self.meter,
         )?;
@@ -228,21 +228,22 @@ impl Look<'_> {
     fn flip(&mut self, base: &[u32], line: Line, guess: u32) -> Metered<Option<u32>> {
         let tokens =
             self.cases.axes.iter().fold(0u32, |sum, p| sum.saturating_add(base[p.index()]));
-        let horizon = self.cases.horizon.saturating_add(tokens.saturating_mul(8)).min(FARTHEST);
+        let farthest = self.cases.farthest.saturating_add(tokens.saturating_mul(8)).min(FARTHEST);
         let count = |at: u32| line.first + at * line.stride;
         let (mut below, mut above) = (None, None);
-        let (mut at, mut leap) = (guess.min(FARTHEST).saturating_sub(line.first) / line.stride, 1);
+        let (mut at, mut stride) =
+            (guess.min(FARTHEST).saturating_sub(line.first) / line.stride, 1);
         loop {
             let Some(verdict) = self.verdict(base, line.axis, count(at))? else { return Ok(None) };
             *(if verdict == line.low { &mut below } else { &mut above }) = Some(at);
             at = match (below, above) {
                 (Some(below), Some(above)) if below + 1 == above => return Ok(Some(count(above))),
                 (Some(below), Some(above)) => below.midpoint(above),
-                (Some(below), None) if count(below) < horizon => below + leap,
-                (None, Some(above)) if above > 0 => above.saturating_sub(leap),
+                (Some(below), None) if count(below) < farthest => below + stride,
+                (None, Some(above)) if above > 0 => above.saturating_sub(stride),
                 _ => return Ok(None),
             };
-            leap = (2 * leap).min(FARTHEST / line.stride);
+            stride = (2 * stride).min(FARTHEST / line.stride);
         }
     }
 

@@ -1,14 +1,14 @@
 //! Deciding open markings one at a time with the checker, and all those above or below each where
-//! the verdict [carries over](surplus).
+//! the verdict [carries over](monotone).
 
-pub(super) mod surplus;
+pub(super) mod monotone;
 pub(super) mod transfer;
 
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::inquiry::Inquiry;
 use super::probe::{Probe, stays_away};
+use super::progress::Progress;
 use super::space::integers::Found;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::engines::diagram::Set;
@@ -16,7 +16,7 @@ use crate::formula::{Node, Term};
 use crate::id::PlaceId;
 use crate::net::Net;
 use crate::structure::Start;
-use surplus::{Carrier, Change};
+use monotone::{Change, Strengthening};
 use transfer::Transfers;
 
 /// The steps that one verdict gets at first. They double whenever every try has run out.
@@ -52,32 +52,32 @@ impl Points {
     }
 
     /// Tries the least open marking, and then one far above it.
-    pub(super) fn advance(&mut self, inquiry: &mut Inquiry, meter: &Meter) -> Metered<()> {
+    pub(super) fn advance(&mut self, progress: &mut Progress, meter: &Meter) -> Metered<()> {
         // Beyond this a verdict that has not carried over is unlikely to.
         const MOST_STRIDE: u32 = 1 << 16;
-        let rest = inquiry.space.store.and(inquiry.open, !self.hard, meter)?;
-        let Found::Marking(least) = inquiry.space.find(rest, meter)? else {
+        let rest = progress.space.store.and(progress.open, !self.hard, meter)?;
+        let Found::Marking(least) = progress.space.find(rest, meter)? else {
             if self.hard == Set::NOTHING {
                 return Err(Unknown::Overflow);
             }
             (self.hard, self.effort) = (Set::NOTHING, self.effort.saturating_mul(4));
             return Ok(());
         };
-        let is_decided = self.decide(&least, true, inquiry, meter)?;
+        let is_decided = self.decide(&least, true, progress, meter)?;
 
         let mut far = least.clone();
         let above =
-            self.cone(&least, &self.rising(inquiry, &least), Change::More, inquiry, meter)?;
-        let above = inquiry.space.store.and(above, inquiry.open, meter)?;
+            self.cone(&least, &self.rising(progress, &least), Change::More, progress, meter)?;
+        let above = progress.space.store.and(above, progress.open, meter)?;
         if above != Set::NOTHING {
-            let hull = inquiry.space.hull(above, meter)?;
+            let hull = progress.space.hull(above, meter)?;
             for (count, &(least, most)) in far.iter_mut().zip(&hull) {
                 *count =
                     most.map_or(least.saturating_add(self.stride), |most| least.midpoint(most));
             }
-            if inquiry.space.contains(inquiry.open, &far) {
+            if progress.space.contains(progress.open, &far) {
                 // By itself a far marking would only clutter an open answer.
-                self.decide(&far, inquiry.question.wants_witness, inquiry, meter)?;
+                self.decide(&far, progress.question.wants_witness, progress, meter)?;
             }
             self.stride = if self.stride < MOST_STRIDE {
                 self.stride.saturating_mul(self.stride.min(8))
@@ -87,16 +87,16 @@ impl Points {
         }
         if !is_decided {
             // What lies above a hard marking is no easier.
-            let above = inquiry.space.between(|place| (least[place.index()], None), meter)?;
-            self.hard = inquiry.space.store.or(self.hard, above, meter)?;
+            let above = progress.space.between(|place| (least[place.index()], None), meter)?;
+            self.hard = progress.space.store.or(self.hard, above, meter)?;
         }
         Ok(())
     }
 
-    /// The places that can take a surplus, and in which the open set goes on above `marking`.
-    fn rising(&self, inquiry: &Inquiry, marking: &[u32]) -> Vec<PlaceId> {
-        let goes_on = |at: usize| inquiry.start[at].1.is_none_or(|most| most > marking[at]);
-        inquiry
+    /// The places that can take extra tokens, and in which the open set goes on above `marking`.
+    fn rising(&self, progress: &Progress, marking: &[u32]) -> Vec<PlaceId> {
+        let goes_on = |at: usize| progress.start[at].1.is_none_or(|most| most > marking[at]);
+        progress
             .question
             .varied
             .iter()
@@ -111,31 +111,31 @@ impl Points {
         &mut self,
         marking: &[u32],
         counts_alone: bool,
-        inquiry: &mut Inquiry,
+        progress: &mut Progress,
         meter: &Meter,
     ) -> Metered<bool> {
-        for question in inquiry.questions() {
-            let known = inquiry.bracket(question, meter)?;
-            let space = &inquiry.space;
-            if !space.contains(inquiry.open, marking) {
+        for question in progress.questions() {
+            let known = progress.bracket(question, meter)?;
+            let space = &progress.space;
+            if !space.contains(progress.open, marking) {
                 break;
             }
             if space.contains(known.certain, marking) || !space.contains(known.possible, marking) {
                 continue;
             }
             if let Some(value) =
-                self.probe.value(&inquiry.terms, question, (marking, self.effort), meter)?
+                self.probe.value(&progress.terms, question, (marking, self.effort), meter)?
             {
                 let claim = question.negate_if(!value);
-                let alone = self.cone(marking, &[], Change::More, inquiry, meter)?;
-                let others = self.widened(claim, marking, inquiry, meter)?;
+                let alone = self.cone(marking, &[], Change::More, progress, meter)?;
+                let others = self.widened(claim, marking, progress, meter)?;
                 if counts_alone || others != Set::NOTHING {
-                    let set = inquiry.space.store.or(alone, others, meter)?;
-                    inquiry.learn_true(claim, set, meter)?;
+                    let set = progress.space.store.or(alone, others, meter)?;
+                    progress.learn_true(claim, set, meter)?;
                 }
             }
         }
-        Ok(!inquiry.space.contains(inquiry.open, marking))
+        Ok(!progress.space.contains(progress.open, marking))
     }
 
     /// The markings to which `claim` carries over from `marking`.
@@ -143,28 +143,28 @@ impl Points {
         &mut self,
         claim: Term,
         marking: &[u32],
-        inquiry: &mut Inquiry,
+        progress: &mut Progress,
         meter: &Meter,
     ) -> Metered<Set> {
-        let rising = self.rising(inquiry, marking);
+        let rising = self.rising(progress, marking);
         // An empty place is often the reason for a verdict, which then holds only while it is empty.
         let marked: Vec<_> =
             rising.iter().copied().filter(|place| marking[place.index()] > 0).collect();
         let is_lowerable = |p: &PlaceId| {
             self.transfers.never_blocks[p.index()]
-                && inquiry.start[p.index()].0.saturating_add(1) < marking[p.index()]
+                && progress.start[p.index()].0.saturating_add(1) < marking[p.index()]
         };
         let falling: Vec<_> =
-            inquiry.question.varied.iter().copied().filter(is_lowerable).collect();
+            progress.question.varied.iter().copied().filter(is_lowerable).collect();
         let mut upward = vec![rising, marked];
         upward.dedup();
 
         let mut set = Set::NOTHING;
         for (choices, change) in [(upward, Change::More), (vec![falling], Change::Fewer)] {
             for places in choices.iter().filter(|places| !places.is_empty()) {
-                if self.carries_over(claim, marking, (places, change), inquiry, meter)? {
-                    let cone = self.cone(marking, places, change, inquiry, meter)?;
-                    set = inquiry.space.store.or(set, cone, meter)?;
+                if self.carries_over(claim, marking, (places, change), progress, meter)? {
+                    let cone = self.cone(marking, places, change, progress, meter)?;
+                    set = progress.space.store.or(set, cone, meter)?;
                     break;
                 }
             }
@@ -178,33 +178,38 @@ impl Points {
         claim: Term,
         marking: &[u32],
         (places, change): (&[PlaceId], Change),
-        inquiry: &mut Inquiry,
+        progress: &mut Progress,
         meter: &Meter,
     ) -> Metered<bool> {
         let mut last = None;
         // The formula with transfers is the weaker, but takes longer to check.
         for transfers in [None, Some(&mut self.transfers)] {
-            let mut carrier =
-                Carrier::new(&mut inquiry.terms, inquiry.question.net, change, transfers, meter);
-            let carried = carrier.carried_over(claim, places)?;
+            let mut strengthening = Strengthening::new(
+                &mut progress.terms,
+                progress.question.net,
+                change,
+                transfers,
+                meter,
+            );
+            let carried = strengthening.carried_over(claim, places)?;
             if last.replace(carried) == Some(carried) {
                 break;
             }
             if carried == claim
-                || self.probe.value(&inquiry.terms, carried, (marking, self.effort), meter)?
+                || self.probe.value(&progress.terms, carried, (marking, self.effort), meter)?
                     == Some(true)
             {
                 return Ok(true);
             }
         }
-        // A surplus that enables something new may still do no harm.
-        if let Node::Until { goal, .. } = inquiry.terms[claim]
+        // Extra tokens that enable something new may still do no harm.
+        if let Node::Until { goal, .. } = progress.terms[claim]
             && claim.is_negated()
             && change == Change::More
-            && !inquiry.terms.has_fixpoint(goal)
+            && !progress.terms.has_fixpoint(goal)
         {
             let start = Start { marking: marking.to_vec(), varied: places.to_vec() };
-            return Ok(stays_away(inquiry, goal, (&start, self.effort), meter)? == Some(true));
+            return Ok(stays_away(progress, goal, (&start, self.effort), meter)? == Some(true));
         }
         Ok(false)
     }
@@ -215,7 +220,7 @@ impl Points {
         marking: &[u32],
         places: &[PlaceId],
         change: Change,
-        inquiry: &mut Inquiry,
+        progress: &mut Progress,
         meter: &Meter,
     ) -> Metered<Set> {
         let range = |place: PlaceId| {
@@ -226,6 +231,6 @@ impl Points {
                 Change::Fewer => (0, Some(count)),
             }
         };
-        inquiry.space.between(range, meter)
+        progress.space.between(range, meter)
     }
 }

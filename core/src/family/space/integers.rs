@@ -2,7 +2,7 @@
 //!
 //! A path of a diagram is a *box*: a range for each of some levels. With sums among them it is a
 //! small integer program, which cuts and branching on the exact simplex solve. A box that proves empty is
-//! widened while it stays so, and becomes void, so that no other path fails for the same reason.
+//! widened while it stays so, and becomes infeasible, so that no other path fails for the same reason.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -110,9 +110,9 @@ impl Space {
                     }
                 }
             }
-            let void = self.of_box(&ranges, meter)?;
-            self.void = self.store.or(self.void, void, meter)?;
-            set = self.store.and(set, !self.void, meter)?;
+            let infeasible = self.of_box(&ranges, meter)?;
+            self.infeasible = self.store.or(self.infeasible, infeasible, meter)?;
+            set = self.store.and(set, !self.infeasible, meter)?;
             voids += 1;
             if voids == FEW_VOIDS {
                 set = self.sifted(set, meter)?;

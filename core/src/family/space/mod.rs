@@ -2,7 +2,7 @@
 //! places keep their initial count. A sum gets its level when a set first needs it.
 //!
 //! A path of such a diagram may hold no marking, as `p >= 2`, `q == 0`, `p - q <= 0` does. Those
-//! that have been found are *void*, and any set may hold them or not.
+//! that have been found are *infeasible*, and any set may hold them or not.
 
 pub(super) mod export;
 pub(super) mod integers;
@@ -39,7 +39,7 @@ pub(super) enum Dimension<'a> {
 pub(super) struct Space {
     pub(super) store: Store,
     pub(super) levels: Levels,
-    pub(super) void: Set,
+    pub(super) infeasible: Set,
     /// Sums that no set may use, but that may make one shorter to write down.
     pub(super) ideas: Vec<Guess>,
 }
@@ -196,7 +196,7 @@ impl Space {
             (of_place[place.index()], base[place.index()]) = (Some(rank << RANK_SHIFT), 0);
         }
         let levels = Levels { sums: vec![Vec::new(); order.len()], order, of_place, base };
-        Ok(Self { store: Store::new(), levels, void: Set::NOTHING, ideas: Vec::new() })
+        Ok(Self { store: Store::new(), levels, infeasible: Set::NOTHING, ideas: Vec::new() })
     }
 
     /// Whether it has so few places that an answer is likely to be read, and worth making short.

@@ -1,7 +1,7 @@
 //! Dropping many empty paths at once.
 //!
-//! A bracket that was found without a sum follows a slanted border in stairs. Joined with one that
-//! has the sum, it has an empty path for each stair. Adding up the ranges along the paths finds
+//! A bracket that was found without a sum approximates a slanted border by a staircase. Joined with one that
+//! has the sum, it has an empty path for each step. Adding up the ranges along the paths finds
 //! those far sooner than a linear program for each.
 
 use alloc::collections::BTreeSet;

@@ -109,12 +109,12 @@ impl Tableau {
 
     /// Moves to a vertex at which `objective`, which has an upper bound, is greatest.
     pub(crate) fn maximise(&mut self, mut objective: Row, meter: &Meter) -> Metered<()> {
-        self.climb(&mut objective, |_| false, meter).map(drop)
+        self.refine_until(&mut objective, |_| false, meter).map(drop)
     }
 
     /// Adds the constraint `slack >= 0`, and says whether a solution is left.
     pub(crate) fn require(&mut self, mut slack: Row, meter: &Meter) -> Metered<bool> {
-        let endless = self.climb(&mut slack, |slack| slack.cells[0] >= 0, meter)?;
+        let endless = self.refine_until(&mut slack, |slack| slack.cells[0] >= 0, meter)?;
         let met = slack.cells[0] >= 0;
         self.rows.push((self.rows.len() + self.columns.len(), slack));
         if let Some(column) = endless {
@@ -125,7 +125,7 @@ impl Tableau {
 
     /// Raises `objective` until it is `enough` or at its greatest, or gives a column along which
     /// it rises without limit.
-    fn climb(
+    fn refine_until(
         &mut self,
         objective: &mut Row,
         enough: impl Fn(&Row) -> bool,

@@ -40,7 +40,7 @@ pub(crate) enum Guess {
 }
 
 impl Guess {
-    /// Whether a ladder for this guess follows `other` too, by its second grid.
+    /// Whether a grid refinement for this guess follows `other` too, by its second grid.
     pub(crate) fn covers(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Threshold(a), Self::Threshold(b)) => {
