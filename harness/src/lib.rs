@@ -36,6 +36,7 @@ mod solving;
 mod stack;
 mod unfold;
 mod vectors;
+mod wildcard;
 
 pub use answer::{Answer, EngineError};
 pub use checking::{CheckEngine, Checked, Checking};

@@ -18,3 +18,9 @@ pub const FORMULA_TOKENS: usize = 2_000_000;
 /// Bytes that the formulas of one file may grow by as they are spelt out. `INITIAL`, `all` or
 /// an indexed place is a short text that can stand for a huge formula.
 pub const SPELT_OUT_BYTES: usize = 256 << 20;
+
+/// Words and signs that the `sum`, `all` and `any` of one file read, over all their bindings.
+pub const REPEATED_TOKENS: usize = 50_000_000;
+
+/// Operators and brackets inside one another in an index, a weight or a guard.
+pub const EXPRESSION_DEPTH: usize = 64;

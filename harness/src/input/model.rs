@@ -1,5 +1,6 @@
 //! A net as it was read from a file.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -83,18 +84,43 @@ impl Model {
         &self.notes
     }
 
-    /// The place with this id, or else with this name.
+    /// The place with this id, or else with this name. An element is named as in `holds[0, bus]`.
     pub fn place(&self, id_or_name: &str) -> Result<PlaceId> {
         self.names.place(id_or_name)
     }
 
-    /// The transition with this id, or else with this name.
+    /// The transition with this id, or else with this name. If it was split, this is the first of its
+    /// [alternatives](Self::alternatives).
     pub fn transition(&self, id_or_name: &str) -> Result<TransitionId> {
         self.names.transition(id_or_name)
     }
 
+    /// The transitions of the net that stand for the same transition of the model as this one.
+    ///
+    /// One with a reset or a lower priority is split into several plain ones under one name, of
+    /// which at most one is enabled at a time. Any other is its own only alternative.
+    pub fn alternatives(
+        &self,
+        transition: TransitionId,
+    ) -> impl ExactSizeIterator<Item = TransitionId> + Clone + use<> {
+        self.names.transitions.alternatives(transition.index()).map(TransitionId::new)
+    }
+
+    /// The transitions as the model's author knows them: the first [alternative](Self::alternatives)
+    /// of each.
+    pub fn instances(&self) -> impl Iterator<Item = TransitionId> + Clone {
+        self.net.transitions().filter(|&t| self.alternatives(t).next() == Some(t))
+    }
+
+    /// How the net came from the file's model; `None` if the file holds the plain net itself.
+    #[allow(dead_code)]
+    pub(crate) fn unfolding(&self) -> Option<&Unfolding> {
+        self.unfolding.as_ref()
+    }
+
     /// The places that a list such as `lock,wait_*,"a,b"` names, in its order and each once. Outside
     /// double quotes, `*` stands for any text and `?` for one character. Each item must match.
+    /// A place with indices stands for all its elements, and `holds[*, bus]` for some.
     pub fn places_matching(&self, list: &str) -> Result<Vec<PlaceId>> {
         let found = patterns::select(list, &self.names.places, &self.names.transitions)?;
         Ok(found.into_iter().map(PlaceId::new).collect())
@@ -130,8 +156,18 @@ impl Model {
         self.names.transitions.display(transition.index())
     }
 
+    /// A place as a formula spells it, such as `holds[0, bus]` or `"two words"`.
+    pub fn spell_place(&self, place: PlaceId) -> Cow<'_, str> {
+        formulas::spelt(&self.names.places, place.index())
+    }
+
+    /// A transition as a formula spells it.
+    pub fn spell_transition(&self, transition: TransitionId) -> Cow<'_, str> {
+        formulas::spelt(&self.names.transitions, transition.index())
+    }
+
     /// An id or a name as a formula spells it: in double quotes, unless it is a plain word.
-    pub fn quote(name: &str) -> std::borrow::Cow<'_, str> {
+    pub fn quote(name: &str) -> Cow<'_, str> {
         formulas::quote(name)
     }
 
@@ -161,7 +197,7 @@ impl Model {
     /// Makes these transitions uncontrollable, besides those that the file marks so.
     pub fn set_uncontrollable(&mut self, transitions: &[TransitionId]) -> Result<()> {
         let mut builder = self.net.to_builder();
-        for &transition in transitions {
+        for transition in transitions.iter().flat_map(|&t| self.alternatives(t)) {
             builder.arcs(transition).uncontrollable();
         }
         self.net = builder.build().map_err(|error| nets::explain(error, &self.names))?;
@@ -179,11 +215,13 @@ impl Model {
             range.place = renumbered[range.place].index();
         }
         self.net = self.net.with_place_order(&order).expect("sorting keeps each place once");
+        let labels = order.iter().map(|place| self.names.places.get(place.index()).clone());
+        let mut labels = Labels::new("place", labels.collect());
         if let Some(unfolding) = &mut self.unfolding {
             unfolding.places.renumber(|place| renumbered[place as usize].index() as u32);
+            labels = labels.unfolded_from(&unfolding.places);
         }
-        let labels = order.iter().map(|place| self.names.places.get(place.index()).clone());
-        self.names.places = Labels::new("place", labels.collect());
+        self.names.places = labels;
     }
 
     /// Reads a typed formula, such as `AG (p + q <= 1)`.

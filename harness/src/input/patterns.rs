@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::error::{Error, Quoted, Result};
 use super::formulas::{quoted_length, unquote};
 use super::names::{Labels, nearest};
+use crate::wildcard::{is_pattern, matches, matches_member};
 
 enum Item<'a> {
     Name(Cow<'a, str>),
@@ -15,10 +16,21 @@ enum Item<'a> {
 /// nodes of the other sort, which explain a mistake.
 pub fn select(list: &str, labels: &Labels, others: &Labels) -> Result<Vec<u32>> {
     let found = positions(list, labels.len(), |item| match item {
-        Item::Name(name) => Ok(vec![labels.find(&name, others)? as usize]),
+        Item::Name(name) => match labels.find_all(&name, others)? {
+            // It says why there is none.
+            none if none.is_empty() && labels.node(&name).is_none() => {
+                labels.find(&name, others).map(|_| Vec::new())
+            }
+            found => Ok(found.into_iter().map(|position| position as usize).collect()),
+        },
         Item::Pattern(pattern) => matching(pattern, labels.noun(), labels.len(), |position| {
-            let label = labels.get(position);
-            matches(pattern, &label.id) || (!label.name.is_empty() && matches(pattern, &label.name))
+            let (label, node) = (labels.get(position), labels.indexed_origin(position));
+            let fits = |text: &str, bare: Option<&String>| match bare {
+                Some(bare) => matches_member(pattern, bare, text),
+                None => matches(pattern, text),
+            };
+            fits(&label.id, node.map(|node| &node.id))
+                || (!label.name.is_empty() && fits(&label.name, node.map(|node| &node.name)))
         }),
     })?;
     Ok(found.into_iter().map(|position| position as u32).collect())
@@ -54,7 +66,7 @@ fn positions(
     let mut rest = Some(list);
     while let Some(text) = rest.map(str::trim_start) {
         let quoted = if text.starts_with('"') { quoted_length(text)? } else { 0 };
-        let end = text[quoted..].find(',').map_or(text.len(), |comma| quoted + comma);
+        let end = quoted + item_length(&text[quoted..]);
         let item = text[..end].trim_end();
         rest = text.get(end + 1..);
         let item = if item.is_empty() {
@@ -63,7 +75,7 @@ fn positions(
             Item::Name(unquote(item).into())
         } else if quoted > 0 {
             return Err(Error::invalid(format!("{} needs a comma after its quote", Quoted(item))));
-        } else if item.contains(['*', '?']) {
+        } else if is_pattern(item) {
             Item::Pattern(item)
         } else {
             Item::Name(item.into())
@@ -90,27 +102,16 @@ fn matching(
     Ok(found)
 }
 
-/// `*` stands for any text and `?` for one character. After a mismatch only the last `*` need take
-/// more, since it can make up for any choice of an earlier one.
-fn matches(pattern: &str, text: &str) -> bool {
-    let (mut pattern, mut text) = (pattern.chars(), text.chars());
-    let mut last_star = None;
-    loop {
-        let wanted = pattern.next();
-        if wanted == Some('*') {
-            last_star = Some((pattern.clone(), text.clone()));
-            continue;
+/// Where the first item of a list ends: at a comma outside square brackets.
+fn item_length(text: &str) -> usize {
+    let mut start = 0;
+    while let Some(at) = text[start..].find([',', '[']).map(|at| start + at) {
+        if text[at..].starts_with(',') {
+            return at;
         }
-        match (wanted, text.next()) {
-            (None, None) => return true,
-            (Some(wanted), Some(found)) if wanted == '?' || wanted == found => {}
-            _ => {
-                let Some((after_star, unmatched)) = &mut last_star else { return false };
-                if unmatched.next().is_none() {
-                    return false;
-                }
-                (pattern, text) = (after_star.clone(), unmatched.clone());
-            }
-        }
+        let inside = &text[at + 1..];
+        let close = inside.find(['[', ']']).filter(|&end| inside[end..].starts_with(']'));
+        start = at + 1 + close.unwrap_or(0);
     }
+    text.len()
 }

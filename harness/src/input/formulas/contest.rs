@@ -219,9 +219,13 @@ impl<'a> Reader<'_, 'a> {
                 return Err(node.invalid(&format!("is not a <{tag}>")));
             }
             let found = labels.find_exported(&reader.xml.text(node)?, reader.components, others);
-            found.map(id).map_err(|error| error.at(node.offset))
+            let counted = |all: Vec<u32>| reader.context.spell_out_nodes(all.len()).map(|()| all);
+            found.and_then(counted).map_err(|error| error.at(node.offset))
         })?;
-        if nodes.is_empty() { Err(parent.invalid(&format!("names no {tag}"))) } else { Ok(nodes) }
+        if nodes.is_empty() {
+            return Err(parent.invalid(&format!("names no {tag}")));
+        }
+        Ok(nodes.into_iter().flatten().map(id).collect())
     }
 }
 

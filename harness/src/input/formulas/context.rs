@@ -1,14 +1,17 @@
 //! What every parser of formulas shares: the net and the limits.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use svs_core::{Formula, Net};
 
+use super::binding::evaluate;
+use super::expression::{Bound, Scope};
 use crate::input::error::{Error, ErrorKind, Result};
-use crate::input::limits::{FORMULA_DEPTH, SPELT_OUT_BYTES};
+use crate::input::limits::{FORMULA_DEPTH, REPEATED_TOKENS, SPELT_OUT_BYTES};
 use crate::input::names::Names;
 use crate::input::room::{Room, no_memory};
 use crate::stack;
+use crate::unfold::{Colour, Expr};
 
 /// The parsers recurse. Formulas this deep are read on the caller's stack, and deeper ones on a
 /// thread of their own. Few of the contest's are deeper.
@@ -54,13 +57,28 @@ pub struct Context<'a> {
     was_too_deep: Cell<bool>,
     room: Cell<Room>,
     spelt_out: Cell<usize>,
+    /// The indices of the `sum`, `all` and `any` around the cursor, with their present values.
+    pub(super) bound: RefCell<Vec<Bound>>,
+    repeated_tokens: Cell<usize>,
+    is_skipping: Cell<bool>,
+    is_sampling: Cell<bool>,
 }
 
 impl<'a> Context<'a> {
     fn new(NamedNet { net, names }: NamedNet<'a>, deepest: usize) -> Self {
-        let (room, spelt_out) = (Cell::new(Room::default()), Cell::new(0));
-        let (reached, was_too_deep) = (Cell::new(0), Cell::new(false));
-        Self { net, names, deepest, reached, was_too_deep, room, spelt_out }
+        Self {
+            net,
+            names,
+            deepest,
+            reached: Cell::default(),
+            was_too_deep: Cell::default(),
+            room: Cell::default(),
+            spelt_out: Cell::default(),
+            bound: RefCell::default(),
+            repeated_tokens: Cell::default(),
+            is_skipping: Cell::default(),
+            is_sampling: Cell::default(),
+        }
     }
 
     /// The depth one level below `depth`, if the limit allows it.
@@ -105,8 +123,64 @@ impl<'a> Context<'a> {
         self.take(bytes)
     }
 
-    /// Starts to count afresh, for a second reading of the same text.
+    /// Counts on memory for so many places or transitions under one name.
+    pub fn spell_out_nodes(&self, count: usize) -> Result<()> {
+        self.spell_out(count.saturating_sub(1) * size_of::<(u64, i64)>())
+    }
+
+    /// Counts the time for tokens that are read once more.
+    pub fn read_again(&self, tokens: usize) -> Result<()> {
+        self.repeated_tokens.set(self.repeated_tokens.get() + tokens);
+        if self.repeated_tokens.get() > REPEATED_TOKENS {
+            let message =
+                format!("spelt out, the formulas so far pass the limit of {REPEATED_TOKENS} words");
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        Ok(())
+    }
+
+    /// Starts to count afresh, once what was read so far has been dropped.
     pub fn start_over(&self) {
         self.spelt_out.set(0);
+        self.repeated_tokens.set(0);
+    }
+
+    pub fn in_scope<T>(&self, read: impl FnOnce(Scope<'_>) -> T) -> T {
+        read(Scope { symbols: &self.names.symbols, bound: &self.bound.borrow() })
+    }
+
+    /// Gives values to the innermost indices.
+    pub fn bind(&self, binding: &[Colour]) {
+        for (bound, &colour) in self.bound.borrow_mut().iter_mut().rev().zip(binding.iter().rev()) {
+            bound.expr = colour.into();
+        }
+    }
+
+    /// If `skips`, reads a part whose value does not count, as the end of `i > 0 -> p[i - 1] == 0`
+    /// where `i` is 0. Its indices may be out of range.
+    pub fn skipping<T>(&self, skips: bool, read: impl FnOnce() -> T) -> T {
+        let outer = self.is_skipping.replace(self.is_skipping() || skips);
+        let result = read();
+        self.is_skipping.set(outer);
+        result
+    }
+
+    pub fn is_skipping(&self) -> bool {
+        self.is_skipping.get()
+    }
+
+    /// From now on formulas are read only for their errors, and an index takes just the first and
+    /// the last value of its type.
+    pub fn sample(&self) {
+        self.is_sampling.set(true);
+    }
+
+    pub fn is_sampling(&self) -> bool {
+        self.is_sampling.get()
+    }
+
+    /// The value of an expression that starts at `offset`.
+    pub fn value(&self, expr: &Expr, offset: usize) -> Result<i64> {
+        evaluate(expr, offset).or_else(|error| if self.is_skipping() { Ok(0) } else { Err(error) })
     }
 }

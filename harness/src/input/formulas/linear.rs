@@ -20,6 +20,19 @@ pub enum Relation {
     Greater,
 }
 
+impl Relation {
+    pub fn holds(self, left: i128, right: i128) -> bool {
+        match self {
+            Self::Less => left < right,
+            Self::AtMost => left <= right,
+            Self::Equal => left == right,
+            Self::Unequal => left != right,
+            Self::AtLeast => left >= right,
+            Self::Greater => left > right,
+        }
+    }
+}
+
 /// Weighted places and constants (`None`). A weight is never beyond `u32::MAX` either way.
 #[derive(Default)]
 pub struct Linear(Vec<(Option<PlaceId>, i64)>);
@@ -27,6 +40,12 @@ pub struct Linear(Vec<(Option<PlaceId>, i64)>);
 impl Linear {
     pub fn constant(value: u32) -> Self {
         Self(vec![(None, value.into())])
+    }
+
+    pub fn integer(value: i128) -> Result<Self> {
+        let size = u32::try_from(value.unsigned_abs());
+        let size = Self::constant(size.map_err(|_| count::too_large(&value.to_string()))?);
+        Ok(if value < 0 { -size } else { size })
     }
 
     pub fn places(places: impl IntoIterator<Item = PlaceId>) -> Self {

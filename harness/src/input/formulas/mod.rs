@@ -3,14 +3,17 @@
 //! There are three grammars: our own (`typed`), LoLA's (`lola`) and the XML (`contest`). `dialect`
 //! chooses between the first two, which look alike.
 
+mod binding;
 mod comparison;
 mod contest;
 mod context;
 mod derived;
 mod dialect;
 mod display;
+mod expression;
 mod linear;
 mod lola;
+mod reference;
 mod saved;
 mod tokens;
 mod typed;
@@ -23,7 +26,7 @@ use super::error::{Error, ErrorKind, Quoted, Result};
 use super::xml;
 
 pub use context::NamedNet;
-pub use display::{Displayed, DisplayedQuery};
+pub use display::{Displayed, DisplayedQuery, spelt};
 pub use saved::{Saved, SavedQueries, TapaalQuery};
 pub use tokens::{quoted_length, unquote};
 pub use typed::quote;
@@ -129,4 +132,18 @@ pub fn read(text: &str, path: &Path, net: NamedNet<'_>) -> Result<Vec<Property>>
 /// The operands under a connective, or the only one alone.
 pub fn join(connective: fn(Vec<Formula>) -> Formula, mut operands: Vec<Formula>) -> Formula {
     if operands.len() == 1 { operands.remove(0) } else { connective(operands) }
+}
+
+fn constant(value: bool) -> Formula {
+    if value { Formula::True } else { Formula::False }
+}
+
+/// The value of a formula that is a constant.
+fn truth(formula: &Formula) -> Option<bool> {
+    match formula {
+        Formula::True => Some(true),
+        Formula::False => Some(false),
+        Formula::Not(operand) => truth(operand).map(|value| !value),
+        _ => None,
+    }
 }

@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use super::context::{Context, NODE_BYTES};
 use super::linear::Relation;
-use crate::input::count;
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::limits::FORMULA_TOKENS;
 use crate::input::names::Map;
@@ -29,6 +28,15 @@ pub struct Token<'a> {
     pub kind: Kind,
     pub text: &'a str,
     pub offset: usize,
+    /// What it is part of, for messages.
+    whole: Whole,
+}
+
+/// What a row of tokens makes.
+#[derive(Clone, Copy)]
+pub enum Whole {
+    Formula,
+    Statement,
 }
 
 impl<'a> Token<'a> {
@@ -67,16 +75,20 @@ impl<'a> Token<'a> {
         if self.kind == Kind::Quoted { unquote(self.text).into() } else { self.text.into() }
     }
 
-    pub fn number(self) -> Result<u32> {
-        if self.kind != Kind::Number {
-            return Err(self.expected("a number"));
-        }
-        count::parse(self.text).map_err(|error| error.at(self.offset))
+    /// This token's place in the text, under another spelling.
+    pub fn spelt(self, text: &'a str) -> Self {
+        Self { text, ..self }
+    }
+
+    /// Whether it may be a name.
+    pub fn is_name(self) -> bool {
+        matches!(self.kind, Kind::Word | Kind::Name | Kind::Quoted)
     }
 
     pub fn expected(self, what: &str) -> Error {
-        let message = match self.kind {
-            Kind::End => format!("expected {what}, but the formula ends"),
+        let message = match (self.kind, self.whole) {
+            (Kind::End, Whole::Formula) => format!("expected {what}, but the formula ends"),
+            (Kind::End, Whole::Statement) => format!("expected {what}, but the statement ends"),
             _ => format!("expected {what}, found {}", Quoted(self.text)),
         };
         Error::invalid(message).at(self.offset)
@@ -87,16 +99,22 @@ impl<'a> Token<'a> {
 pub struct Tokens<'a> {
     text: &'a str,
     tokens: Vec<Token<'a>>,
-    /// The position of each `(` that is not closed so far.
-    open: Vec<usize>,
-    /// The position of the `)` for that of each `(`.
+    whole: Whole,
+    /// The position of each `(`, and of each `[`, that is not closed so far.
+    open: [Vec<usize>; 2],
+    /// The position of the closing bracket for that of each opening one.
     closing: Map<usize, usize>,
     pub position: usize,
 }
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, tokens: Vec::new(), open: Vec::new(), closing: Map::default(), position: 0 }
+        Self::of(Whole::Formula, text)
+    }
+
+    pub fn of(whole: Whole, text: &'a str) -> Self {
+        let (tokens, open, closing) = Default::default();
+        Self { text, tokens, whole, open, closing, position: 0 }
     }
 
     /// Adds the token that stands at `range` of the text.
@@ -107,16 +125,21 @@ impl<'a> Tokens<'a> {
                 format!("the formula is longer than the limit of {FORMULA_TOKENS} words and signs");
             return Err(Error::new(ErrorKind::Limit, message).at(offset));
         }
-        context.take(NODE_BYTES + size_of::<Token<'_>>())?;
-        if kind == Kind::Sign("(") {
-            self.open.push(position);
-        } else if kind == Kind::Sign(")")
-            && let Some(open) = self.open.pop()
-        {
-            self.closing.insert(open, position);
+        context.take(NODE_BYTES + size_of::<Token<'_>>()).map(|()| self.add(kind, range))
+    }
+
+    /// As `push`, for a caller that keeps to the limits itself.
+    pub fn add(&mut self, kind: Kind, range: Range<usize>) {
+        let (position, offset) = (self.tokens.len(), range.start);
+        match kind {
+            Kind::Sign(sign @ ("(" | "[")) => self.open[usize::from(sign == "[")].push(position),
+            Kind::Sign(sign @ (")" | "]")) => {
+                let open = self.open[usize::from(sign == "]")].pop();
+                self.closing.extend(open.map(|open| (open, position)));
+            }
+            _ => {}
         }
-        self.tokens.push(Token { kind, text: &self.text[range], offset });
-        Ok(())
+        self.tokens.push(Token { kind, text: &self.text[range], offset, whole: self.whole });
     }
 
     pub fn is_empty(&self) -> bool {
@@ -155,26 +178,24 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    /// What `find` makes of the names in `(a, b)`.
-    pub fn arguments<T>(&mut self, find: impl Fn(&str) -> Result<T>) -> Result<Vec<T>> {
+    /// What `read` makes of each name in `(a, b)`, end to end.
+    pub fn arguments<T>(&mut self, read: impl Fn(&mut Self) -> Result<Vec<T>>) -> Result<Vec<T>> {
         self.expect("(")?;
-        let mut found = Vec::new();
-        loop {
-            let token = self.take();
-            if matches!(token.kind, Kind::Sign(_) | Kind::End) {
-                return Err(token.expected("a name"));
-            }
-            found.push(find(&token.name()).map_err(|error| error.at(token.offset))?);
-            if !self.eat(&[","]) {
-                return self.expect(")").map(|()| found);
-            }
+        let mut found = read(self)?;
+        while self.eat(&[","]) {
+            found.append(&mut read(self)?);
         }
+        self.expect(")").map(|()| found)
+    }
+
+    /// The token after the bracket that closes the one at this distance.
+    pub fn after_bracket(&self, distance: usize) -> Option<Token<'a>> {
+        self.closing.get(&(self.position + distance)).map(|close| self.tokens[close + 1])
     }
 
     /// Whether a bracket is next that holds a formula, and not a sum as in `(p + q) >= 1`.
     pub fn opens_formula(&self) -> bool {
-        let is_in_sum = |&close: &usize| self.tokens[close + 1].follows_term();
-        self.peek().is("(") && !self.closing.get(&self.position).is_some_and(is_in_sum)
+        self.peek().is("(") && !self.after_bracket(0).is_some_and(Token::follows_term)
     }
 
     /// The text from the token at `start` up to the one at `end`.

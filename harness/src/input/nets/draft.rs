@@ -5,7 +5,7 @@ use svs_core::{Net, NetError, PlaceId, TransitionId};
 use super::{ReadOptions, unfolded};
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::formulas::Saved;
-use crate::input::names::{Label, Labels, Names};
+use crate::input::names::{Label, Labels, Names, Symbols};
 use crate::input::range::Range;
 use crate::input::room::Room;
 use crate::unfold::{self, ColouredNet, Outranking, Unfolding};
@@ -60,6 +60,8 @@ pub struct Draft {
     /// The places whose initial tokens the file leaves open.
     pub varied: Vec<Range>,
     pub saved: Saved,
+    /// The constants and types that formulas may use, besides the sorts of the nodes.
+    pub symbols: Symbols,
     pub room: Room,
     notes: Vec<String>,
     priorities: Option<Error>,
@@ -170,6 +172,7 @@ impl Draft {
             places: Labels::new("place", places),
             transitions: Labels::new("transition", transitions),
             components,
+            symbols: Symbols::default(),
         };
         let net = net.map_err(|(error, offset)| explain(error, &names).at(offset))?;
         Ok(Reading { net, names, name, notes, varied, saved, unfolding: None })
@@ -177,13 +180,16 @@ impl Draft {
 
     fn unfold(self, model: &ColouredNet, options: &unfold::Options) -> Result<Reading> {
         let (net, map) = unfold::unfold(model, options)?;
-        let Self { name, components, varied, saved, notes, .. } = self;
+        let Self { name, components, varied, saved, notes, mut symbols, .. } = self;
+        symbols.declare_sorts(map.places.iter().chain(map.transitions.iter()));
         let places = unfolded::labels(&map.places, net.places().map(|p| net.place_name(p)));
         let transitions = net.transitions().map(|t| net.transition_name(t));
         let names = Names {
-            places: Labels::new("place", places),
-            transitions: Labels::new("transition", unfolded::labels(&map.transitions, transitions)),
+            places: Labels::new("place", places).unfolded_from(&map.places),
+            transitions: Labels::new("transition", unfolded::labels(&map.transitions, transitions))
+                .unfolded_from(&map.transitions),
             components,
+            symbols,
         };
         Ok(Reading { net, names, name, notes, varied, saved, unfolding: Some(map) })
     }

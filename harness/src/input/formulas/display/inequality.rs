@@ -2,7 +2,7 @@
 
 use svs_core::{Comparison, PlaceId};
 
-use crate::input::formulas::typed::quote;
+use super::spelt;
 use crate::input::names::Names;
 
 type Side = Vec<(PlaceId, u64)>;
@@ -82,7 +82,7 @@ impl Inequality {
 pub fn sum(terms: &[(PlaceId, u64)], constant: u128, names: &Names) -> String {
     let mut parts = Vec::new();
     for &(place, weight) in terms {
-        let name = quote(names.places.display(place.index()));
+        let name = spelt(&names.places, place.index());
         parts.extend(counts(weight.into()).map(|weight| match weight {
             1 => name.to_string(),
             _ => format!("{weight}*{name}"),

@@ -1,15 +1,17 @@
 //! A formula as text that a person can read, and that parses back to the same meaning.
 
 mod inequality;
+mod name;
 
 use std::fmt;
 
 use svs_core::{Formula, Remainder};
 
 use super::Query;
-use super::typed::quote;
 use crate::input::names::Names;
 use inequality::Inequality;
+
+pub use name::spelt;
 
 /// A formula with the names of its net.
 pub struct Displayed<'a> {
@@ -220,8 +222,10 @@ impl Displayed<'_> {
             }
             Formula::Deadlock => format!("{not}deadlock"),
             Formula::Fireable(transitions) => {
-                let names = transitions.iter().map(|t| self.names.transitions.display(t.index()));
-                format!("{not}fireable({})", names.map(quote).collect::<Vec<_>>().join(", "))
+                format!(
+                    "{not}fireable({})",
+                    name::transitions(&self.names.transitions, transitions)
+                )
             }
             Formula::Compare(comparison) => {
                 Inequality::new(comparison, is_negated).text(self.names)

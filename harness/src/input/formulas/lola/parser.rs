@@ -12,7 +12,7 @@ use crate::input::formulas::comparison::{comparison, upper_bound};
 use crate::input::formulas::context::{Context, NODE_BYTES};
 use crate::input::formulas::derived::{Until, equivalence, exclusive_or};
 use crate::input::formulas::tokens::{Kind, Token, Tokens};
-use crate::input::formulas::{Property, Query, join};
+use crate::input::formulas::{Property, Query, join, reference};
 
 pub fn parse(mut tokens: Tokens<'_>, context: &Context<'_>) -> Entry {
     tokens.eat(&["FORMULA"]);
@@ -180,7 +180,7 @@ impl<'a> Parser<'a> {
     }
 
     fn atom(&mut self, depth: usize) -> Result<Formula> {
-        let (token, Context { net, names, .. }) = (self.tokens.peek(), self.context);
+        let (token, Context { net, .. }) = (self.tokens.peek(), self.context);
         let formula = match token.kind {
             Kind::Sign("TRUE") => Formula::True,
             Kind::Sign("FALSE") => Formula::False,
@@ -195,7 +195,9 @@ impl<'a> Parser<'a> {
             }
             Kind::Sign("FIREABLE") => {
                 self.tokens.take();
-                return self.tokens.arguments(|name| names.transition(name)).map(Formula::Fireable);
+                let transitions =
+                    |tokens: &mut Tokens<'_>| reference::transitions(tokens, self.context);
+                return self.tokens.arguments(transitions).map(Formula::Fireable);
             }
             Kind::Sign("(" | "-") | Kind::Name | Kind::Number => {
                 return comparison(&mut self.tokens, self.context, depth);

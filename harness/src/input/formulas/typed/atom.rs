@@ -3,8 +3,10 @@
 use svs_core::Formula;
 
 use crate::input::error::{Error, Quoted, Result};
+use crate::input::formulas::binding;
 use crate::input::formulas::comparison::comparison;
 use crate::input::formulas::context::Context;
+use crate::input::formulas::reference::transitions;
 use crate::input::formulas::tokens::{Kind, Token, Tokens};
 use crate::input::names::{Names, nearest};
 
@@ -12,15 +14,18 @@ pub fn atom(tokens: &mut Tokens<'_>, context: &Context<'_>, depth: usize) -> Res
     let (first, second, names) = (tokens.peek(), tokens.ahead(1), context.names);
     if first.is_any(&["fireable", "is-fireable", "isFireable", "is_fireable"]) && second.is("(") {
         tokens.take();
-        return tokens.arguments(|name| names.transition(name)).map(Formula::Fireable);
+        return tokens.arguments(|tokens| transitions(tokens, context)).map(Formula::Fireable);
     }
     if first.text == "<>" || (first.is("[") && second.is("]")) {
-        return Err(not_ctl(Token { text: if first.is("[") { "[]" } else { "<>" }, ..first }));
-    }
-    if second.follows_term() || first.is_any(&["(", "-", "tokens-count"]) {
-        return comparison(tokens, context, depth);
+        return Err(not_ctl(first.spelt(if first.is("[") { "[]" } else { "<>" })));
     }
     let name = first.name();
+    let is_transition = names.transitions.has(&name) && !names.places.has(&name);
+    let is_element = second.is("[") && names.is_unfolded() && first.is_name() && !is_transition;
+    let is_sum = first.is_any(&["(", "-", "tokens-count"]) || binding::starts(tokens, &["sum"]);
+    if second.follows_term() || is_element || is_sum {
+        return comparison(tokens, context, depth);
+    }
     let formula = match first.kind {
         _ if first.is("true") => Formula::True,
         _ if first.is("false") => Formula::False,
@@ -28,9 +33,7 @@ pub fn atom(tokens: &mut Tokens<'_>, context: &Context<'_>, depth: usize) -> Res
         Kind::Number => return Err(second.expected("a comparison such as `<=`")),
         Kind::Sign(_) | Kind::End => return Err(first.expected("a formula")),
         // TAPAAL writes a transition for "it is fireable".
-        _ if names.transitions.has(&name) && !names.places.has(&name) => {
-            Formula::fireable(names.transition(&name).map_err(|error| error.at(first.offset))?)
-        }
+        _ if is_transition => return transitions(tokens, context).map(Formula::Fireable),
         _ => return Err(lone_word(first, names).at(first.offset)),
     };
     tokens.take();
@@ -63,6 +66,8 @@ fn lone_word(word: Token<'_>, names: &Names) -> Error {
         "an upper bound, such as `max(p + q)`, stands alone and is no part of a formula".into()
     } else if word.is("controllable") {
         "`controllable` needs formulas in brackets: `controllable(keep, goal)`".into()
+    } else if word.is_any(&["sum", "all", "any"]) {
+        format!("{quoted} needs a model with types, and an index: `{name}(i: Task)`")
     } else if word.is("fireable") {
         "`fireable` needs transitions in brackets: `fireable(t)`".into()
     } else if word.is_any(&["and", "or", "U"]) {

@@ -7,8 +7,8 @@ use svs_core::Formula;
 use crate::input::error::{Error, Result};
 use crate::input::formulas::context::Context;
 use crate::input::formulas::derived::{equivalence, exclusive_or};
-use crate::input::formulas::join;
 use crate::input::formulas::tokens::{Token, Tokens};
+use crate::input::formulas::{constant, join, truth};
 
 const AND: &[&str] = &["&&", "and"];
 const XOR: &[&str] = &["^", "xor"];
@@ -33,8 +33,15 @@ pub struct Chain {
 }
 
 impl Chain {
-    pub fn push(&mut self, operand: Formula) {
-        self.conjuncts.push(operand);
+    pub fn push(&mut self, operand: Formula, context: &Context<'_>) {
+        add(&mut self.conjuncts, operand, false, context);
+    }
+
+    /// Whether constants so far leave the next operand no part in the value.
+    pub fn is_decided(&self) -> bool {
+        matches!(self.conjuncts[..], [Formula::False])
+            || matches!(self.disjuncts[..], [Formula::True])
+            || matches!(self.negated_premises[..], [Formula::True])
     }
 
     /// Takes the next connective. If there is none, it gives the whole formula.
@@ -71,16 +78,16 @@ impl Chain {
             self.exclusive = Some(formula);
             return Ok(None);
         }
-        self.disjuncts.push(formula);
+        add(&mut self.disjuncts, formula, true, context);
         if tokens.eat(OR) {
             return Ok(None);
         }
         formula = join(Formula::Or, take(&mut self.disjuncts));
         if tokens.eat(IMPLIES) {
-            self.negated_premises.push(!formula);
+            add(&mut self.negated_premises, !formula, true, context);
             return Ok(None);
         }
-        self.negated_premises.push(formula);
+        add(&mut self.negated_premises, formula, true, context);
         formula = join(Formula::Or, take(&mut self.negated_premises));
         match self.equivalent.take() {
             Some(left) => Ok(Some(equivalence(left, formula))),
@@ -91,4 +98,32 @@ impl Chain {
             None => Ok(Some(formula)),
         }
     }
+}
+
+/// Adds an operand to those of `||` if `decisive` is true, or else of `&&`, and says whether they
+/// grew. Comparisons of indices are constants, and these are worked in at once.
+pub fn add(
+    operands: &mut Vec<Formula>,
+    operand: Formula,
+    decisive: bool,
+    context: &Context<'_>,
+) -> bool {
+    if !context.names.is_unfolded() {
+        operands.push(operand);
+        return true;
+    }
+    let so_far = if let [only] = &operands[..] { truth(only) } else { None };
+    match truth(&operand) {
+        _ if so_far == Some(decisive) => {}
+        Some(value) if value == decisive || operands.is_empty() => {
+            *operands = vec![constant(value)]
+        }
+        Some(_) => {}
+        None => {
+            operands.truncate(if so_far.is_some() { 0 } else { usize::MAX });
+            operands.push(operand);
+            return true;
+        }
+    }
+    false
 }

@@ -19,6 +19,9 @@ const SIGNS: &[(&str, &str)] = &[
     ("⇔", "<->"),
 ];
 
+/// The signs of `all(i: 0..N)`, which only an unfolded model has a use for.
+const INDEX_SIGNS: [&str; 3] = [":", "..=", ".."];
+
 /// The tokens of `text[start..]`, without comments.
 pub fn tokens<'a>(text: &'a str, start: usize, context: &Context<'_>) -> Result<Tokens<'a>> {
     let (mut tokens, mut end, mut after_word) = (Tokens::new(text), start, false);
@@ -56,7 +59,13 @@ fn token(text: &str, names: &Names) -> Result<(Kind, usize)> {
     if text.starts_with('"') {
         return quoted_length(text).map(|length| (Kind::Quoted, length));
     }
-    let word = word(text, names)?;
+    let mut word = word(text, names)?;
+    if names.is_unfolded() {
+        if let Some(sign) = INDEX_SIGNS.into_iter().find(|sign| text.starts_with(sign)) {
+            return Ok((Kind::Sign(sign), sign.len()));
+        }
+        word = word.split("..").next().unwrap_or(word);
+    }
     if !word.is_empty() {
         let is_number = word.bytes().all(|byte| byte.is_ascii_digit());
         return Ok((if is_number { Kind::Number } else { Kind::Word }, word.len()));
@@ -101,5 +110,9 @@ pub fn quote(name: &str) -> Cow<'_, str> {
     if name.chars().all(is_word_character) && !name.bytes().all(|byte| byte.is_ascii_digit()) {
         return name.into();
     }
+    in_quotes(name)
+}
+
+pub fn in_quotes(name: &str) -> Cow<'_, str> {
     format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"")).into()
 }

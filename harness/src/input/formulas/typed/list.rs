@@ -41,7 +41,7 @@ pub fn has_formula_as_name(text: &str) -> bool {
         .any(|name| name.contains(['=', '<', '>', '(']) || name.ends_with(" DEADLOCK"))
 }
 
-/// No formula holds a colon outside quotes and comments, so a name may hold nearly anything.
+/// A formula holds a colon only after an index, so a name may hold nearly anything.
 fn split_name(line: &str) -> (Option<Cow<'_, str>>, &str) {
     let split = if line.starts_with('"') {
         quoted_length(line).ok().and_then(|length| {
@@ -49,7 +49,8 @@ fn split_name(line: &str) -> (Option<Cow<'_, str>>, &str) {
             Some((name, line[length..].trim_start().strip_prefix(':')?))
         })
     } else {
-        let is_name = |name: &str| !name.contains(['"', '#']) && !name.contains("//");
+        let is_name =
+            |name: &str| !name.contains(['"', '#']) && !name.contains("//") && !ends_in_index(name);
         let split = line.split_once(':').filter(|(name, _)| is_name(name));
         split.map(|(name, formula)| (name.trim_end().into(), formula))
     };
@@ -57,4 +58,13 @@ fn split_name(line: &str) -> (Option<Cow<'_, str>>, &str) {
         Some((name, formula)) if !name.is_empty() => (Some(name), formula),
         _ => (None, line),
     }
+}
+
+/// Whether a text ends as `AG all(i` does.
+fn ends_in_index(text: &str) -> bool {
+    let before = text.trim_end().trim_end_matches(lexer::is_word_character).trim_end();
+    let word = before
+        .strip_suffix('(')
+        .and_then(|t| t.trim_end().rsplit(|c| !lexer::is_word_character(c)).next());
+    word.is_some_and(|word| ["sum", "all", "any"].iter().any(|own| word.eq_ignore_ascii_case(own)))
 }

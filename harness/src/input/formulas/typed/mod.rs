@@ -11,7 +11,7 @@ use super::Query;
 use super::context::Context;
 use crate::input::error::Result;
 
-pub use lexer::{is_word_character, quote};
+pub use lexer::{in_quotes, is_word_character, quote};
 pub use list::{has_formula_as_name, read};
 
 pub fn parse(text: &str, context: &Context<'_>) -> Result<Query> {

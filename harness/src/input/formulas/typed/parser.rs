@@ -1,21 +1,23 @@
 //! The temporal operators and brackets of a typed formula, by recursive descent.
 
+use std::cell::Cell;
+
 use svs_core::Formula;
 
 use super::atom::{atom, not_ctl};
-use super::chain::{Chain, is_connective};
+use super::chain::{Chain, add, is_connective};
 use super::operators::{Unary, binary, operators, quantifier, temporal};
 use crate::input::error::{Error, Quoted, Result};
-use crate::input::formulas::Query;
 use crate::input::formulas::comparison::{comparison, upper_bound};
 use crate::input::formulas::context::Context;
-use crate::input::formulas::tokens::{Kind, Tokens};
+use crate::input::formulas::tokens::{Kind, Token, Tokens};
+use crate::input::formulas::{Query, binding, constant, join};
 
-pub fn parse(tokens: Tokens<'_>, context: &Context<'_>) -> Result<Query> {
-    let mut parser = Parser { tokens, context };
+pub fn parse(mut tokens: Tokens<'_>, context: &Context<'_>) -> Result<Query> {
+    let mut parser = Parser { tokens: &mut tokens, context };
     let (query, sequel) = if parser.is_call("max") {
         parser.tokens.take();
-        (upper_bound(&mut parser.tokens, context)?, "the end, since an upper bound stands alone")
+        (upper_bound(parser.tokens, context)?, "the end, since an upper bound stands alone")
     } else {
         (Query::Formula(parser.state_formula(0)?), "`&&`, `||`, `->` or the end of the formula")
     };
@@ -27,26 +29,29 @@ pub fn parse(tokens: Tokens<'_>, context: &Context<'_>) -> Result<Query> {
     }
 }
 
-struct Parser<'a> {
-    tokens: Tokens<'a>,
-    context: &'a Context<'a>,
+struct Parser<'p, 'a> {
+    tokens: &'p mut Tokens<'a>,
+    context: &'p Context<'p>,
 }
 
 /// The operators before an operand.
 #[derive(Default)]
 struct Prefix {
     operators: Vec<Unary>,
-    /// The positions of the first temporal operator and of the token after it.
+    /// The positions of the first temporal operator, `all` or `any`, and of the token after it.
     temporal: Option<(usize, usize)>,
 }
 
-impl<'a> Parser<'a> {
+impl<'a> Parser<'_, 'a> {
     fn formula(&mut self, depth: usize) -> Result<Formula> {
         let mut chain = Box::<Chain>::default();
         self.context.measuring(depth, || {
             loop {
-                chain.push(self.operand(Prefix::default(), depth)?);
-                if let Some(whole) = chain.go_on(&mut self.tokens, self.context).transpose() {
+                let is_idle = chain.is_decided();
+                let operand =
+                    self.context.skipping(is_idle, || self.operand(Prefix::default(), depth));
+                chain.push(operand?, self.context);
+                if let Some(whole) = chain.go_on(self.tokens, self.context).transpose() {
                     return whole;
                 }
             }
@@ -68,9 +73,29 @@ impl<'a> Parser<'a> {
             Some(all) => self.quantified(all, depth),
             None if self.tokens.opens_formula() => self.bracketed(depth),
             None if self.is_call("controllable") => self.controllable(depth),
-            None => atom(&mut self.tokens, self.context, depth),
+            None if binding::starts(self.tokens, &["all", "any"]) => {
+                self.over_indices(&mut prefix, depth)
+            }
+            None => atom(self.tokens, self.context, depth),
         };
         operand.and_then(|operand| self.apply(prefix, operand))
+    }
+
+    /// `all(i: Task) f` or `any(i: Task) f`.
+    fn over_indices(&mut self, prefix: &mut Prefix, depth: usize) -> Result<Formula> {
+        let (depth, context, is_any) =
+            (self.deeper(depth)?, self.context, self.tokens.peek().is("any"));
+        let (start, body) = (self.tokens.position, Cell::new(0));
+        let operand = |tokens: &mut Tokens<'a>| {
+            body.set(tokens.position);
+            Parser { tokens, context }.operand(Prefix::default(), depth)
+        };
+        let mut operands = vec![constant(!is_any)];
+        binding::for_each(self.tokens, context, operand, |f| {
+            add(&mut operands, f, is_any, context)
+        })?;
+        prefix.temporal.get_or_insert((start, body.get()));
+        Ok(join(if is_any { Formula::Or } else { Formula::And }, operands))
     }
 
     fn bracketed(&mut self, depth: usize) -> Result<Formula> {
@@ -126,7 +151,14 @@ impl<'a> Parser<'a> {
     fn keyword(&self, distance: usize) -> Option<&'a str> {
         let (word, next) = (self.tokens.ahead(distance), self.tokens.ahead(distance + 1));
         let names = self.context.names;
-        let is_place = next.follows_term() && (!next.is("-") || names.places.has(word.text));
+        let has_value = || {
+            names.places.has(word.text)
+                || self.context.in_scope(|scope| scope.lookup(word.text).is_some())
+        };
+        let is_element = next.is("[")
+            && names.places.node(word.text).is_some()
+            && self.tokens.after_bracket(distance + 1).is_some_and(Token::follows_term);
+        let is_place = is_element || (next.follows_term() && (!next.is("-") || has_value()));
         let is_last = next.kind == Kind::End || next.is_any(&[")", "]", ",", "&&", "||", "->"]);
         let is_transition = is_last && names.transitions.has(word.text);
         (word.kind == Kind::Word && !is_place && !is_transition).then_some(word.text)
@@ -150,7 +182,7 @@ impl<'a> Parser<'a> {
         }
         let start = self.tokens.position;
         let is_comparison = self.context.names.places.has(first.text)
-            && comparison(&mut self.tokens, self.context, depth).is_ok();
+            && comparison(self.tokens, self.context, depth).is_ok();
         self.tokens.position = start;
         if is_comparison { None } else { Some((temporal(all, "F")?, 2)) }
     }

@@ -1,10 +1,17 @@
 //! Finding a place or a transition by its id, or else by its name.
 
+mod members;
+mod symbols;
+
 use std::sync::Arc;
 
 use svs_core::{PlaceId, TransitionId};
 
 use super::error::{Error, Quoted, Result};
+use members::Declared;
+
+pub use members::{outside, wrong_indices};
+pub use symbols::{Symbol, Symbols};
 
 /// Reading is mostly looking up ids, and the standard hash would take a tenth of its time.
 pub type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
@@ -22,21 +29,26 @@ pub struct Label {
 pub struct Labels {
     noun: &'static str,
     labels: Vec<Label>,
-    /// `None` for a name that several nodes have.
+    /// `None` for a name that several nodes have. Alternatives are found by their first.
     index: Map<Arc<str>, Option<u32>>,
+    /// `None` if the file holds the plain net itself.
+    declared: Option<Declared>,
 }
 
 impl Labels {
     pub fn new(noun: &'static str, labels: Vec<Label>) -> Self {
         let mut index = Map::with_capacity_and_hasher(labels.len(), Default::default());
-        for (position, Label { id, name }) in (0..).zip(&labels) {
+        let mut previous = None;
+        let mut firsts = Vec::from_iter((0..).zip(&labels));
+        firsts.retain(|(_, label)| previous.replace(&label.id) != Some(&label.id));
+        for &(position, Label { id, name }) in &firsts {
             if !name.is_empty() && **name != **id {
                 let entry = index.entry(name.as_str().into());
                 entry.and_modify(|only| *only = None).or_insert(Some(position));
             }
         }
-        index.extend((0..).zip(&labels).map(|(at, label)| (label.id.clone(), Some(at))));
-        Self { noun, labels, index }
+        index.extend(firsts.iter().map(|&(at, label)| (label.id.clone(), Some(at))));
+        Self { noun, labels, index, declared: None }
     }
 
     pub fn noun(&self) -> &'static str {
@@ -54,15 +66,20 @@ impl Labels {
     /// The name if that finds this node, or else the id.
     pub fn display(&self, position: usize) -> &str {
         let Label { id, name } = &self.labels[position];
-        let finds_it = self.index.get(name.as_str()) == Some(&Some(position as u32));
+        let first = self.alternatives(position).start;
+        let finds_it = self.index.get(name.as_str()) == Some(&Some(first));
         if finds_it && !name.contains(char::is_control) { name } else { id }
     }
 
     pub fn has(&self, text: &str) -> bool {
-        self.index.contains_key(text)
+        self.index.contains_key(text) || self.node(text).is_some()
     }
 
+    /// One place, or the first alternative of one transition.
     pub fn find(&self, text: &str, others: &Self) -> Result<u32> {
+        if let Some(found) = self.find_member(text) {
+            return found;
+        }
         let (noun, quoted) = (self.noun, Quoted(text));
         Err(Error::invalid(match self.index.get(text) {
             Some(&Some(position)) => return Ok(position),
@@ -78,28 +95,33 @@ impl Labels {
         }))
     }
 
-    /// As `find`, for a name that TAPAAL's editor may have exported. It joins a node's name to
+    /// As `find_all`, for a name that TAPAAL's editor may have exported. It joins a node's name to
     /// that of its component, or to `Shared`, by `__`; version 4.0 does so by `_`.
-    pub fn find_exported(&self, text: &str, components: &[String], others: &Self) -> Result<u32> {
+    pub fn find_exported(
+        &self,
+        text: &str,
+        components: &[String],
+        others: &Self,
+    ) -> Result<Vec<u32>> {
         if components.is_empty() {
-            return self.find(text, others);
+            return self.find_all(text, others);
         }
-        let position = |text: &str| self.index.get(text).copied().flatten();
-        let mut found = Vec::from_iter(position(text));
+        let known = |text: &str| self.has(text).then(|| self.find_all(text, others).ok()).flatten();
+        let mut found = Vec::from_iter(known(text));
         for joint in ["__", "_"] {
             let node_of = |owner: &str| text.strip_prefix(owner)?.strip_prefix(joint);
-            let own = |owner: &String| position(&format!("{owner}.{}", node_of(owner)?));
+            let own = |owner: &String| known(&format!("{owner}.{}", node_of(owner)?));
             found.extend(components.iter().filter_map(own));
             // A shared node is one whose label names no component.
-            let is_shared = |&at: &u32| !self.display(at as usize).contains('.');
-            found.extend(node_of("Shared").and_then(position).filter(is_shared));
+            let is_shared = |all: &Vec<u32>| !self.bare_name(all).contains('.');
+            found.extend(node_of("Shared").and_then(known).filter(is_shared));
         }
         found.dedup();
-        match found[..] {
-            [] => self.find(text, others),
-            [only] => Ok(only),
+        match &found[..] {
+            [] => self.find_all(text, others),
+            [_] => Ok(found.remove(0)),
             [first, second, ..] => {
-                let [first, second] = [first, second].map(|at| Quoted(self.display(at as usize)));
+                let [first, second] = [first, second].map(|all| Quoted(self.bare_name(all)));
                 let text = Quoted(text);
                 Err(Error::invalid(format!("{text} is ambiguous: write {first} or {second}")))
             }
@@ -118,8 +140,10 @@ impl Labels {
 
     /// The id or name that a few slips of the finger would turn into `text`.
     pub fn nearest(&self, text: &str) -> Option<&str> {
-        let known = self.labels.iter().flat_map(|label| [&*label.id, &*label.name]);
-        nearest(text, known.filter(|known| !known.is_empty()))
+        let nodes = self.nodes().into_iter().flat_map(|nodes| nodes.iter());
+        let nodes = nodes.flat_map(|node| [&*node.id, &*node.name]);
+        let labels = self.labels.iter().flat_map(|label| [&*label.id, &*label.name]);
+        nearest(text, nodes.chain(labels).filter(|known| !known.is_empty()))
     }
 }
 
@@ -139,9 +163,15 @@ pub struct Names {
     pub transitions: Labels,
     /// The components of a file of TAPAAL's.
     pub components: Vec<String>,
+    pub symbols: Symbols,
 }
 
 impl Names {
+    /// Whether formulas may use indices, and the model's types and constants.
+    pub fn is_unfolded(&self) -> bool {
+        self.places.nodes().is_some()
+    }
+
     pub fn place(&self, text: &str) -> Result<PlaceId> {
         self.places.find(text, &self.transitions).map(PlaceId::new)
     }
