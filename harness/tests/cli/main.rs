@@ -7,6 +7,7 @@ mod check;
 mod daily_use;
 mod families;
 mod left_out;
+mod manual;
 mod mcc;
 mod outputs;
 mod solve;
