@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use svs_core::{Formula, Net, PlaceId};
+use svs_core::{Formula, PlaceId};
 
 use crate::input::{Error, Figure, Model, Property, Query};
 
@@ -101,10 +101,14 @@ impl Examination {
     pub fn properties(self, model: &Model) -> Result<Vec<Property>, Error> {
         if self == Self::StateSpace {
             let ask = |figure: Figure| Property::new(figure.name(), Query::StateSpace(figure));
-            return Ok(Figure::ALL.map(ask).into());
+            // The most tokens would be those of the places that count for priorities too.
+            let has_counters = model.unfolding().is_some_and(|unfolding| unfolding.has_counters);
+            let is_known =
+                |f: &Figure| !has_counters || matches!(f, Figure::Markings | Figure::Firings);
+            return Ok(Figure::ALL.into_iter().filter(is_known).map(ask).collect());
         }
         let name = self.name();
-        let Some(query) = self.global_query(model.net()) else {
+        let Some(query) = self.global_query(model) else {
             return model.read_examination(name);
         };
         let mut property = Property::new(name, query);
@@ -112,17 +116,22 @@ impl Examination {
         model.admit(&property).map(|()| vec![property])
     }
 
-    fn global_query(self, net: &Net) -> Option<Query> {
+    fn global_query(self, model: &Model) -> Option<Query> {
+        let net = model.net();
+        let is_declared = |place: &PlaceId| {
+            model
+                .unfolding()
+                .is_none_or(|u| u.places.origin(place.index()).0 < u.declared_places().len())
+        };
+        let places = net.places().filter(is_declared);
         let can_fire = net.transitions().map(|t| Formula::ef(Formula::fireable(t)));
         let stays = |p: PlaceId| Formula::ag(p.equals(net.initial_marking()[p.index()]));
         Some(Query::Formula(match self {
             Self::ReachabilityDeadlock => Formula::ef(Formula::Deadlock),
             Self::Liveness => Formula::And(can_fire.map(Formula::ag).collect()),
             Self::QuasiLiveness => Formula::And(can_fire.collect()),
-            Self::OneSafe => {
-                Formula::ag(Formula::And(net.places().map(|p| p.at_most(1)).collect()))
-            }
-            Self::StableMarking => Formula::Or(net.places().map(stays).collect()),
+            Self::OneSafe => Formula::ag(Formula::And(places.map(|p| p.at_most(1)).collect())),
+            Self::StableMarking => Formula::Or(places.map(stays).collect()),
             _ => return None,
         }))
     }

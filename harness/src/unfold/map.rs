@@ -17,8 +17,17 @@ pub struct Unfolding {
     pub needs_its_capacities: bool,
     /// Whether the arcs of some transition enforce priorities.
     pub has_priorities: bool,
+    /// Whether the last of `places` is not the model's, but holds the counters that do so.
+    pub has_counters: bool,
     /// A controllable transition and an uncontrollable one that it outranks, if there are such.
     pub outranked_uncontrollable: Option<(usize, usize)>,
+}
+
+impl Unfolding {
+    /// The places that the model itself declares.
+    pub fn declared_places(&self) -> &[Node] {
+        &self.places[..self.places.len() - usize::from(self.has_counters)]
+    }
 }
 
 /// The places of a model, or its transitions.

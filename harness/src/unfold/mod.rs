@@ -5,8 +5,8 @@
 //! | Model | `sort`, `expr`, `coloured` | What a reader fills in |
 //! | Members | `domain`, `bindings`, `places` | Find the elements and the instances |
 //! | Arcs | `instance` | Evaluate one instance's arcs |
-//! | Alternatives | `bounds`, `alternatives`, `priorities` | Split an instance into plain cases |
-//! | Result | `transitions`, `map` | Build the net, and the map back to the model's names |
+//! | Alternatives | `bounds`, `alternatives`, `priorities`, `counters` | Split an instance into plain cases |
+//! | Result | `transitions`, `writer`, `map` | Build the net, and the map back to the model's names |
 
 // Readers and reports come to use the rest.
 #![allow(dead_code, unused_imports)]
@@ -16,6 +16,7 @@ mod alternatives;
 mod bindings;
 mod bounds;
 mod coloured;
+mod counters;
 mod domain;
 mod expr;
 mod instance;
@@ -25,6 +26,7 @@ mod priorities;
 mod refusal;
 mod sort;
 mod transitions;
+mod writer;
 
 use std::time::Duration;
 
@@ -88,7 +90,8 @@ pub fn unfold(model: &ColouredNet, options: &Options) -> Result<(Net, Unfolding)
     }
     let layout = Layout { domains: &domains, elements: &places.elements };
     let instances = Instances { net: model, places: &places, layout, bindings: &bindings };
-    instances.build(options.is_reachable_only, &mut net, &mut map, allowance)?;
+    let counters = instances.build(options.is_reachable_only, &mut net, &mut map, allowance)?;
+    places.nodes.extend(counters);
     map.places = Nodes::new(places.nodes);
     let net = net.build().map_err(|error| Refusal::invalid(error.to_string()))?;
     Ok((net, map))

@@ -12,18 +12,22 @@ use super::refusal::{Refusal, Result};
 
 /// That a place holds at least `count` tokens, or else that it holds fewer.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Test {
-    place: u32,
-    count: u64,
+pub struct Test {
+    pub place: u32,
+    pub count: u64,
     at_least: bool,
 }
 
 impl Test {
-    fn negated(self) -> Self {
+    pub fn is_met(self, tokens: u64) -> bool {
+        (tokens >= self.count) == self.at_least
+    }
+
+    pub fn negated(self) -> Self {
         Self { at_least: !self.at_least, ..self }
     }
 
-    fn as_touch(self) -> Touch {
+    pub fn as_touch(self) -> Touch {
         let none = Touch::none(self.place);
         if self.at_least {
             Touch { least: self.count, ..none }
@@ -34,7 +38,7 @@ impl Test {
 }
 
 /// The tests that all hold where an instance could fire.
-type Condition = Vec<Test>;
+pub type Condition = Vec<Test>;
 
 /// Where each instance could fire, if there were no priorities.
 pub struct Rivals<'a> {
@@ -82,9 +86,13 @@ impl<'a> Rivals<'a> {
         self.conditions.sort_by_key(|rival| std::cmp::Reverse(rival.0));
     }
 
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        self.conditions.iter().map(|rival| &rival.2)
+    }
+
     /// The transition and the condition of each instance above one of this level. `above` marks the
     /// transitions that outrank it whatever their level, and is empty if there are none.
-    fn above(&self, level: i64, above: &[bool]) -> impl Iterator<Item = (usize, &Condition)> {
+    pub fn above(&self, level: i64, above: &[bool]) -> impl Iterator<Item = (usize, &Condition)> {
         let rivals =
             self.conditions.iter().take_while(move |rival| rival.0 > level || !above.is_empty());
         rivals
@@ -164,7 +172,7 @@ fn counts_below(touch: &Touch, splitter: &Splitter<'_>) -> u64 {
 }
 
 /// The tests that the touches and the bounds leave open, or `None` if they make one fail.
-fn simplified(
+pub fn simplified(
     tests: impl Iterator<Item = Test>,
     touches: &[Touch],
     splitter: &Splitter<'_>,

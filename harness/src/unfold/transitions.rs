@@ -1,18 +1,19 @@
 //! The plain transitions: each instance, split into its alternatives.
 
-use svs_core::{NetBuilder, PlaceId};
+use svs_core::NetBuilder;
 
 use super::allowance::Allowance;
 use super::alternatives::Splitter;
 use super::bindings::Bindings;
 use super::bounds::Bounds;
-use super::coloured::{ColouredNet, Kind, Role};
-use super::instance::{ANY, Instance, Layout, Touch};
+use super::coloured::{ColouredNet, Role};
+use super::counters::Counters;
+use super::instance::{Instance, Layout, Touch};
 use super::map::{Node, Nodes, Unfolding};
 use super::places::Places;
 use super::priorities::{Order, Rivals};
-use super::refusal::{self, Result};
-use super::sort::indexed_name;
+use super::refusal::{Refusal, Result};
+use super::writer::Writer;
 
 /// A model with its plain places and its bindings.
 pub struct Instances<'a> {
@@ -24,36 +25,46 @@ pub struct Instances<'a> {
 
 impl Instances<'_> {
     /// Adds them all to the net, and fills in the transitions' part of the map. `is_reachable_only`
-    /// allows bounds that hold only in the markings that the initial one reaches.
+    /// allows bounds that hold only in the markings that the initial one reaches, and counters for
+    /// priorities, whose node is returned.
     pub fn build(
         &self,
         is_reachable_only: bool,
         plain: &mut NetBuilder,
         map: &mut Unfolding,
         allowance: &mut Allowance,
-    ) -> Result<()> {
+    ) -> Result<Option<Node>> {
         let mut bounds = self.places.capacities.clone();
         let arcs = self.net.transitions.iter().flat_map(|transition| &transition.arcs);
         let is_special =
             |role| matches!(role, Role::Resets | Role::CopiesTo(_) | Role::InhibitsTogether);
         let has_special_arcs = arcs.map(|arc| arc.role).any(is_special);
         if has_special_arcs && is_reachable_only && self.lacks_a_bound(allowance)? {
-            let mut proof = Bounds::new(self.net, self.places);
-            self.for_each(allowance, |_, instance, _| {
-                proof.add(instance);
-                Ok(())
-            })?;
-            proof.lower(&mut bounds);
+            bounds = self.proved_bounds(allowance)?;
             map.needs_its_marking = true;
         }
         let splitter = Splitter { places: self.places, bounds: &bounds };
         let rivals = self.rivals(&splitter, allowance)?;
         map.has_priorities = rivals.is_some();
+        let is_one_start =
+            is_reachable_only && !self.net.places.iter().any(|place| place.is_varied);
+        let (proved, mut counters) = (&mut Vec::new(), None);
+        if let Some(rivals) = &rivals
+            && is_one_start
+            && self.has_too_many_cuts(&splitter, rivals, allowance)
+        {
+            *proved = self.proved_bounds(allowance)?;
+            let splitter = Splitter { places: self.places, bounds: proved };
+            counters = Some(Counters::new(rivals, splitter, plain, allowance)?);
+            (map.needs_its_marking, map.has_counters) = (true, true);
+        }
+        let (counters, node) = counters.unzip();
         map.needs_its_capacities = map.needs_its_marking || map.has_priorities || has_special_arcs;
         let mut writer = Writer {
             instances: self,
             splitter: &splitter,
             rivals: rivals.as_ref(),
+            counters: counters.as_ref(),
             order: Order::new(self.net),
             plain,
             count: 0,
@@ -63,7 +74,44 @@ impl Instances<'_> {
             (0..self.net.transitions.len()).map(|number| writer.transition(number, allowance));
         map.transitions = Nodes::new(nodes.collect::<Result<_>>()?);
         map.outranked_uncontrollable = writer.outranked_uncontrollable;
-        Ok(())
+        Ok(node)
+    }
+
+    /// The capacities, lowered to what is proved of the markings that the initial one reaches.
+    fn proved_bounds(&self, allowance: &mut Allowance) -> Result<Vec<Option<u32>>> {
+        let (mut proof, mut bounds) =
+            (Bounds::new(self.net, self.places), self.places.capacities.clone());
+        self.for_each(allowance, |_, instance, _| {
+            proof.add(instance);
+            Ok(())
+        })?;
+        proof.lower(&mut bounds);
+        Ok(bounds)
+    }
+
+    /// Whether priorities would make so many alternatives that counters are worth their places. Any
+    /// other refusal comes again when the net is written.
+    fn has_too_many_cuts(
+        &self,
+        splitter: &Splitter<'_>,
+        rivals: &Rivals<'_>,
+        allowance: &mut Allowance,
+    ) -> bool {
+        let (order, mut left, mut above) =
+            (Order::new(self.net), 5_000i64, (usize::MAX, Vec::new()));
+        _ = self.for_each(allowance, |number, instance, allowance| {
+            if above.0 != number {
+                above = (number, order.above(number, allowance)?);
+            }
+            splitter.split(instance, allowance, &mut |touches, allowance| {
+                left += 8;
+                rivals.cut(touches, (instance.level, &above.1), allowance, &mut |_, _| {
+                    left -= 1;
+                    if left < 0 { Err(Refusal::invalid("")) } else { Ok(()) }
+                })
+            })
+        });
+        left < 0
     }
 
     /// Visits each instance that is not dead, with the position of its transition.
@@ -129,118 +177,4 @@ impl Instances<'_> {
         rivals.sort();
         Ok(Some(rivals))
     }
-}
-
-struct Writer<'a> {
-    instances: &'a Instances<'a>,
-    splitter: &'a Splitter<'a>,
-    rivals: Option<&'a Rivals<'a>>,
-    order: Order<'a>,
-    plain: &'a mut NetBuilder,
-    /// The plain transitions so far.
-    count: u32,
-    outranked_uncontrollable: Option<(usize, usize)>,
-}
-
-impl Writer<'_> {
-    fn transition(&mut self, number: usize, allowance: &mut Allowance) -> Result<Node> {
-        let Instances { net, layout, bindings, .. } = *self.instances;
-        let transition = &net.transitions[number];
-        let mut node = Node {
-            id: transition.id.clone(),
-            name: transition.name.clone(),
-            sorts: transition.sorts(),
-            variables: transition.variables.iter().map(|variable| variable.name.clone()).collect(),
-            kind: transition.kind,
-            indices: Vec::with_capacity(bindings[number].colours.len()),
-            plain: Vec::with_capacity(bindings[number].count),
-        };
-        let above = self.order.above(number, allowance).map_err(|why| transition.blame(why))?;
-        let (mut instance, mut lowest) = (Instance::default(), i64::MAX);
-        for binding in bindings[number].iter() {
-            let blame = |refusal| transition.blame_instance(binding, refusal);
-            instance.evaluate(transition, binding, layout, allowance).map_err(blame)?;
-            if !instance.is_dead {
-                let (first, name) = (self.count, indexed_name(&node.id, &node.sorts, binding));
-                self.instance(&instance, &name, node.kind, &above, allowance).map_err(blame)?;
-                node.indices.extend_from_slice(binding);
-                node.plain.push(first..self.count);
-                lowest = lowest.min(instance.level);
-            }
-        }
-        if let Some(rivals) =
-            self.rivals.filter(|_| is_uncontrollable(node.kind) && lowest < i64::MAX)
-        {
-            let mut higher = rivals.transitions_above(lowest, &above);
-            let higher = higher.find(|&higher| !is_uncontrollable(net.transitions[higher].kind));
-            self.outranked_uncontrollable =
-                self.outranked_uncontrollable.or(higher.zip(Some(number)));
-        }
-        Ok(node)
-    }
-
-    fn instance(
-        &mut self,
-        instance: &Instance,
-        name: &str,
-        kind: Kind,
-        above: &[bool],
-        allowance: &mut Allowance,
-    ) -> Result<()> {
-        let (first, splitter, rivals) = (self.count, self.splitter, self.rivals);
-        let mut write = |touches: &[Touch], allowance: &mut Allowance| {
-            // The instance itself was counted with its binding.
-            allowance.add_transitions((self.count > first).into())?;
-            self.write(touches, name, kind, instance.is_plain(), allowance)
-        };
-        splitter.split(instance, allowance, &mut |touches, allowance| match rivals {
-            Some(rivals) => rivals.cut(touches, (instance.level, above), allowance, &mut write),
-            None => write(touches, allowance),
-        })?;
-        // An instance that is never enabled keeps its name, on a transition that is always blocked.
-        if self.count == first && !splitter.bounds.is_empty() {
-            let place = instance.touches.first().map_or(0, |touch| touch.place);
-            self.write(&[Touch { below: 0, ..Touch::none(place) }], name, kind, true, allowance)?;
-        }
-        Ok(())
-    }
-
-    /// Unless the arcs are `as_written`, an inhibitor arc that a capacity implies is left out.
-    fn write(
-        &mut self,
-        touches: &[Touch],
-        name: &str,
-        kind: Kind,
-        as_written: bool,
-        allowance: &mut Allowance,
-    ) -> Result<()> {
-        allowance.add_arcs(touches.len() as u64)?;
-        self.count += 1;
-        let mut transition = self.plain.transition(name);
-        if is_uncontrollable(kind) {
-            transition = transition.uncontrollable();
-        }
-        for touch in touches {
-            let place = PlaceId::new(touch.place);
-            let gives = (touch.least - touch.takes).saturating_add(touch.gives);
-            if touch.least > 0 {
-                transition = transition.takes(place, refusal::count(touch.least, "a weight")?);
-            }
-            if gives > 0 {
-                transition = transition.gives(place, refusal::count(gives, "a weight")?);
-            }
-            let capacity = self.splitter.places.capacities[touch.place as usize];
-            let is_implied = capacity.is_some_and(|capacity| touch.below > capacity.into());
-            if touch.below != ANY && (as_written || !is_implied) {
-                transition =
-                    transition.inhibited_by(place, refusal::count(touch.below, "a weight")?);
-            }
-        }
-        Ok(())
-    }
-}
-
-/// No shield refuses a step of the clock either.
-fn is_uncontrollable(kind: Kind) -> bool {
-    matches!(kind, Kind::Uncontrollable | Kind::Clock)
 }

@@ -21,6 +21,9 @@ const UNTIMED: &str = "time is ignored, so the net has every run of the timed on
     AG and a false EF of a condition on tokens hold for the timed net, as do upper bounds and that \
     a transition never fires; other verdicts, those on deadlock too, may not";
 
+const COUNTERS: &str = "the priorities need places of their own, named `#priority`; they follow \
+    from the others and change no verdict, but StateSpace leaves out its figures of tokens";
+
 pub struct Place {
     pub label: Label,
     pub tokens: u32,
@@ -178,8 +181,11 @@ impl Draft {
         Ok(Reading { net, names, name, notes, varied, saved, unfolding: None })
     }
 
-    fn unfold(self, model: &ColouredNet, options: &unfold::Options) -> Result<Reading> {
+    fn unfold(mut self, model: &ColouredNet, options: &unfold::Options) -> Result<Reading> {
         let (net, map) = unfold::unfold(model, options)?;
+        if map.has_counters {
+            self.note(COUNTERS);
+        }
         let Self { name, components, varied, saved, notes, mut symbols, .. } = self;
         symbols.declare_sorts(map.places.iter().chain(map.transitions.iter()));
         let places = unfolded::labels(&map.places, net.places().map(|p| net.place_name(p)));
