@@ -45,8 +45,8 @@ pub struct Model {
 }
 
 impl Model {
-    /// Reads PNML, TAPAAL's `.tapn`, Tina's `.net` or `.ndr`, LoLA's `.lola` or mist's `.spec`,
-    /// told apart by content. A contest folder or `.tgz` stands for its `model.pnml`.
+    /// Reads PNML, GreatSPN's `.PNPRO`, TAPAAL's `.tapn`, Tina's `.net` or `.ndr`, LoLA's `.lola` or
+    /// mist's `.spec`, told apart by content. A contest folder or `.tgz` stands for its `model.pnml`.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         Self::read_with(path, &ReadOptions::default())
     }

@@ -5,8 +5,8 @@ use std::io::Write;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use svs::ErrorKind::{Invalid, Io, Limit, Priorities};
-use svs::{Error, Model, ReadOptions};
+use svs::ErrorKind::{Invalid, Io, Limit};
+use svs::{Error, Model};
 use tempfile::NamedTempFile;
 
 use crate::{assert_error, fixture, parse, shape, verdicts};
@@ -114,7 +114,6 @@ fn a_format_that_is_not_read_is_named_with_a_way_out() {
         ("PEP\nPTNet\nFORMAT_N", ".ll_net"),
         ("P   M   PRE,POST  NETZ 1", "INA"),
         ("|0|\n|\nf 0 2", "in GreatSPN, export"),
-        ("<project name='x'><gspn/></project>", ".PNPRO"),
         ("<Snoopy version='2'/>", "in Snoopy, export"),
         ("<bpmn:definitions/>", "BPMN"),
         ("/* by Snoopy */ pn [n] {", "ANDL"),
@@ -155,14 +154,6 @@ fn sizes_past_the_limits_are_refused_unread() {
         header.set_cksum();
         assert_error(read(&gzip(header.as_bytes())), Limit, limit);
     }
-}
-
-#[test]
-fn priorities_are_ignored_only_on_request() {
-    let net = file(b"tr t\ntr u\npr t > u");
-    assert_error(Model::read(&net), Priorities, "--ignore-priorities");
-    let model = Model::read_with(&net, &ReadOptions::default().ignore_priorities(true)).unwrap();
-    assert!(model.notes()[0].starts_with("priorities are ignored"));
 }
 
 #[test]

@@ -6,18 +6,21 @@ mod display;
 mod faults;
 mod files;
 mod formulas;
+mod greatspn;
 mod lola_formulas;
 mod mist;
 mod mutations;
 mod pnml;
+mod priorities;
 mod tapaal;
 mod text_nets;
 mod xml;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use svs::{Error, ErrorKind, Model, Property, Query};
-use svs_core::{Budget, Checker, Formula, Method};
+use svs::{Error, ErrorKind, Model, Property, Query, ReadOptions};
+use svs_core::{Budget, Checker, Formula, Method, Net};
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../fixtures").join(name)
@@ -51,6 +54,54 @@ fn shape(model: &Model) -> String {
 
 fn parse(text: &str) -> Model {
     Model::parse(text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+fn read_with(text: &str, options: &ReadOptions) -> Result<Model, Error> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, text).unwrap();
+    Model::read_with(&file, options)
+}
+
+/// All that `next` leads to from `start`, which must be finite.
+fn explore(start: &[u32], next: impl Fn(&[u32]) -> Vec<Vec<u32>>) -> BTreeSet<Vec<u32>> {
+    let (mut seen, mut open) = (BTreeSet::new(), vec![start.to_vec()]);
+    while let Some(marking) = open.pop() {
+        if seen.insert(marking.clone()) {
+            open.extend(next(&marking));
+        }
+    }
+    seen
+}
+
+fn successors(net: &Net, marking: &[u32]) -> Vec<Vec<u32>> {
+    net.transitions().filter_map(|transition| net.fire(transition, marking)).collect()
+}
+
+fn reachable(net: &Net) -> BTreeSet<Vec<u32>> {
+    explore(net.initial_marking(), |marking| successors(net, marking))
+}
+
+/// Tina's text for three empty places, and four transitions with every kind of plain arc.
+fn random_text(rng: &mut fastrand::Rng) -> String {
+    let mut text = String::from_iter((0..3).map(|place| format!("pl p{place}\n")));
+    for transition in 0..4 {
+        let mut side = |signs: &[&str]| {
+            let arc =
+                |_| format!(" p{}{}{}", rng.u8(..3), signs[rng.usize(..signs.len())], rng.u8(..3));
+            String::from_iter((0..2).map(arc))
+        };
+        text += &format!("tr t{transition}{} ->{}\n", side(&["*", "*", "?", "?-"]), side(&["*"]));
+    }
+    text
+}
+
+/// Such a net with tokens and capacities.
+fn random_model(rng: &mut fastrand::Rng) -> Model {
+    let mut model = parse(&random_text(rng));
+    let capacities = Vec::from_iter(model.net().places().map(|place| (place, rng.u32(..5))));
+    let tokens = Vec::from_iter(capacities.iter().map(|&(place, most)| (place, rng.u32(..=most))));
+    model.change(&tokens, &capacities).unwrap();
+    model
 }
 
 /// The cause is on the first line: the lines after it only quote the input.

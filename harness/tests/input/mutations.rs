@@ -6,7 +6,7 @@ use fastrand::Rng;
 use svs::{Error, Model};
 
 use crate::faults::fault;
-use crate::{files, fixture, mist, tapaal, text_nets, xml};
+use crate::{files, fixture, greatspn, mist, tapaal, text_nets, xml};
 
 /// Set `SVS_MUTATIONS` for a longer run.
 fn rounds() -> u64 {
@@ -57,6 +57,7 @@ fn nets() {
     let mut samples = fixtures.map(|name| fs::read(fixture(name)).unwrap()).to_vec();
     samples.push(tapaal::with_queries().into());
     samples.extend([mist::MUTEX, text_nets::DRAWING, xml::ORNATE].map(Vec::from));
+    samples.extend([greatspn::WORKSHOP, text_nets::PRIORITIES, mist::TRANSFER].map(Vec::from));
     samples.extend(["with-formula.lola", "padded.tgz"].map(|name| fs::read(fault(name)).unwrap()));
     samples.push(include_bytes!("samples/subprocess.pnml").into());
     samples.push(files::tar(&[(&format!("{}/model.pnml", "a".repeat(120)), "pl p")]));
@@ -65,6 +66,24 @@ fn nets() {
         survives(&sample, |bytes| {
             fs::write(&file, bytes).unwrap();
             Model::read(&file).map(|model| (model.saved_queries(), model.given()))
+        });
+    }
+}
+
+/// Damage to a whole project mostly breaks its XML, so each expression is damaged by itself too.
+#[test]
+fn greatspn_expressions() {
+    for expression in [
+        "Min[N, 2]",
+        "w != w1 || t in Sharp",
+        "circular w{1..N}",
+        "enum {saw} is Sharp + {mallet} is Blunt",
+        "2&lt;saw&gt; + &lt;Blunt&gt;",
+        "&lt;w,t&gt;",
+    ] {
+        survives(expression.replace("&lt;", "<").replace("&gt;", ">").as_bytes(), |bytes| {
+            let damaged = String::from_utf8_lossy(bytes).replace('&', "&amp;").replace('<', "&lt;");
+            Model::parse(&greatspn::WORKSHOP.replacen(expression, &damaged, 1))
         });
     }
 }

@@ -1,9 +1,9 @@
 //! Tina's `.net` and `.ndr`, and LoLA's `.lola`.
 
 use svs::ErrorKind::{Coloured, Invalid, Priorities, Unsupported};
-use svs::Model;
+use svs::{Model, ReadOptions};
 
-use crate::{assert_error, parse, shape};
+use crate::{assert_error, parse, reachable, read_with, shape};
 
 #[test]
 fn tina_is_read() {
@@ -23,13 +23,51 @@ fn tina_is_read() {
     }
     let model = parse("pl p : first\ntr t\nlb t {go on}");
     assert!(model.place("first").is_ok() && model.transition("go on").is_ok());
-    assert_error(Model::parse("tr t tr u p -> q pr t > u"), Priorities, "`pr`");
+}
+
+/// `a` outranks `c` only through `b`, which is never enabled. `d` is beside them all.
+pub const PRIORITIES: &str =
+    "pl p (1) tr a p -> qa tr b p*2 -> qb tr c p -> qc tr d p -> qd\npr a > b\npr c < b";
+
+#[test]
+fn tinas_priorities_are_a_partial_order() {
+    let ends = |model: Model| {
+        let (net, markings) = (model.net(), reachable(model.net()));
+        let marked = net.places().filter(|p| markings.iter().any(|marking| marking[p.index()] > 0));
+        Vec::from_iter(marked.map(|place| net.place_name(place))).join(" ")
+    };
+    assert_eq!(ends(parse(PRIORITIES)), "p qa qd");
+    assert_eq!(ends(parse(&format!("{PRIORITIES} pr d b > a c").replace("pr a > b", ""))), "p qd");
+    let model = read_with(PRIORITIES, &ReadOptions::default().ignore_priorities(true)).unwrap();
+    assert!(model.notes()[0].starts_with("priorities are ignored"));
+    assert_eq!(ends(model), "p qa qc qd");
+    let drawing = "p 0 0 p 1 n\np 0 0 q 0 n\nt 0 0 a 0 w n\nt 0 0 b 0 w n\n\
+        e p a 1 n\ne p b 1 n\ne b q 1 n\n";
+    assert_eq!(ends(parse(&format!("{drawing}e a b 1 n"))), "p");
+    assert_eq!(ends(parse(&format!("{drawing}e b 0.1 5.0 a 0.2 6.0 1 n"))), "p q");
+}
+
+/// A transition that is not yet due holds back none below it, so its priority goes with its time.
+#[test]
+fn time_is_dropped_only_on_request() {
+    let options = ReadOptions::default().ignore_time(true);
+    let model = read_with("tr t [1,2] ]0,w[ p -> q tr u p -> pr t > u", &options).unwrap();
+    assert_eq!(shape(&model), "p=0 q=0; t: p -> q; u: p ->");
+    assert!(model.notes().iter().any(|note| note.starts_with("time is ignored")));
+    let model = read_with(&DRAWING.replace("work 0 w", "work -2 5"), &options).unwrap();
+    assert_eq!(shape(&model), shape(&parse(DRAWING)));
+    assert_error(read_with("tr t [1,x] p ->", &options), Invalid, "expected a time");
+    assert_error(read_with("tr t [1,2 p ->", &options), Invalid, "expected `]`");
 }
 
 #[test]
 fn what_may_be_a_slip_in_tina_gets_a_note() {
     assert!(parse("tr t p -> q\ntrans u").notes()[0].contains("goes on with the arcs"));
     assert!(parse("tr t net -> q").notes()[0].contains("write `{net}`"));
+    assert!(parse("tr t p -> q#1 r").notes()[0].contains("starts a comment"));
+    assert!(parse("tr t p -> q\n\ntr t q ->").notes()[0].contains("twice, on lines 1 and 3"));
+    assert!(parse("pl p (1)\npl p (1)").notes()[0].contains("twice, on lines 1 and 2"));
+    assert!(parse("tr t : go\ntr t p -> q # note").notes().is_empty());
     assert!(parse("tr t p ->\n  q").notes().is_empty());
 }
 
@@ -45,7 +83,7 @@ fn a_drawing_is_read() {
         ("work 0 w", "work 1 w", Unsupported, "transition `work`: time intervals"),
         ("s 0 w", "s 0 5", Unsupported, "time intervals"),
         ("?3", "!3", Unsupported, "stopwatch"),
-        ("e 7 e ?3", "e work e 1", Priorities, "two transitions"),
+        ("e 7 e ?3", "e work e 2", Priorities, "two transitions"),
         ("e 7 e ?3", "e e 7 ?3", Invalid, "from a place"),
         ("e 7 e", "e 7 7", Invalid, "two places"),
         ("e 7 e", "e 8 e", Invalid, "named `8`"),
@@ -63,7 +101,10 @@ fn tina_is_refused() {
         ("tr t [1,2] p -> q", Unsupported, "transition `t`: time intervals"),
         ("tr t ]0,w[ p -> q", Unsupported, "time intervals"),
         ("tr t p!1 -> q", Unsupported, "stopwatch"),
-        ("tr t\ntr u\npr t > u", Priorities, "`pr`"),
+        ("pr t > u pr u > t", Invalid, "above itself"),
+        ("pr t >", Invalid, "on each side"),
+        ("pr t u", Invalid, "expected `>`"),
+        ("pr t > u > v", Invalid, "expected a name"),
         ("tr t p -> q?1", Invalid, "from a place"),
         ("tr t p q", Invalid, "`->`"),
         ("tr t p -> q\ntrans u q -> p", Invalid, "expected a name"),

@@ -19,7 +19,6 @@ pub fn xml(root: Element<'_>) -> Error {
     match root.name {
         "workspaceElements" => Error::coloured("a CPN Tools file"),
         "property-set" => formulas(),
-        "project" => refusal("a GreatSPN project (.PNPRO)", &format!("in GreatSPN, {EXPORT}")),
         "Snoopy" => refusal("a Snoopy drawing", &format!("in Snoopy, {EXPORT}")),
         "TPN" => refusal("a time Petri net of Roméo's", "write it without time, as Tina's .net"),
         "definitions" => refusal("a BPMN process", "pm4py or ProM converts it to PNML"),
@@ -73,8 +72,8 @@ pub fn text(text: &str) -> Error {
         _ if is_tina_command(rest) => tina_script(),
         _ if is_json(text) => refusal("JSON", &format!("in the tool that wrote it, {EXPORT}")),
         _ => Error::invalid(
-            "this is not a net in PNML, TAPAAL's .tapn, Tina's .net or .ndr, LoLA's .lola or \
-             mist's .spec",
+            "this is not a net in PNML, GreatSPN's .PNPRO, TAPAAL's .tapn, Tina's .net or .ndr, \
+             LoLA's .lola or mist's .spec",
         ),
     }
     .at(text.len() - text.trim_start().len())

@@ -2,6 +2,7 @@
 
 mod draft;
 mod foreign;
+mod greatspn;
 mod lola;
 mod mist;
 mod options;
@@ -9,7 +10,7 @@ mod pnml;
 mod tina;
 mod unfolded;
 
-use super::error::{Error, Result};
+use super::error::{Error, Quoted, Result};
 use super::xml;
 
 pub use draft::{Reading, explain};
@@ -17,7 +18,13 @@ pub use options::ReadOptions;
 pub use unfolded::check_change;
 
 pub fn read(text: &str, options: &ReadOptions) -> Result<Reading> {
-    let draft = if xml::is_xml(text) {
+    let draft = if greatspn::recognises(text) {
+        greatspn::read(text, options)?
+    } else if options.page.is_some() {
+        return Err(Error::invalid("--page picks a net of a GreatSPN project, and this is none"));
+    } else if let Some((name, _)) = options.defines.first() {
+        return Err(Error::invalid(format!("-D: the net has no constant {}", Quoted(name))));
+    } else if xml::is_xml(text) {
         pnml::read(text)?
     } else if tina::text::recognises(text) {
         tina::text::read(text)?

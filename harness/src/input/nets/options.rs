@@ -14,6 +14,8 @@ pub struct ReadOptions {
     pub(super) ignore_priorities: bool,
     pub(super) ignore_time: bool,
     pub(super) unfolding: unfold::Options,
+    pub(super) page: Option<String>,
+    pub(super) defines: Vec<(String, String)>,
 }
 
 impl ReadOptions {
@@ -22,6 +24,13 @@ impl ReadOptions {
     #[must_use]
     pub fn ignore_priorities(mut self, ignore: bool) -> Self {
         self.ignore_priorities = ignore;
+        self
+    }
+
+    /// Gives a constant or a template of the model this value, in place of the file's.
+    #[must_use]
+    pub fn define(mut self, name: &str, value: &str) -> Self {
+        self.defines.push((name.into(), value.into()));
         self
     }
 
@@ -59,6 +68,13 @@ impl ReadOptions {
     #[must_use]
     pub fn expect_tokens(mut self, place: &str, tokens: u32) -> Self {
         self.unfolding.tokens.push((place.into(), tokens));
+        self
+    }
+
+    /// Picks the net of this name in a GreatSPN project, in place of the first.
+    #[must_use]
+    pub fn page(mut self, name: &str) -> Self {
+        self.page = Some(name.into());
         self
     }
 

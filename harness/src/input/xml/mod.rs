@@ -22,6 +22,12 @@ pub struct Xml<'a> {
 }
 
 impl<'a> Xml<'a> {
+    /// The root's start tag, if the text is sound that far.
+    pub fn root(text: &'a str) -> Option<Element<'a>> {
+        let outside = Element { name: "", offset: 0, attributes: "", depth: 0 };
+        is_xml(text).then(|| Self { lexer: Lexer::new(text) }.child(outside).ok()?)?
+    }
+
     /// Reads the root with `read`, then checks that the rest of the document is sound.
     pub fn document<T>(
         text: &'a str,

@@ -14,8 +14,11 @@ use crate::terminal::{Printable, note};
 
 #[derive(Args)]
 pub struct NetArgs {
-    /// The net: PNML, .tapn, .net, .ndr, .lola, .spec, or a contest folder or .tgz
+    /// The net: PNML, .PNPRO, .tapn, .net, .ndr, .lola, .spec, or a contest folder or .tgz
     pub net: PathBuf,
+    /// A value for a constant or a template of the model
+    #[arg(short = 'D', long, value_name = "NAME=VALUE", value_parser = parse_definition)]
+    define: Vec<(String, String)>,
     /// Counts in place of the file's, for the places named
     #[arg(long, value_name = "p=3,q=1")]
     marking: Vec<String>,
@@ -31,6 +34,9 @@ pub struct NetArgs {
     /// Read a timed net without its time; a note says which verdicts still hold
     #[arg(long)]
     ignore_time: bool,
+    /// The net to read, of several in a GreatSPN project [default: the first]
+    #[arg(long, value_name = "NAME")]
+    page: Option<String>,
 }
 
 type Counts = BTreeMap<PlaceId, u32>;
@@ -78,6 +84,12 @@ impl NetArgs {
         let mut options = (ReadOptions::default())
             .ignore_priorities(self.ignore_priorities)
             .ignore_time(self.ignore_time);
+        for (name, value) in &self.define {
+            options = options.define(name, value);
+        }
+        if let Some(page) = &self.page {
+            options = options.page(page);
+        }
         for (lists, is_capacity) in [(&self.marking, false), (&self.capacity, true)] {
             for item in lists.iter().flat_map(|list| split_list(list)) {
                 let (place, count) = match item.rsplit_once('=') {
@@ -110,6 +122,11 @@ impl NetArgs {
         let capacities = counts(&model, &self.capacity, true).context("--capacity")?;
         Ok((model, tokens, capacities))
     }
+}
+
+fn parse_definition(text: &str) -> Result<(String, String)> {
+    let (name, value) = text.split_once('=').context("expected NAME=VALUE")?;
+    Ok((name.trim().into(), value.trim().into()))
 }
 
 fn changed(mut model: Model, tokens: Counts, capacities: Counts) -> Result<Model> {

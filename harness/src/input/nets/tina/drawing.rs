@@ -10,11 +10,12 @@
 
 use std::borrow::Cow;
 
-use super::{count, in_name, special_role, timed};
+use super::{count, in_name, special_role, time, timed};
 use crate::input::error::{Error, Quoted, Result};
 use crate::input::names::Map;
 use crate::input::nets::draft::{Arc, Draft, Role};
 use crate::input::scanner::{Comments, Scanner};
+use crate::unfold::Outranking;
 
 /// The sides of a node on which its text may stand.
 const ANCHORS: [&str; 9] = ["n", "ne", "e", "se", "s", "sw", "w", "nw", "c"];
@@ -97,10 +98,10 @@ impl<'a> Reader<'a> {
             self.anchor()?;
         }
         let interval = self.scanner.offset;
-        let earliest = self.field("a time")?.word(in_field, "")?;
-        let latest = self.field("a time")?.word(in_field, "")?;
+        let earliest = time(self.field("a time")?)?;
+        let latest = time(self.field("a time")?)?;
         if (earliest, latest) != ("0", "w") {
-            return Err(timed(&id).at(interval));
+            self.draft.has_time(timed(&id).at(interval));
         }
         self.anchor()?;
         self.draft.transitions[transition].label.name = self.label()?;
@@ -121,9 +122,8 @@ impl<'a> Reader<'a> {
         let (place, transition, flow) = match (self.end(is_curved)?, self.end(is_curved)?) {
             (Node::Place(from), Node::Transition(to)) => (from, to, Role::Takes),
             (Node::Transition(from), Node::Place(to)) => (to, from, Role::Gives),
-            (Node::Transition(_), Node::Transition(_)) => {
-                self.draft.has_priorities(offset, || "an arc between two transitions".into());
-                return self.skip_fields().map(drop);
+            (Node::Transition(higher), Node::Transition(lower)) => {
+                return self.priority(Outranking { higher, lower, offset });
             }
             _ => return Err(Error::invalid("this arc joins two places").at(offset)),
         };
@@ -131,6 +131,20 @@ impl<'a> Reader<'a> {
         let weight = count(self.field("a weight")?)?;
         self.anchor()?;
         self.draft.add_arc(Arc { place, transition, role, weight, offset })
+    }
+
+    /// The rest of an arc between two transitions. Its source has priority over its target.
+    fn priority(&mut self, pair: Outranking) -> Result<()> {
+        match self.field("a weight")?.word(in_field, "")? {
+            "1" => {
+                self.draft.note("an arc between transitions gives its source the higher priority");
+                self.draft.outranks.push(pair);
+            }
+            other => self.draft.has_priorities(pair.offset, || {
+                format!("an arc of weight {} between two transitions", Quoted(other))
+            }),
+        }
+        self.anchor()
     }
 
     fn end(&mut self, is_curved: bool) -> Result<Node> {

@@ -2,6 +2,7 @@
 //! counts and the kinds of arc alike.
 
 pub mod drawing;
+mod repeats;
 pub mod text;
 
 use super::draft::Role;
@@ -48,6 +49,26 @@ fn special_role(scanner: &mut Scanner<'_>, flow: Role) -> Result<Option<Role>> {
         return Err(Error::invalid(message).at(offset));
     }
     Ok(Some(role))
+}
+
+/// Reads an interval such as `[1,5]` or `]0,w[`. Only `[0,w[` leaves a transition untimed.
+fn is_timed_interval(scanner: &mut Scanner<'_>) -> Result<bool> {
+    let opening = scanner.advance(1);
+    let earliest = time(scanner)?;
+    scanner.expect(",")?;
+    let latest = time(scanner)?;
+    if !scanner.rest().starts_with(['[', ']']) {
+        return Err(scanner.expected("`]` or `[`"));
+    }
+    Ok([opening, earliest, latest, scanner.advance(1)] != ["[", "0", "w", "["])
+}
+
+/// A number, or `w` for infinity. In a drawing, a `-` before it makes that end of the interval open.
+fn time<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str> {
+    match scanner.peek(|c| in_name(c) || c == '-' || c == '.') {
+        word if word == "w" || word.parse::<f64>().is_ok() => Ok(scanner.advance(word.len())),
+        _ => Err(scanner.expected("a time")),
+    }
 }
 
 fn timed(transition: &str) -> Error {

@@ -2,14 +2,15 @@
 //! end is white space: it is a keyword that ends a declaration.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 
-use super::{count, in_name, special_role, timed};
+use super::repeats::Repeats;
+use super::{count, in_name, is_timed_interval, special_role, timed};
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::names::Map;
 use crate::input::nets::draft::{Arc, Draft, Role};
 use crate::input::nets::foreign;
 use crate::input::scanner::{Comments, Scanner};
+use crate::unfold::Outranking;
 
 const KEYWORDS: [&str; 6] = ["net", "tr", "pl", "pr", "lb", "nt"];
 
@@ -44,7 +45,7 @@ fn read_with(text: &str, keywords: Keywords) -> Result<Draft> {
         draft: Draft::default(),
         places: Map::default(),
         transitions: Map::default(),
-        marked: HashSet::new(),
+        repeats: Repeats::default(),
         early_labels: Vec::new(),
     };
     while !reader.scanner.rest().is_empty() {
@@ -56,6 +57,7 @@ fn read_with(text: &str, keywords: Keywords) -> Result<Draft> {
             *name = label.into();
         }
     }
+    reader.repeats.note(text, &mut reader.draft);
     Ok(reader.draft)
 }
 
@@ -65,7 +67,7 @@ struct Reader<'a> {
     draft: Draft,
     places: Map<Cow<'a, str>, usize>,
     transitions: Map<Cow<'a, str>, usize>,
-    marked: HashSet<usize>,
+    repeats: Repeats,
     /// The node and the label of each `lb` that came before its node.
     early_labels: Vec<(Cow<'a, str>, Cow<'a, str>)>,
 }
@@ -135,29 +137,43 @@ impl<'a> Reader<'a> {
 
     /// `t u > v`, or `v < t u`.
     fn priorities(&mut self, offset: usize) -> Result<()> {
-        self.draft.has_priorities(offset, || "`pr`".into());
-        let mut has_sign = false;
+        let (mut sides, mut sign) = ([Vec::new(), Vec::new()], None);
         while !self.at_end() {
-            if self.scanner.eat(">") || self.scanner.eat("<") {
-                has_sign = true;
+            if sign.is_none() && self.scanner.rest().starts_with(['>', '<']) {
+                sign = Some(self.scanner.advance(1));
             } else {
-                self.transition()?;
+                sides[usize::from(sign.is_some())].push(self.transition()?);
             }
         }
-        if has_sign { Ok(()) } else { Err(self.scanner.expected("`>` or `<`")) }
+        if sign.ok_or_else(|| self.scanner.expected("`>` or `<`"))? == "<" {
+            sides.reverse();
+        }
+        if sides.iter().any(Vec::is_empty) {
+            return Err(Error::invalid("`pr` needs a transition on each side").at(offset));
+        }
+        for &higher in &sides[0] {
+            for &lower in &sides[1] {
+                self.draft.count_on_arc()?;
+                self.draft.outranks.push(Outranking { higher, lower, offset });
+            }
+        }
+        Ok(())
     }
 
     fn transition_declaration(&mut self) -> Result<()> {
-        let transition = self.transition()?;
+        let (offset, transition) = (self.scanner.offset, self.transition()?);
         if self.scanner.eat(":") {
             self.draft.transitions[transition].label.name = self.name()?.into();
         }
-        // Only `[0,w[` leaves a transition untimed.
         while self.scanner.rest().starts_with(['[', ']']) {
             let offset = self.scanner.offset;
-            if !["[", "0", ",", "w", "["].iter().all(|part| self.scanner.eat(part)) {
-                return Err(timed(&self.draft.transitions[transition].label.id).at(offset));
+            if is_timed_interval(&mut self.scanner)? {
+                let refusal = timed(&self.draft.transitions[transition].label.id);
+                self.draft.has_time(refusal.at(offset));
             }
+        }
+        if !self.at_end() {
+            self.repeats.transition(transition, offset);
         }
         self.arcs([Role::Takes, Role::Gives], |reader| Ok((reader.place()?, transition)))
     }
@@ -171,7 +187,7 @@ impl<'a> Reader<'a> {
         if self.scanner.eat("(") {
             let tokens = count(&mut self.scanner)?;
             let known = &mut self.draft.places[place];
-            if !self.marked.insert(place) && known.tokens != tokens {
+            if self.repeats.marking(place, offset) && known.tokens != tokens {
                 let id = Quoted(&known.label.id);
                 return Err(Error::invalid(format!("place {id} has two markings")).at(offset));
             }
@@ -242,6 +258,10 @@ impl<'a> Reader<'a> {
                 return Err(self.scanner.expected("a name").advise(&advice));
             }
             self.draft.note(&format!("`{word}` is read as a name; for Tina, write `{{{word}}}`"));
+        }
+        if !word.is_empty() && self.scanner.rest()[word.len()..].starts_with('#') {
+            self.draft
+                .note("a `#` right after a name starts a comment; a name with one needs braces");
         }
         self.scanner.word_or_braces(in_name)
     }
