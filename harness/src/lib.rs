@@ -16,7 +16,7 @@
 //! | Input | [`Model`], [`Property`], [`Examination`] | Read nets and questions about them |
 //! | Limits | [`Limits`] | Say how much time and memory, and how many threads |
 //! | Answers | [`Checking`], [`Solving`], [`FamilySolving`], [`Vectors`] | Find verdicts, sets and conditions, for many formulas at once |
-//! | Output | [`Plot`], [`monitor`], [`Destination`] | Draw a set, compile it for firmware, and write files safely |
+//! | Output | [`Plot`], [`monitor`], [`NetFormat`], [`Destination`] | Draw a set, compile it for firmware, convert a net, and write files safely |
 //!
 //! | Feature | Adds |
 //! | --- | --- |
@@ -25,6 +25,8 @@
 
 mod answer;
 mod checking;
+mod convert;
+mod dead;
 mod destination;
 mod escape;
 mod examination;
@@ -40,6 +42,7 @@ mod wildcard;
 
 pub use answer::{Answer, EngineError};
 pub use checking::{CheckEngine, Checked, Checking};
+pub use convert::{Converted, NetFormat};
 pub use destination::Destination;
 pub use examination::Examination;
 pub use input::{Error, ErrorKind, Figure, Model, Property, Query, ReadOptions, SavedQueries};

@@ -106,6 +106,8 @@ pub struct Tables {
     pub(super) property_names: Vec<String>,
     pub(super) program: Program,
     pub(super) findings: Vec<Findings>,
+    /// The warnings about places and transitions that no run uses.
+    pub(super) dead: Vec<String>,
     costs: Vec<Cost>,
     blob: Vec<u8>,
 }
@@ -222,6 +224,8 @@ impl Tables {
             self.place_names = net.places().map(|p| model.place_name(p).into()).collect();
             self.transition_names =
                 net.transitions().map(|t| model.transition_name(t).into()).collect();
+            let varied = self.scope.as_ref().map_or(model.varied(), |scope| scope.varied.clone());
+            self.dead = crate::dead::warnings(model, &varied);
         }
         self
     }
@@ -356,6 +360,7 @@ impl<'n> Draft<'n> {
             scope,
             program,
             findings,
+            dead: Vec::new(),
             costs,
         };
         debug_assert_eq!(Monitor::from_bytes(tables.blob(), tables.fingerprint()).err(), None);

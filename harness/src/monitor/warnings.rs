@@ -41,7 +41,8 @@ impl Tables {
     /// What to warn the user of, given the formula of each property in order.
     pub fn warnings<'a>(&self, formulas: impl IntoIterator<Item = &'a Formula>) -> Vec<Warning> {
         let start: Vec<u32> = blob::places(&self.net, self.scope.as_ref()).map(|p| p[0]).collect();
-        let of_net = self.moved_start(&start).into_iter().chain(self.blocking_capacities());
+        let of_net = self.dead.iter().cloned().chain(self.moved_start(&start));
+        let of_net = of_net.chain(self.blocking_capacities());
         let mut warnings: Vec<_> = of_net.map(|text| Warning { property: None, text }).collect();
         let Ok(monitor) = Monitor::from_bytes(self.blob(), self.fingerprint()) else {
             return warnings;

@@ -8,6 +8,7 @@ use crate::args::{LimitArgs, NetArgs, PlacesBy};
 use crate::info::{dot, json, text};
 use crate::report;
 use crate::status::Status;
+use crate::terminal::{Printable, note};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -63,13 +64,15 @@ impl Info {
             (invariants, is_one.then(count))
         })?;
         let markings = space.as_ref().and_then(|space| space.markings().ok());
+        let warnings = model.warnings();
         report::print(|out| match self.format {
-            Format::Json => json::write(out, &model, &found, markings),
+            Format::Json => json::write(out, &model, &found, markings, &warnings),
             _ => {
                 let invariants = found.as_ref().map_err(|&why| advice.explain(why));
                 text::write(out, &model, invariants, markings, self.all)
             }
         })?;
+        warnings.iter().for_each(|text| note(format_args!("warning: {}", Printable(text))));
         Ok(Status::Done)
     }
 }

@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod convert;
 mod info;
 mod mcc;
 mod monitor;
@@ -44,6 +45,8 @@ enum Command {
     Replay(replay::Replay),
     /// Show a net as it was read, with its invariants and bounds
     Info(info::Info),
+    /// Write a net as plain PNML, for other tools, or as .svs
+    Convert(convert::Convert),
     /// Run contest instances and score the verdicts
     Bench(bench::Bench),
     /// Be a Model Checking Contest entry, in an instance's folder
@@ -67,6 +70,7 @@ pub fn run() -> Result<Status> {
         Command::Monitor(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Info(command) => command.run(),
+        Command::Convert(command) => command.run(),
         Command::Bench(command) => command.run(),
         Command::Mcc(command) => command.run(),
         Command::Completions { shell } => {

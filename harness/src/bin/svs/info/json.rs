@@ -14,6 +14,8 @@ use crate::report::json::write_line;
 struct Net<'a> {
     name: &'a str,
     notes: &'a [String],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    warnings: &'a [String],
     places: Vec<Place<'a>>,
     transitions: Vec<Transition<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -58,6 +60,7 @@ pub fn write(
     model: &Model,
     found: &Result<Invariants, Unknown>,
     markings: Option<Option<&Count>>,
+    warnings: &[String],
 ) -> io::Result<()> {
     let (net, invariants) = (model.net(), found.as_ref().ok());
     let places = net.places().map(|place| Place {
@@ -89,6 +92,7 @@ pub fn write(
     let line = Net {
         name: model.name(),
         notes: model.notes(),
+        warnings,
         places: places.collect(),
         transitions: transitions.collect(),
         given: (!varied.is_empty()).then(|| model.display(&model.given()).to_string()),
