@@ -6,14 +6,8 @@ use std::fmt::{self, Formatter};
 use svs_core::{Arc, TransitionId};
 
 use super::identifiers::Identifiers;
-use crate::input::Model;
+use crate::input::{Model, is_svs_keyword};
 use crate::unfold::Kind;
-
-#[rustfmt::skip]
-const KEYWORDS: [&str; 15] = [
-    "const", "type", "place", "transition", "uncontrollable", "clock", "forcible", "fair",
-    "strongly", "property", "if", "while", "unless", "reset", "priority",
-];
 
 pub struct Text<'a> {
     model: &'a Model,
@@ -29,7 +23,7 @@ fn is_writable(name: &str) -> bool {
 fn spelt(name: &str) -> Cow<'_, str> {
     let is_word = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    if is_word && !KEYWORDS.contains(&name) {
+    if is_word && !is_svs_keyword(name) {
         return name.into();
     }
     format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"")).into()

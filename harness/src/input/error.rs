@@ -3,6 +3,8 @@
 use std::fmt::{self, Write};
 use std::path::{Path, PathBuf};
 
+use super::report::{self, Diagnostic};
+
 pub(super) type Result<T> = std::result::Result<T, Error>;
 
 /// The sort of an [`Error`].
@@ -24,7 +26,7 @@ pub enum ErrorKind {
 }
 
 /// Why a net or a formula was refused. It displays as `file:line:column: cause`, then the line
-/// with a caret.
+/// with a caret. That of a `.svs` model displays all errors of the file, as rustc does.
 #[derive(Clone, Debug)]
 pub struct Error(Box<Details>);
 
@@ -36,6 +38,8 @@ struct Details {
     /// Readers know only a byte offset. `in_text` turns it into a position.
     offset: Option<usize>,
     position: Option<Position>,
+    /// All errors of the text, this one first, if its reader goes on after one.
+    report: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
@@ -58,8 +62,20 @@ impl Error {
     }
 
     pub(super) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        let message = message.into();
-        Self(Box::new(Details { kind, message, file: None, offset: None, position: None }))
+        let (message, file, offset, position) = (message.into(), None, None, None);
+        Self(Box::new(Details { kind, message, file, offset, position, report: Vec::new() }))
+    }
+
+    /// One error that shows all these, in the order of the text. `None` if there are none.
+    pub(super) fn all_of(mut errors: Vec<Self>, text: &str) -> Option<Self> {
+        errors.sort_by_key(Self::offset);
+        let diagnostic = |Self(error): &Self| {
+            Diagnostic::new(error.message.clone(), text, error.offset.unwrap_or(0))
+        };
+        let report = errors.iter().map(diagnostic).collect();
+        let mut first = errors.into_iter().next()?;
+        first.0.report = report;
+        Some(first)
     }
 
     pub(super) fn invalid(message: impl Into<String>) -> Self {
@@ -129,8 +145,11 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { message, file, position, .. } = &*self.0;
+        let Details { message, file, position, report, .. } = &*self.0;
         let file = file.as_ref().map(|file| file.to_string_lossy().replace(char::is_control, " "));
+        if !report.is_empty() {
+            return write_printable(f, &report::render(report, file.as_deref()));
+        }
         match (file, position) {
             (Some(file), Some(at)) => write!(f, "{file}:{}:{}: ", at.line, at.column)?,
             (Some(file), None) => write!(f, "{file}: ")?,

@@ -1,6 +1,6 @@
 //! From files and typed text to nets and formulas, and from formulas back to text.
 //!
-//! The layers, lowest first: `error`, `limits` and `room`; `source` (bytes to text); `xml`,
+//! The layers, lowest first: `report`, `error`, `limits` and `room`; `source` (bytes to text); `xml`,
 //! `scanner`, `count`, `range` and `names`; `formulas` and `patterns`; `nets`; `model`.
 
 mod count;
@@ -12,6 +12,7 @@ mod names;
 mod nets;
 mod patterns;
 mod range;
+mod report;
 mod room;
 mod scanner;
 mod source;
@@ -22,3 +23,4 @@ pub(crate) use formulas::ONE_MARKING;
 pub use formulas::{Figure, Property, Query, SavedQueries};
 pub use model::Model;
 pub use nets::ReadOptions;
+pub(crate) use nets::is_svs_keyword;

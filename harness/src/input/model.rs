@@ -15,7 +15,7 @@ use super::nets::{self, ReadOptions, Reading};
 use super::patterns;
 use super::range::Range;
 use super::source::Source;
-use crate::unfold::Unfolding;
+use crate::unfold::{Kind, Unfolding};
 
 /// A net with what its file says besides: the names of its nodes, its queries, and what was ignored.
 ///
@@ -40,13 +40,15 @@ pub struct Model {
     varied: Vec<Range>,
     saved: Saved,
     unfolding: Option<Unfolding>,
+    fair: Vec<nets::Fair>,
     /// The folder or archive that holds the net.
     home: PathBuf,
 }
 
 impl Model {
-    /// Reads PNML, GreatSPN's `.PNPRO`, TAPAAL's `.tapn`, Tina's `.net` or `.ndr`, LoLA's `.lola` or
-    /// mist's `.spec`, told apart by content. A contest folder or `.tgz` stands for its `model.pnml`.
+    /// Reads a `.svs` model, PNML, GreatSPN's `.PNPRO`, TAPAAL's `.tapn`, Tina's `.net` or `.ndr`,
+    /// LoLA's `.lola` or mist's `.spec`, told apart by content. A contest folder or `.tgz` stands for
+    /// its `model.pnml`.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         Self::read_with(path, &ReadOptions::default())
     }
@@ -65,8 +67,8 @@ impl Model {
     }
 
     fn new(reading: Reading, home: &Path) -> Self {
-        let Reading { net, names, name, notes, varied, saved, unfolding } = reading;
-        Self { net, names, name, notes, varied, saved, unfolding, home: home.to_owned() }
+        let Reading { net, names, name, notes, varied, saved, unfolding, fair } = reading;
+        Self { net, names, name, notes, varied, saved, unfolding, fair, home: home.to_owned() }
     }
 
     /// The net.
@@ -130,6 +132,17 @@ impl Model {
     pub fn transitions_matching(&self, list: &str) -> Result<Vec<TransitionId>> {
         let found = patterns::select(list, &self.names.transitions, &self.names.places)?;
         Ok(found.into_iter().map(TransitionId::new).collect())
+    }
+
+    /// The places and counts for [`change`](Self::change), from names. A pattern or a place with
+    /// indices gives its count to each place that it stands for, and a later one overrides it. A
+    /// place that is named by itself overrides them all, and may be named only once.
+    pub fn counts<'a>(
+        &self,
+        named: impl IntoIterator<Item = (&'a str, u32)>,
+    ) -> Result<Vec<(PlaceId, u32)>> {
+        let found = patterns::counts(named, &self.names.places, &self.names.transitions)?;
+        Ok(found.into_iter().map(|(place, count)| (PlaceId::new(place), count)).collect())
     }
 
     /// The places whose initial tokens the file leaves open, as a `.spec` may. In the net they hold
@@ -262,10 +275,16 @@ impl Model {
         DisplayedQuery { query, names: &self.names }
     }
 
-    /// The queries that came with the net: those saved in a `.tapn`, the `FORMULA` of a `.lola`,
+    /// The queries that came with the net: the properties of a `.svs`, those saved in a `.tapn`,
+    /// the `FORMULA` of a `.lola`,
     /// or that no target of a `.spec` is reached.
     pub fn saved_queries(&self) -> SavedQueries {
         self.saved.parse(self.named(), |property| self.admit(property))
+    }
+
+    /// Whether the file is in our own format, whose properties may be meant for a monitor.
+    pub(crate) fn has_own_properties(&self) -> bool {
+        matches!(self.saved, Saved::Typed(_))
     }
 
     /// Reads a properties file: the contest's or TAPAAL's XML, one optionally named formula a line,
@@ -290,6 +309,28 @@ impl Model {
 
     /// Refuses a property whose formula would not mean what the model's file says.
     pub(crate) fn admit(&self, property: &Property) -> Result<()> {
+        if let Query::Formula(formula) = &property.query {
+            let has = |kind| {
+                self.unfolding.iter().flat_map(|map| map.transitions.iter()).any(|t| t.kind == kind)
+            };
+            // Without forcible steps the clock is just uncontrollable, and without a clock they are
+            // just controllable.
+            let has_deadlines = has(Kind::Clock) && has(Kind::Forcible);
+            if has_deadlines
+                && formulas::has(formula, |f| matches!(f, Formula::Controllable { .. }))
+            {
+                let what = "`controllable` in a model with `clock` and `forcible` transitions";
+                return Err(Error::unsupported(what, "deadlines"));
+            }
+            let sees_fairness = |f: &Formula| {
+                matches!(f, Formula::EG(_) | Formula::AF(_) | Formula::AU(..) | Formula::EW(..))
+            };
+            if self.fair.iter().any(|f| f.is_strong || !f.alternatives.is_empty())
+                && formulas::has(formula, sees_fairness)
+            {
+                return Err(Error::unsupported("the model asks for fairness", "fair runs"));
+            }
+        }
         if self.varied.is_empty() { Ok(()) } else { property.fit_for_family() }
     }
 

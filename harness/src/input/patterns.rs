@@ -1,6 +1,7 @@
 //! Lists of places or transitions, such as `lock,irq_*,"a,b"`.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use super::error::{Error, Quoted, Result};
 use super::formulas::{quoted_length, unquote};
@@ -15,7 +16,32 @@ enum Item<'a> {
 /// The positions of the nodes that `list` names, in its order and each once. `others` are the
 /// nodes of the other sort, which explain a mistake.
 pub fn select(list: &str, labels: &Labels, others: &Labels) -> Result<Vec<u32>> {
-    let found = positions(list, labels.len(), |item| match item {
+    let found = positions(list, labels.len(), |item| named(item, labels, others))?;
+    Ok(found.into_iter().map(|position| position as u32).collect())
+}
+
+/// The count that each place gets from these names, as `Model::counts` says.
+pub fn counts<'a>(
+    given: impl IntoIterator<Item = (&'a str, u32)>,
+    labels: &Labels,
+    others: &Labels,
+) -> Result<BTreeMap<u32, u32>> {
+    let (mut shared, mut own) = (BTreeMap::new(), BTreeMap::new());
+    for (name, count) in given {
+        let is_pattern = is_pattern(name) && !labels.has(name);
+        if is_pattern || labels.node(name).is_some() {
+            let item = if is_pattern { Item::Pattern(name) } else { Item::Name(name.into()) };
+            shared.extend(named(item, labels, others)?.into_iter().map(|at| (at as u32, count)));
+        } else if own.insert(labels.find(name, others)?, count).is_some() {
+            return Err(Error::invalid(format!("{} is given twice", Quoted(name))));
+        }
+    }
+    shared.extend(own);
+    Ok(shared)
+}
+
+fn named(item: Item<'_>, labels: &Labels, others: &Labels) -> Result<Vec<usize>> {
+    match item {
         Item::Name(name) => match labels.find_all(&name, others)? {
             // It says why there is none.
             none if none.is_empty() && labels.node(&name).is_none() => {
@@ -32,8 +58,7 @@ pub fn select(list: &str, labels: &Labels, others: &Labels) -> Result<Vec<u32>> 
             fits(&label.id, node.map(|node| &node.id))
                 || (!label.name.is_empty() && fits(&label.name, node.map(|node| &node.name)))
         }),
-    })?;
-    Ok(found.into_iter().map(|position| position as u32).collect())
+    }
 }
 
 /// As [`select`], among the ids of properties. Those may hold any sign, so the whole list may be one.

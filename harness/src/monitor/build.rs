@@ -76,6 +76,7 @@ impl From<Error> for BuildError {
 enum Source {
     Typed { name: String, formula: String },
     File(PathBuf),
+    Saved(String),
 }
 
 /// What `svs monitor` does, for a `build.rs`. A change to the net or to a properties file then
@@ -96,6 +97,7 @@ enum Source {
 pub struct Build {
     net: PathBuf,
     options: ReadOptions,
+    defines: Vec<(String, i64)>,
     capacities: Vec<(String, u32)>,
     uncontrollable: Vec<String>,
     reachable: bool,
@@ -113,6 +115,7 @@ impl Build {
         Self {
             net: net.into(),
             options: ReadOptions::default(),
+            defines: Vec::new(),
             capacities: Vec::new(),
             uncontrollable: Vec::new(),
             reachable: false,
@@ -137,9 +140,24 @@ impl Build {
         self
     }
 
-    /// Gives a capacity to the place with this id or name.
+    /// Adds the properties of the model's own file that a list such as `"safe,shield_*"` names.
+    /// If no property is added in any way, the monitor has all those of a `.svs` model.
+    pub fn saved_properties(mut self, list: impl Into<String>) -> Self {
+        self.sources.push(Source::Saved(list.into()));
+        self
+    }
+
+    /// Gives a constant of the model this value, in place of the file's.
+    pub fn define(mut self, name: impl Into<String>, value: i64) -> Self {
+        self.defines.push((name.into(), value));
+        self
+    }
+
+    /// Gives a capacity to the place with this id or name, or to each that a pattern matches.
     pub fn capacity(mut self, place: impl Into<String>, capacity: u32) -> Self {
-        self.capacities.push((place.into(), capacity));
+        let place = place.into();
+        self.capacities.retain(|earlier| earlier.0 != place);
+        self.capacities.push((place, capacity));
         self
     }
 
@@ -202,11 +220,16 @@ impl Build {
     /// Solves the properties and compiles them, for a C header or a blob.
     pub fn tables(&self) -> Result<Tables, BuildError> {
         watch(&self.net);
-        let mut model = Model::read_with(&self.net, &self.options)?;
+        let capacities = self.capacities.iter().map(|(place, most)| (place.as_str(), *most));
+        let expect =
+            |options: ReadOptions, (place, most)| options.expect_capacity(Some(place), most);
+        let options = self
+            .defines
+            .iter()
+            .fold(self.options.clone(), |all, (name, n)| all.define(name, &n.to_string()));
+        let mut model = Model::read_with(&self.net, &capacities.clone().fold(options, expect))?;
         model.notes().iter().for_each(|note| tell_cargo("warning", note));
-        let capacity = |(place, most): &(String, u32)| model.place(place).map(|id| (id, *most));
-        let capacities = self.capacities.iter().map(capacity).collect::<Result<Vec<_>, _>>()?;
-        model.change(&[], &capacities)?;
+        model.change(&[], &model.counts(capacities)?)?;
         for list in &self.uncontrollable {
             model.set_uncontrollable(&model.transitions_matching(list)?)?;
         }
@@ -267,7 +290,9 @@ impl Build {
     }
 
     fn formulas(&self, model: &Model, varies: bool) -> Result<Vec<(String, Formula)>, BuildError> {
-        let mut properties = Vec::new();
+        // The queries of other tools' files were not written for a monitor.
+        let takes_all = self.sources.is_empty() && model.has_own_properties();
+        let mut properties = if takes_all { model.saved_queries().all()? } else { Vec::new() };
         for source in &self.sources {
             match source {
                 Source::Typed { name, formula } => {
@@ -278,6 +303,9 @@ impl Build {
                 Source::File(file) => {
                     watch(file);
                     properties.extend(model.read_properties(file)?);
+                }
+                Source::Saved(list) => {
+                    properties.extend(model.saved_queries().matching(list)?.all()?)
                 }
             }
         }

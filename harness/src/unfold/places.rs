@@ -9,6 +9,7 @@ use super::domain::{Domain, Rank, Tokens, gather};
 use super::map::Node;
 use super::refusal::{self, Refusal, Result};
 use super::sort::indexed_name;
+use crate::wildcard::{is_pattern, matches_member};
 
 /// The elements that one place has in the plain net. Their numbers follow one another.
 pub struct Elements {
@@ -36,35 +37,49 @@ pub struct Places {
     pub capacities: Vec<Option<u32>>,
 }
 
-/// What the caller gives one place, in place of the file's: for all its elements, and for some.
-#[derive(Default)]
-struct Overrides {
-    all: Option<u32>,
+/// What the caller gives one place, in place of the file's: for several elements, and for one.
+struct Overrides<'a> {
+    domain: &'a Domain<'a>,
+    /// A pattern, or `None` for the bare name.
+    shared: Vec<(Option<&'a str>, u32)>,
     elements: Vec<(Rank, u32)>,
 }
 
-impl Overrides {
+impl<'a> Overrides<'a> {
     /// A name that is not understood is left to the caller, who looks it up too.
-    fn of(domain: &Domain<'_>, given: &[(String, u32)]) -> Self {
-        let (mut overrides, Place { id, name, .. }) = (Self::default(), domain.place);
+    fn of(domain: &'a Domain<'a>, given: &'a [(String, u32)]) -> Self {
+        let (mut shared, mut elements, Place { id, name, .. }) =
+            (Vec::new(), Vec::new(), domain.place);
         for (text, count) in given {
-            for rest in [id, name].into_iter().filter_map(|name| text.strip_prefix(name.as_str())) {
-                if rest.is_empty() {
-                    overrides.all = Some(*count);
-                } else if let Some(rank) = element(domain, rest).filter(|_| rest != text) {
-                    overrides.elements.push((rank, *count));
+            for own in [id, name].into_iter().filter(|own| !own.is_empty()) {
+                let rest = text.strip_prefix(own.as_str());
+                let stem = text.split(['*', '?', '[']).next().unwrap_or_default();
+                match rest.and_then(|rest| element(domain, rest)) {
+                    Some(rank) => elements.push((rank, *count)),
+                    None if rest == Some("") && domain.sorts().is_empty() => {
+                        elements.push((0, *count))
+                    }
+                    None if rest == Some("") => shared.push((None, *count)),
+                    None if is_pattern(text) && own.starts_with(stem) => {
+                        shared.push((Some(text.as_str()), *count))
+                    }
+                    None => {}
                 }
             }
         }
-        overrides
+        Self { domain, shared, elements }
     }
 
     fn get(&self, rank: Rank) -> Option<u32> {
-        self.elements
-            .iter()
-            .rfind(|element| element.0 == rank)
-            .map(|element| element.1)
-            .or(self.all)
+        let Place { id, name, sorts, .. } = self.domain.place;
+        let fits = |pattern: &str, own: &String| {
+            let member = indexed_name(own, sorts, &Vec::from_iter(self.domain.indices(rank)));
+            !own.is_empty() && matches_member(pattern, own, &member)
+        };
+        let covers =
+            |shared: &&(Option<&str>, u32)| shared.0.is_none_or(|p| fits(p, id) || fits(p, name));
+        let own = self.elements.iter().rfind(|element| element.0 == rank).map(|element| element.1);
+        own.or_else(|| self.shared.iter().rfind(covers).map(|shared| shared.1))
     }
 }
 
@@ -85,9 +100,10 @@ pub fn initial(
     let mut tokens = Tokens::new();
     domain.evaluate(&domain.place.tokens, &[], &mut tokens, allowance)?;
     let given = Overrides::of(domain, &options.tokens);
-    if given.all.is_some() {
+    if !given.shared.is_empty() {
         super::allowance::within(domain.size, super::allowance::NODES, "places")?;
-        tokens.extend((0..domain.size).map(|rank| (rank, 0)));
+        let named = (0..domain.size).filter(|&rank| given.get(rank).is_some());
+        tokens.extend(named.map(|rank| (rank, 0)));
     }
     let capacities = Overrides::of(domain, &options.capacities);
     tokens.extend(given.elements.iter().chain(&capacities.elements).map(|named| (named.0, 0)));

@@ -18,6 +18,7 @@ mod saved;
 mod tokens;
 mod typed;
 
+use std::ops::Range;
 use std::path::Path;
 
 use svs_core::{Formula, PlaceId};
@@ -25,11 +26,14 @@ use svs_core::{Formula, PlaceId};
 use super::error::{Error, ErrorKind, Quoted, Result};
 use super::xml;
 
+pub use binding::evaluate;
 pub use context::NamedNet;
 pub use display::{Displayed, DisplayedQuery, spelt};
+pub use expression::{Bound, Scope, Type};
+pub use reference::indices;
 pub use saved::{Saved, SavedQueries, TapaalQuery};
-pub use tokens::{quoted_length, unquote};
-pub use typed::quote;
+pub use tokens::{Kind, Token, Tokens, Whole, quoted_length, unquote};
+pub use typed::{is_word_character, quote, skip_comments};
 
 /// Why a property that [uses the initial marking](Property::uses_initial_marking) is refused.
 pub(crate) const ONE_MARKING: &str = "compares with the one initial marking, but here some places \
@@ -129,6 +133,20 @@ pub fn read(text: &str, path: &Path, net: NamedNet<'_>) -> Result<Vec<Property>>
     Ok(properties)
 }
 
+/// What is wrong with the typed formulas that stand at these places of a text. One that is only
+/// too large, or that cannot be checked, has no fault.
+pub fn faults(text: &str, formulas: &[Range<usize>], net: NamedNet<'_>) -> Result<Vec<Error>> {
+    net.read(|context| {
+        context.sample();
+        let fault = |formula: &Range<usize>| {
+            context.start_over();
+            let error = typed::parse_from(&text[..formula.end], formula.start, context).err()?;
+            (error.kind() == ErrorKind::Invalid).then(|| error.at(formula.start))
+        };
+        Ok(formulas.iter().filter_map(fault).collect())
+    })
+}
+
 /// The operands under a connective, or the only one alone.
 pub fn join(connective: fn(Vec<Formula>) -> Formula, mut operands: Vec<Formula>) -> Formula {
     if operands.len() == 1 { operands.remove(0) } else { connective(operands) }
@@ -146,4 +164,22 @@ fn truth(formula: &Formula) -> Option<bool> {
         Formula::Not(operand) => truth(operand).map(|value| !value),
         _ => None,
     }
+}
+
+/// Whether a formula or a part of it passes a test. An operator that is not known here does.
+pub fn has(formula: &Formula, test: impl Fn(&Formula) -> bool) -> bool {
+    use Formula::*;
+    let mut pending = vec![formula];
+    while let Some(formula) = pending.pop() {
+        match formula {
+            _ if test(formula) => return true,
+            True | False | Deadlock | Fireable(_) | Compare(_) | Remainder(_) => {}
+            Not(f) | EX(f) | AX(f) | EF(f) | AF(f) | EG(f) | AG(f) => pending.push(f),
+            EU(f, g) | AU(f, g) | EW(f, g) | AW(f, g) | Iff(f, g) => pending.extend([&**f, g]),
+            And(operands) | Or(operands) => pending.extend(operands),
+            Controllable { keep, goals } => pending.extend(goals.iter().chain([&**keep])),
+            _ => return true,
+        }
+    }
+    false
 }

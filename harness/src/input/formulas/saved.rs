@@ -5,7 +5,7 @@ use svs_core::Formula;
 
 use super::context::{Context, NamedNet};
 use super::{Property, Query, contest, join, lola, typed};
-use crate::input::error::{Error, Quoted, Result};
+use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::patterns;
 use crate::input::range::Range;
 
@@ -29,6 +29,14 @@ impl SavedQueries {
                 self.notes.push(format!("the query {} is left out: {error}", Quoted(id)));
                 self.left_out.push(id.into());
             }
+        }
+    }
+
+    /// The properties, unless one is left out.
+    pub(crate) fn all(self) -> Result<Vec<Property>> {
+        match self.notes.into_iter().next() {
+            Some(note) => Err(Error::new(ErrorKind::Unsupported, note)),
+            None => Ok(self.properties),
         }
     }
 
@@ -72,6 +80,8 @@ pub enum Saved {
     },
     /// The text from `FORMULA` on.
     Lola(String),
+    /// The name and the text of each formula, in our own grammar.
+    Typed(Vec<(String, String)>),
     /// mist's targets, each a conjunction.
     Targets(Vec<Vec<Range>>),
 }
@@ -113,6 +123,11 @@ impl Saved {
             }
             Self::Lola(text) => {
                 lola::entries(text, context).for_each(|entry| add(&entry.id, entry.property));
+            }
+            Self::Typed(formulas) => {
+                for (name, text) in formulas {
+                    add(name, typed::parse(text, context).map(|query| Property::new(name, query)));
+                }
             }
             Self::Targets(targets) => {
                 let each =

@@ -164,6 +164,20 @@ impl<'a> Tokens<'a> {
         token
     }
 
+    /// Passes the next token, or the whole bracket that it opens.
+    pub fn skip(&mut self) {
+        self.position = self.closing.get(&self.position).copied().unwrap_or(self.position);
+        self.take();
+    }
+
+    /// The token that starts at an offset of the text.
+    pub fn at(&self, offset: usize) -> Option<Token<'a>> {
+        self.tokens
+            .binary_search_by_key(&offset, |token| token.offset)
+            .ok()
+            .map(|at| self.tokens[at])
+    }
+
     pub fn eat(&mut self, spellings: &[&str]) -> bool {
         let found = self.peek().is_any(spellings);
         self.position += usize::from(found);

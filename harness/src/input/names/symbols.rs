@@ -12,7 +12,7 @@ pub enum Symbol {
     Colour(Sort, Colour),
     /// With its position in the model.
     Place(usize),
-    Transition,
+    Transition(usize),
     /// Its declaration has an error, so that its uses need none.
     Faulty,
 }
@@ -24,7 +24,7 @@ impl Symbol {
             Self::Type(_) => "type",
             Self::Colour(..) => "value of a type",
             Self::Place(_) => "place",
-            Self::Transition => "transition",
+            Self::Transition(_) => "transition",
             Self::Faulty => "name with a faulty declaration",
         }
     }

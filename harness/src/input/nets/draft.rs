@@ -81,10 +81,10 @@ pub struct Reading {
     pub saved: Saved,
     /// `None` if the file holds the plain net itself.
     pub unfolding: Option<Unfolding>,
+    pub fair: Vec<super::Fair>,
 }
 
 impl Draft {
-    #[allow(dead_code)]
     pub fn coloured(net: ColouredNet) -> Self {
         Self { coloured: Some(net), ..Self::default() }
     }
@@ -178,7 +178,7 @@ impl Draft {
             symbols: Symbols::default(),
         };
         let net = net.map_err(|(error, offset)| explain(error, &names).at(offset))?;
-        Ok(Reading { net, names, name, notes, varied, saved, unfolding: None })
+        Ok(Reading { net, names, name, notes, varied, saved, unfolding: None, fair: Vec::new() })
     }
 
     fn unfold(mut self, model: &ColouredNet, options: &unfold::Options) -> Result<Reading> {
@@ -186,7 +186,14 @@ impl Draft {
         if map.has_counters {
             self.note(COUNTERS);
         }
-        let Self { name, components, varied, saved, notes, mut symbols, .. } = self;
+        let Self { name, components, varied, saved, mut notes, mut symbols, .. } = self;
+        notes.extend(map.outranked_uncontrollable.map(|pair| {
+            let [higher, lower] = [pair.0, pair.1].map(|at| Quoted(&map.transitions[at].id));
+            format!(
+                "the controllable {higher} outranks the uncontrollable {lower}, which stays \
+                 disabled even while a shield refuses {higher}"
+            )
+        }));
         symbols.declare_sorts(map.places.iter().chain(map.transitions.iter()));
         let places = unfolded::labels(&map.places, net.places().map(|p| net.place_name(p)));
         let transitions = net.transitions().map(|t| net.transition_name(t));
@@ -197,7 +204,16 @@ impl Draft {
             components,
             symbols,
         };
-        Ok(Reading { net, names, name, notes, varied, saved, unfolding: Some(map) })
+        Ok(Reading {
+            net,
+            names,
+            name,
+            notes,
+            varied,
+            saved,
+            unfolding: Some(map),
+            fair: Vec::new(),
+        })
     }
 
     fn build(&self) -> std::result::Result<Net, NetError> {

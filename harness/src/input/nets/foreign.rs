@@ -73,7 +73,7 @@ pub fn text(text: &str) -> Error {
         _ if is_json(text) => refusal("JSON", &format!("in the tool that wrote it, {EXPORT}")),
         _ => Error::invalid(
             "this is not a net in PNML, GreatSPN's .PNPRO, TAPAAL's .tapn, Tina's .net or .ndr, \
-             LoLA's .lola or mist's .spec",
+             LoLA's .lola, mist's .spec or our .svs",
         ),
     }
     .at(text.len() - text.trim_start().len())

@@ -7,6 +7,7 @@ mod lola;
 mod mist;
 mod options;
 mod pnml;
+mod svs;
 mod tina;
 mod unfolded;
 
@@ -15,6 +16,7 @@ use super::xml;
 
 pub use draft::{Reading, explain};
 pub use options::ReadOptions;
+pub use svs::{Fair, is_keyword as is_svs_keyword};
 pub use unfolded::check_change;
 
 pub fn read(text: &str, options: &ReadOptions) -> Result<Reading> {
@@ -22,6 +24,8 @@ pub fn read(text: &str, options: &ReadOptions) -> Result<Reading> {
         greatspn::read(text, options)?
     } else if options.page.is_some() {
         return Err(Error::invalid("--page picks a net of a GreatSPN project, and this is none"));
+    } else if svs::recognises(text) {
+        return svs::read(text, options);
     } else if let Some((name, _)) = options.defines.first() {
         return Err(Error::invalid(format!("-D: the net has no constant {}", Quoted(name))));
     } else if xml::is_xml(text) {
@@ -34,6 +38,8 @@ pub fn read(text: &str, options: &ReadOptions) -> Result<Reading> {
         mist::read(text)?
     } else if lola::recognises(text) {
         lola::read(text)?
+    } else if svs::resembles(text) {
+        return svs::read(text, options);
     } else if text.trim().is_empty() {
         return Err(Error::invalid("the file is empty"));
     } else {

@@ -14,12 +14,12 @@ use crate::terminal::{Printable, note};
 
 #[derive(Args)]
 pub struct NetArgs {
-    /// The net: PNML, .PNPRO, .tapn, .net, .ndr, .lola, .spec, or a contest folder or .tgz
+    /// The net: .svs, PNML, .PNPRO, .tapn, .net, .ndr, .lola, .spec, or a contest folder or .tgz
     pub net: PathBuf,
     /// A value for a constant or a template of the model
     #[arg(short = 'D', long, value_name = "NAME=VALUE", value_parser = parse_definition)]
     define: Vec<(String, String)>,
-    /// Counts in place of the file's, for the places named
+    /// Counts in place of the file's, for the places named; a name may hold * and ?
     #[arg(long, value_name = "p=3,q=1")]
     marking: Vec<String>,
     /// The most tokens that fit in every place, or in those named
@@ -142,30 +142,35 @@ fn counts(model: &Model, lists: &[String], bare: bool) -> Result<Counts> {
         let why = || anyhow!("`{}` is no count from 0 to {}", text.trim(), u32::MAX);
         text.trim().parse::<u32>().map_err(|_| why())
     };
-    let (mut counts, mut others) = (Counts::new(), None);
-    for item in lists.iter().flat_map(|list| split_list(list)) {
+    let (mut named, mut others) = (Vec::new(), None);
+    let items = Vec::from_iter(lists.iter().flat_map(|list| split_list(list)));
+    for item in &items {
         if let Some((name, count)) = item.rsplit_once('=') {
-            let earlier = counts.insert(model.place(name.trim())?, number(count)?);
-            ensure!(earlier.is_none(), "`{}` is given twice", name.trim());
+            named.push((name.trim(), number(count)?));
         } else {
             ensure!(bare, "expected PLACE=COUNT, found `{item}`");
-            ensure!(others.replace(number(&item)?).is_none(), "two counts are for all places");
+            ensure!(others.replace(number(item)?).is_none(), "two counts are for all places");
         }
     }
+    let mut counts = Counts::from_iter(model.counts(named)?);
     if let Some(count) = others {
         model.net().places().for_each(|place| _ = counts.entry(place).or_insert(count));
     }
     Ok(counts)
 }
 
-/// Splits at the commas outside double quotes, and takes the quotes away as a formula does.
+/// Splits at the commas outside double quotes and square brackets, and takes the quotes away as a
+/// formula does.
 pub fn split_list(list: &str) -> Vec<String> {
     let (mut items, mut item, mut quoted) = (Vec::new(), String::new(), false);
-    let mut rest = list.chars().peekable();
+    let (mut rest, mut is_in_indices) = (list.chars().peekable(), false);
     while let Some(c) = rest.next() {
+        if !quoted && matches!(c, '[' | ']') {
+            is_in_indices = c == '[' && rest.clone().find(|c| "[]=".contains(*c)) == Some(']');
+        }
         match c {
             '"' => quoted = !quoted,
-            ',' if !quoted => items.push(std::mem::take(&mut item)),
+            ',' if !quoted && !is_in_indices => items.push(std::mem::take(&mut item)),
             '\\' if quoted => {
                 item.push(rest.next_if(|next| matches!(next, '"' | '\\')).unwrap_or(c))
             }

@@ -94,7 +94,7 @@ impl<'a> Parser<'_, 'a> {
         binding::for_each(self.tokens, context, operand, |f| {
             add(&mut operands, f, is_any, context)
         })?;
-        prefix.temporal.get_or_insert((start, body.get()));
+        prefix.temporal = Some((prefix.temporal.map_or(start, |outer| outer.0), body.get()));
         Ok(join(if is_any { Formula::Or } else { Formula::And }, operands))
     }
 
