@@ -98,10 +98,13 @@ pub(crate) struct Meter<'a> {
     spent: Cell<u64>,
     limit: Cell<u64>,
     next_poll: Cell<u64>,
+    poll_interval: Cell<u32>,
 }
 
 impl<'a> Meter<'a> {
-    const POLL_INTERVAL: u64 = 1024;
+    /// The steps between two calls of `stop`, at most and at least.
+    const POLL_INTERVAL: u32 = 1024;
+    const SHORTEST_POLL_INTERVAL: u32 = 8;
 
     pub(crate) fn new(budget: &Budget<'a>) -> Self {
         Self {
@@ -110,6 +113,7 @@ impl<'a> Meter<'a> {
             spent: Cell::new(0),
             limit: Cell::new(budget.steps),
             next_poll: Cell::new(0),
+            poll_interval: Cell::new(Self::POLL_INTERVAL),
         }
     }
 
@@ -129,8 +133,18 @@ impl<'a> Meter<'a> {
         if self.spent() >= self.limit.get() {
             return Err(Unknown::Steps);
         }
-        self.next_poll.set((self.spent() + Self::POLL_INTERVAL).min(self.limit.get()));
+        let next = self.spent() + u64::from(self.poll_interval.get());
+        self.next_poll.set(next.min(self.limit.get()));
         Ok(())
+    }
+
+    /// Says that the formulas in hand have `size` terms and operands. Any step may walk over all of
+    /// them, so the larger they are, the more often `stop` is asked.
+    pub(crate) fn note_formula_size(&self, size: usize) {
+        const TERMS_BETWEEN_POLLS: usize = 1 << 19;
+        let interval = (TERMS_BETWEEN_POLLS / size.max(1)) as u32;
+        let longest = self.poll_interval.get();
+        self.poll_interval.set(interval.clamp(Self::SHORTEST_POLL_INTERVAL, longest));
     }
 
     pub(crate) fn spent(&self) -> u64 {

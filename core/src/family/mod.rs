@@ -131,7 +131,17 @@ impl<'n> Family<'n> {
     }
 
     /// Keeps the markings that also meet `condition`, which has no temporal operator.
-    pub fn given(mut self, condition: Formula) -> Result<Self, FamilyError> {
+    pub fn given(self, condition: Formula) -> Result<Self, FamilyError> {
+        self.given_within(condition, &Budget::unlimited())
+    }
+
+    /// [`Self::given`] within a budget. If that runs out, an empty family is not noticed here, and
+    /// each answer about it is the empty set.
+    pub fn given_within(
+        mut self,
+        condition: Formula,
+        budget: &Budget,
+    ) -> Result<Self, FamilyError> {
         if is_temporal(&condition) {
             return Err(FamilyError::Temporal);
         }
@@ -139,12 +149,12 @@ impl<'n> Family<'n> {
             Formula::True => condition,
             earlier => earlier & condition,
         };
-        let meter = &Meter::new(&Budget::unlimited());
+        let meter = &Meter::new(budget);
         let is_empty = || Ok(self.begin(&Formula::True, meter)?.is_empty);
         match meter.attempt(EMPTINESS_STEPS, is_empty) {
-            Err(_) => Err(FamilyError::ForeignId),
+            Err(Unknown::ForeignId) => Err(FamilyError::ForeignId),
             Ok(Some(true)) => Err(FamilyError::Empty),
-            Ok(_) => Ok(self),
+            _ => Ok(self),
         }
     }
 

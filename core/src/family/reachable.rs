@@ -19,13 +19,17 @@ use crate::structure::Structure;
 /// The steps that the first question gets alone. Most nets of one marking are settled by then.
 const HEAD_START: u64 = 200_000;
 
+/// The least steps for joining the two answers once the budget is spent.
+const LAST_STEPS: u64 = 1_000_000;
+
 pub(super) fn settle(progress: &mut Progress, meter: &Meter) -> Metered<()> {
     let mut reached = (Set::NOTHING, Set::EVERYTHING);
     let result = settle_both(progress, &mut reached, meter);
     let (certain, possible) =
         if progress.is_scope_exact { (progress.scope, progress.scope) } else { reached };
-    let rest = &Meter::new(&Budget::unlimited().with_memory(meter.spare(0)));
-    progress.keep_reached(certain, possible, rest)?;
+    let steps = if result.is_ok() { u64::MAX } else { LAST_STEPS.max(meter.spent() / 16) };
+    let rest = &Meter::new(&Budget::unlimited().with_memory(meter.spare(0)).with_steps(steps));
+    progress.keep_reached(certain, possible, rest).map_err(|why| result.err().unwrap_or(why))?;
     if progress.is_settled() { Ok(()) } else { Err(result.err().unwrap_or(Unknown::Overflow)) }
 }
 
@@ -33,8 +37,9 @@ fn settle_both(progress: &mut Progress, reached: &mut (Set, Set), meter: &Meter)
     let mut tasks = Tasks::new(Vec::new());
     progress.question.wants_scope = true;
     let is_done = |progress: &Progress| progress.is_settled() && progress.is_scope_exact;
-    while !is_done(progress) && meter.spent() < HEAD_START {
-        tasks.turn(progress, meter)?;
+    let mut goes_on = true;
+    while goes_on && !is_done(progress) && meter.spent() < HEAD_START {
+        goes_on = take_turn(&mut tasks, progress, meter)?;
     }
     if is_done(progress) {
         return Ok(());
@@ -63,11 +68,15 @@ fn settle_both(progress: &mut Progress, reached: &mut (Set, Set), meter: &Meter)
             .flat_map(|invariant| Comparison::equation(invariant.terms(), invariant.total()));
         hints.extend(halves.filter(|half| half.terms.len() > 1).map(Guess::of));
     }
-    let mut back_tasks = Tasks::new(hints);
+    let (mut back_tasks, mut is_taken) = (Tasks::new(hints), false);
     loop {
-        meter.holding(back_tasks.bytes() + back.bytes(), || tasks.turn(progress, meter))?;
+        let held = back_tasks.bytes() + back.bytes();
+        goes_on = goes_on && meter.holding(held, || take_turn(&mut tasks, progress, meter))?;
         if !back.is_settled() {
             meter.holding(tasks.bytes() + progress.bytes(), || back_tasks.turn(back, meter))?;
+        }
+        // The second question may be settled before it has had a turn.
+        if !core::mem::replace(&mut is_taken, back.is_settled()) {
             let possible = back.space.store.or(back.holds, back.open, meter)?;
             let dimension = |level| -> Dimension { back.space.levels.dimension(level) };
             let [certain, possible] = progress.space.take(
@@ -77,6 +86,7 @@ fn settle_both(progress: &mut Progress, reached: &mut (Set, Set), meter: &Meter)
             )?;
             *reached = (certain, possible);
         }
+        meter.spend(1)?;
         let store = &mut progress.space.store;
         // Left to decide: markings that may be reached and are open, or hold and are not surely reached.
         let doubtful = store.and(progress.holds, !reached.0, meter)?;
@@ -86,5 +96,18 @@ fn settle_both(progress: &mut Progress, reached: &mut (Set, Set), meter: &Meter)
         if is_done(progress) || progress.space.is_empty(doubtful, meter)? {
             return Ok(());
         }
+    }
+}
+
+/// A turn on the first question. It says whether more turns can follow: once the formula is settled,
+/// a failure to narrow the scope leaves that to the second question.
+fn take_turn<'n>(
+    tasks: &mut Tasks<'n>,
+    progress: &mut Progress<'n>,
+    meter: &Meter,
+) -> Metered<bool> {
+    match tasks.turn(progress, meter) {
+        Err(Unknown::Memory | Unknown::Overflow) if progress.is_settled() => Ok(false),
+        result => result.map(|()| true),
     }
 }

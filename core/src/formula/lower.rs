@@ -89,7 +89,7 @@ impl Terms {
             }
         };
         meter.spend(self[term].operands().count() / 4)?;
-        meter.fits(self.bytes())?;
+        self.account(meter)?;
         Ok(term)
     }
 

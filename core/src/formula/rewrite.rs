@@ -23,7 +23,7 @@ impl Terms {
     ) -> Metered<Term> {
         let mut new = Memo::default();
         for term in self.below(root) {
-            meter.spend(1)?;
+            meter.spend(1 + self[term].operands().count() / 4)?;
             let rebuilt =
                 replace(term).unwrap_or_else(|| self.rebuild(term, |operand| operand.image(&new)));
             let again = replace(rebuilt.positive()).map(|t| t.negate_if(rebuilt.is_negated()));
@@ -38,7 +38,7 @@ impl Terms {
         for term in other.below(root) {
             meter.spend(2 + other[term].operands().count())?;
             let copy = self.reduced(other[term].map(|operand| operand.image(&new)));
-            meter.fits(self.bytes())?;
+            self.account(meter)?;
             new.insert(term, copy);
         }
         Ok(root.image(&new))

@@ -6,6 +6,7 @@ use core::ops::{Index, Not};
 
 use super::node::Lookahead;
 use super::{Comparison, Node, Operators};
+use crate::budget::{Meter, Metered};
 use crate::hash::{HashMap, HashSet};
 
 /// A [`Node`] of a [`Terms`] table, or its negation.
@@ -103,6 +104,12 @@ impl Terms {
     /// About how much heap the table holds, with what a checker keeps for each term.
     pub(crate) fn bytes(&self) -> usize {
         self.bytes
+    }
+
+    /// Fails unless the table fits in the budget, and lets the meter allow for its size.
+    pub(super) fn account(&self, meter: &Meter) -> Metered<()> {
+        meter.note_formula_size(self.size);
+        meter.fits(self.bytes)
     }
 
     /// How deep the temporal operators nest; 0 for a property of the marking alone.

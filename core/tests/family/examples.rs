@@ -259,3 +259,34 @@ fn marking_sets_combine_as_their_formulas_do() {
         assert_eq!(outside.intersection(&set(Formula::True), budget), Ok(set(!a)), "seed {seed}");
     }
 }
+
+#[test]
+fn a_family_of_all_markings_reaches_all_markings() {
+    let (net, loose, packs) = packing(2);
+    let family = Family::new(&net, [loose, packs]).unwrap();
+    for formula in [Formula::True, loose.at_least(3)] {
+        let reached = family.solve_reachable(&formula, &budget());
+        assert!(reached.is_exact() && reached.verdict(&[5, 9]) == Some(true), "{formula:?}");
+    }
+}
+
+#[test]
+fn a_condition_is_taken_as_it_is_when_the_budget_cannot_test_it() {
+    let (net, loose, _) = packing(2);
+    let (family, never) = (Family::new(&net, [loose]).unwrap(), (2 * loose).equals(3));
+    assert_eq!(family.clone().given(never.clone()).err(), Some(FamilyError::Empty));
+    let family = family.given_within(never, &budget().with_stop(&|| true)).unwrap();
+    assert_eq!(family.solve(&Formula::True, &budget()).verdict(&[1]), Some(false));
+}
+
+#[test]
+fn a_wide_formula_makes_the_solver_ask_more_often_whether_to_stop() {
+    let (net, loose, packs) = packing(2);
+    let family = Family::new(&net, [loose, packs]).unwrap();
+    let case = |n| Formula::ef(packs.equals(n + 1)) & loose.at_most(n);
+    let polls = std::cell::Cell::new(0);
+    let stop = || polls.replace(polls.get() + 1) == u32::MAX;
+    let budget = Budget::unlimited().with_steps(200_000).with_stop(&stop);
+    assert!(!family.solve(&Formula::Or((0..2000).map(case).collect()), &budget).is_exact());
+    assert!(polls.get() > 1000, "{} polls", polls.get());
+}

@@ -6,7 +6,7 @@ use std::time::Duration;
 use svs_core::{Budget, Count, Description, Family, FamilySolution, Formula, MarkingSet};
 use svs_core::{Region, Unknown};
 
-use super::{SolveEngine, bytes_of, even_if_late, formulas_of};
+use super::{Overtime, SolveEngine, bytes_of, formulas_of};
 use crate::answer::{EngineError, family_formula_of};
 use crate::input::Property;
 use crate::run::pool::{self, Batch, Order};
@@ -173,18 +173,18 @@ impl Batch for FamilySolving<'_> {
             (Domain::Reachable, _) => family.solve_reachable(formula, budget),
             (Domain::Monitor, _) => family.solve_for_monitor(formula, budget),
         };
-        let (mut written, mut least_in_doubt) = (None, Vec::new());
+        let (overtime, mut written, mut least_in_doubt) = (Overtime::default(), None, Vec::new());
         if self.domain != Domain::Monitor {
-            written = Some(even_if_late(budget, |budget| self.write(&solution, budget)));
+            written = Some(overtime.run(budget, |budget| self.write(&solution, budget)));
             if !solution.is_exact() {
-                let least = even_if_late(budget, |b| solution.least_in_doubt(LEAST_IN_DOUBT, b));
+                let least = overtime.run(budget, |b| solution.least_in_doubt(LEAST_IN_DOUBT, b));
                 least_in_doubt = least.unwrap_or_default();
             }
         }
         let mut solved =
             FamilySolved { solution, written, least_in_doubt, count: None, time: Duration::ZERO };
         let [certain, _] = solved.regions();
-        let count = |most| even_if_late(budget, |budget| certain.count_up_to(most, budget));
+        let count = |most| overtime.run(budget, |budget| certain.count_up_to(most, budget));
         solved.count = self.count_up_to.map(count);
         solved
     }

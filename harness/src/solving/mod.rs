@@ -1,23 +1,21 @@
 //! Sets of markings, for many formulas at once.
 
 mod family;
+mod overtime;
 
 use std::io;
 use std::time::Duration;
 
-use svs_core::{Bounds, Budget, Count, Formula, Net, Solution, Unknown};
+use svs_core::{Bounds, Count, Formula, Net, Solution, Unknown};
 
 use crate::answer::{EngineError, formula_of};
 use crate::input::Property;
 use crate::run::pool::{self, Batch, Order};
 use crate::run::{Allowance, Limits};
 use crate::vectors::Vectors;
+use overtime::Overtime;
 
 pub use family::{Domain, FamilySolved, FamilySolving, Written};
-
-/// An open bracket has used up the time, yet most sets are counted or written down within these
-/// steps: about a tenth of a second.
-const STEPS_AFTER_TIMEOUT: u64 = 3_000_000;
 
 /// How [`Solving`] holds its sets. An exact answer does not depend on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -124,15 +122,6 @@ fn bytes_of<'a>(vectors: impl Iterator<Item = Bounds<'a>>) -> usize {
     vectors.map(|vector| (1 + vector.exclude().len()) * size_of_val(vector.include())).sum()
 }
 
-/// Does short work on an answer, even if finding the answer took all the time.
-fn even_if_late<T>(
-    budget: &Budget,
-    work: impl Fn(&Budget) -> Result<T, Unknown>,
-) -> Result<T, Unknown> {
-    let instant = budget.with_stop(&|| false).with_steps(STEPS_AFTER_TIMEOUT);
-    work(budget).or_else(|why| work(&instant).map_err(|_| why))
-}
-
 impl Batch for Solving<'_> {
     type State = ();
     type Output = Solved;
@@ -150,7 +139,7 @@ impl Batch for Solving<'_> {
             None => svs_core::solve(self.net, formula, budget),
         };
         let count = |most| {
-            even_if_late(budget, |budget| match solution.closed_region() {
+            Overtime::default().run(budget, |budget| match solution.closed_region() {
                 Some(region) => region.count_up_to(most, budget),
                 None => solution.certain().count_up_to(most, budget),
             })

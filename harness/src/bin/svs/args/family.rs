@@ -2,8 +2,10 @@
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use svs::{Limits, Model};
-use svs_core::{Family, Formula, PlaceId};
+use svs::Model;
+use svs_core::{Budget, Family, Formula, PlaceId};
+
+use super::LimitArgs;
 
 #[derive(Args)]
 #[command(next_help_heading = "Family of markings")]
@@ -27,7 +29,7 @@ impl FamilyArgs {
     }
 
     /// `None` if no place varies.
-    pub fn read<'a>(&self, model: &'a Model) -> Result<Option<Family<'a>>> {
+    pub fn read<'a>(&self, model: &'a Model, limits: &LimitArgs) -> Result<Option<Family<'a>>> {
         let varied = self.varied(model)?;
         if varied.is_empty() {
             ensure!(self.given.is_empty(), "--given needs --vary, to say which places may change");
@@ -35,7 +37,8 @@ impl FamilyArgs {
         }
         let mut family = Family::new(model.net(), varied)?;
         if self.vary.is_empty() && model.given() != Formula::True {
-            family = narrowed(&family, &model.given()).context("the file's initial markings")?;
+            family =
+                narrowed(&family, &model.given(), limits).context("the file's initial markings")?;
         }
         for text in &self.given {
             let condition = model.parse_formula(text).context("--given")?;
@@ -43,15 +46,16 @@ impl FamilyArgs {
                 !model.parse_property(text)?.uses_initial_marking(),
                 "--given: `INITIAL` compares with the one initial marking, but here some places vary"
             );
-            family = narrowed(&family, &condition).context("--given")?;
+            family = narrowed(&family, &condition, limits).context("--given")?;
         }
         Ok(Some(family))
     }
 }
 
 /// The test for emptiness recurses along the places, so it gets a stack that fits the net.
-fn narrowed<'a>(family: &Family<'a>, condition: &Formula) -> Result<Family<'a>> {
-    Ok(Limits::default().run(family.net(), |_| family.clone().given(condition.clone()))??)
+fn narrowed<'a>(family: &Family<'a>, condition: &Formula, args: &LimitArgs) -> Result<Family<'a>> {
+    let narrow = |budget: &Budget| family.clone().given_within(condition.clone(), budget);
+    Ok(args.for_preparing().run(family.net(), narrow)??)
 }
 
 /// For the commands that can also speak of the markings that a family reaches.
@@ -66,8 +70,8 @@ pub struct ScopeArgs {
 
 impl ScopeArgs {
     /// `None` if the question is about all markings.
-    pub fn read<'a>(&self, model: &'a Model) -> Result<Option<Family<'a>>> {
-        match self.family.read(model)? {
+    pub fn read<'a>(&self, model: &'a Model, limits: &LimitArgs) -> Result<Option<Family<'a>>> {
+        match self.family.read(model, limits)? {
             None if self.reachable => Ok(Some(Family::new(model.net(), [])?)),
             family => Ok(family),
         }

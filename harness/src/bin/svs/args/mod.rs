@@ -93,6 +93,12 @@ pub struct LimitArgs {
 }
 
 impl LimitArgs {
+    /// For a test of the input that can be done without: a small part of one formula's time.
+    pub fn for_preparing(&self) -> Limits {
+        let timeout = (self.timeout / 25).max(Duration::from_millis(50));
+        Limits::default().with_timeout(timeout).with_memory(self.memory.0)
+    }
+
     pub fn limits(&self, net: &Net) -> (Limits, Advice) {
         limits::prepare(net, self.timeout, self.memory, limits::threads(self.jobs))
     }

@@ -48,7 +48,7 @@ impl Check {
     pub fn run(self) -> Result<Status> {
         let (model, _) = self.net.read_for_family(self.output.places_by, &self.family)?;
         let (properties, mut status) = self.formulas.read_some(&model, self.assert)?;
-        let family = self.family.read(&model)?;
+        let family = self.family.read(&model, &self.limits)?;
         let (limits, advice) = self.limits.limits(model.net());
         let format = self.output.format;
         let text = Text::new(&model, Palette::of(&io::stdout()), self.output.all);

@@ -103,7 +103,8 @@ impl Monitor {
         if !has_marking {
             note("note: the initial marking is cut to fit the capacities; set it with --marking");
         }
-        let (properties, family) = (self.formulas.read(&model)?, self.scope.read(&model)?);
+        let (properties, family) =
+            (self.formulas.read(&model)?, self.scope.read(&model, &self.limits)?);
         let file = args::destination(&self.output, &self.net, &self.formulas)?;
         let (mut limits, advice) = self.limits.limits(model.net());
         // The formulas pool the time that solving leaves them, for the search for their tables.

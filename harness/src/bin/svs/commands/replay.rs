@@ -70,7 +70,7 @@ impl Replay {
         }
         // A monitor's flags are checked, but change nothing: each scope gives the same verdicts in
         // the markings of a run.
-        if let Some(family) = self.scope.read(&model)? {
+        if let Some(family) = self.scope.read(&model, &self.limits)? {
             drop(FamilySolving::new(&family, &properties, SolveEngine::Auto)?);
         }
         let mut log = Log::open(&self.log, self.column.as_deref(), &model)?;

@@ -53,7 +53,7 @@ impl Solve {
             _ => self.net.read_for_scope(self.output.places_by, &self.scope)?,
         };
         let (properties, mut status) = self.formulas.read_some(&model, false)?;
-        let (net, family) = (model.net(), self.scope.read(&model)?);
+        let (net, family) = (model.net(), self.scope.read(&model, &self.limits)?);
         ensure!(
             has_marking
                 || family.is_some()
