@@ -4,6 +4,7 @@
 
 mod bench;
 mod check;
+mod convert;
 mod daily_use;
 mod families;
 mod left_out;

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 mod commands;
+mod convert;
 mod dead;
 mod display;
 mod faults;
