@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use svs_core::{Formula, PlaceId};
+use svs_core::{Formula, PlaceId, Sum, TransitionId};
 
 use crate::input::{Error, Figure, Model, Property, Query};
+use crate::unfold::{Node, Unfolding};
 
 /// An examination of the Model Checking Contest. It displays as the contest names it.
 ///
@@ -117,23 +118,41 @@ impl Examination {
     }
 
     fn global_query(self, model: &Model) -> Option<Query> {
-        let net = model.net();
-        let is_declared = |place: &PlaceId| {
-            model
-                .unfolding()
-                .is_none_or(|u| u.places.origin(place.index()).0 < u.declared_places().len())
+        let (net, unfolding) = (model.net(), model.unfolding());
+        let is_coloured = unfolding.is_some_and(|unfolding| unfolding.is_coloured);
+        let places =
+            groups(unfolding.map(Unfolding::declared_places), is_coloured, net.places().len());
+        let transitions = unfolding.map(|unfolding| &unfolding.transitions[..]);
+        let can_fire = groups(transitions, is_coloured, net.transitions().len()).into_iter();
+        let can_fire = can_fire.map(|any| any.into_iter().map(TransitionId::new).collect());
+        let can_fire = can_fire.map(|any| Formula::ef(Formula::Fireable(any)));
+        let sum = |places: &Vec<u32>| places.iter().map(|&place| PlaceId::new(place)).sum::<Sum>();
+        let stays = |places: &Vec<u32>| {
+            let tokens = places.iter().map(|&place| net.initial_marking()[place as usize]);
+            Formula::ag(sum(places).equals(tokens.sum::<Sum>()))
         };
-        let places = net.places().filter(is_declared);
-        let can_fire = net.transitions().map(|t| Formula::ef(Formula::fireable(t)));
-        let stays = |p: PlaceId| Formula::ag(p.equals(net.initial_marking()[p.index()]));
         Some(Query::Formula(match self {
             Self::ReachabilityDeadlock => Formula::ef(Formula::Deadlock),
             Self::Liveness => Formula::And(can_fire.map(Formula::ag).collect()),
             Self::QuasiLiveness => Formula::And(can_fire.collect()),
-            Self::OneSafe => Formula::ag(Formula::And(places.map(|p| p.at_most(1)).collect())),
-            Self::StableMarking => Formula::Or(places.map(stays).collect()),
+            Self::OneSafe => {
+                Formula::ag(Formula::And(places.iter().map(|p| sum(p).at_most(1)).collect()))
+            }
+            Self::StableMarking => Formula::Or(places.iter().map(stays).collect()),
             _ => return None,
         }))
+    }
+}
+
+/// The plain places or transitions that count as one: all of a coloured node, or else those of one
+/// element or instance. A net that was not unfolded has no nodes, and `count` plain ones.
+fn groups(nodes: Option<&[Node]>, is_coloured: bool, count: usize) -> Vec<Vec<u32>> {
+    match nodes {
+        None => (0..count as u32).map(|plain| vec![plain]).collect(),
+        Some(nodes) if is_coloured => nodes.iter().map(|node| node.plain().collect()).collect(),
+        Some(nodes) => {
+            nodes.iter().flat_map(Node::members).map(|one| one.plain().collect()).collect()
+        }
     }
 }
 

@@ -41,7 +41,7 @@ mod vectors;
 mod wildcard;
 
 pub use answer::{Answer, EngineError};
-pub use checking::{CheckEngine, Checked, Checking};
+pub use checking::{CheckEngine, Checked, Checking, FoldedModel};
 pub use convert::{Converted, NetFormat};
 pub use destination::Destination;
 pub use examination::Examination;

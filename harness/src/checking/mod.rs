@@ -1,6 +1,7 @@
 //! Answers for a net's initial marking or for a whole family, for many properties at once.
 
 mod figures;
+mod folded;
 mod rounds;
 mod work;
 
@@ -13,8 +14,11 @@ use crate::answer::{Answer, EngineError, family_formula_of, formula_of};
 use crate::input::Property;
 use crate::run::Limits;
 use crate::run::pool::{self, Order};
+use crate::unfold::Folded;
 use crate::vectors::Vectors;
 use work::Run;
+
+pub use folded::FoldedModel;
 
 /// How [`Checking`] finds verdicts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -86,6 +90,8 @@ pub struct Checking<'a> {
     net: &'a Net,
     /// Takes the place of the net's one marking.
     family: Option<&'a Family<'a>>,
+    /// The coloured net that the properties speak of. `net` is then its unfolding, or its skeleton.
+    folded: Option<&'a Folded>,
     properties: Vec<&'a Property>,
     method: Method,
     without: &'a [Part],
@@ -112,7 +118,16 @@ impl<'a> Checking<'a> {
         if vectors.is_some() {
             properties.iter().try_for_each(|property| formula_of(property).map(drop))?;
         }
-        Ok(Self { net, family: None, properties, method, without: &[], vectors, trace: false })
+        Ok(Self {
+            net,
+            family: None,
+            folded: None,
+            properties,
+            method,
+            without: &[],
+            vectors,
+            trace: false,
+        })
     }
 
     /// Checks that formulas hold in every marking of a family. It fails if the engine is one for a
@@ -145,6 +160,28 @@ impl<'a> Checking<'a> {
             family_formula_of(property, family)?;
         }
         Ok(Self { family: Some(family), ..checking })
+    }
+
+    /// Checks properties that were [read with the model](FoldedModel::read). If it stays folded,
+    /// there are no traces, and it fails for any engine but the default.
+    pub fn of_folded(
+        model: &'a FoldedModel,
+        properties: impl IntoIterator<Item = &'a Property>,
+        engine: CheckEngine,
+    ) -> Result<Self, EngineError> {
+        let Some(folded) = &model.folded else {
+            return Self::new(model.model().net(), properties, engine);
+        };
+        let net = folded.unfolded.as_ref().map_or(&folded.skeleton.net, |(net, _)| net);
+        let checking = Self::new(net, properties, CheckEngine::Auto)?;
+        let suits = |property: &&Property| folded::suits(model.model(), property);
+        if engine != CheckEngine::Auto || !checking.properties.iter().all(suits) {
+            return Err(EngineError::Unfit {
+                engine: "chosen",
+                task: "answer this for a folded net",
+            });
+        }
+        Ok(Self { folded: Some(folded), ..checking })
     }
 
     /// Whether to look also for the firings that show each verdict.

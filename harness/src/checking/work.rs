@@ -5,6 +5,7 @@ use std::time::Duration;
 use svs_core::{Budget, Checker, Family, Formula, Method, Net, Unknown};
 
 use super::figures::Figures;
+use super::folded::{self, Rest};
 use super::{Checked, Checking};
 use crate::answer::Answer;
 use crate::input::Query;
@@ -27,6 +28,31 @@ impl<'r, 'a> Run<'r, 'a> {
         without.iter().copied().fold(Checker::new(net, *method), Checker::without)
     }
 
+    fn answer(&self, checker: &mut Checker<'a>, query: &Query, allowance: &Allowance) -> Checked {
+        let (checking, budget) = (self.checking, &allowance.budget());
+        let formula = match query {
+            Query::Formula(formula) => formula,
+            Query::UpperBound(places) => {
+                return Checked::new(checker.upper_bound(places, budget).map(Answer::Bound));
+            }
+            Query::StateSpace(figure) => {
+                return Checked::new(self.figures.get(checking.net, *figure, allowance));
+            }
+        };
+        if let Some(family) = checking.family {
+            return self.decide_family(family, formula, budget);
+        }
+        let can_race = checking.method == Method::Auto && checking.vectors.is_none();
+        if can_race
+            && allowance.threads > 1
+            && let Some(checked) = self.race(formula, allowance)
+        {
+            return checked;
+        }
+        let checked = self.decide(checker, formula, budget);
+        self.with_trace(checked, checker, formula, budget)
+    }
+
     fn decide(&self, checker: &mut Checker, formula: &Formula, budget: &Budget) -> Checked {
         if let Some(vectors) = self.checking.vectors {
             let verdict = vectors.check(self.checking.net, formula, budget);
@@ -44,7 +70,7 @@ impl<'r, 'a> Run<'r, 'a> {
         formula: &Formula,
         budget: &Budget,
     ) -> Checked {
-        if self.checking.trace && checked.answer.is_ok() {
+        if self.checking.trace && self.checking.folded.is_none() && checked.answer.is_ok() {
             checked.trace = checker.explain(formula, budget).transpose();
         }
         checked
@@ -76,7 +102,7 @@ impl<'r, 'a> Run<'r, 'a> {
     fn race(&self, formula: &Formula, allowance: &Allowance) -> Option<Checked> {
         let lanes = allowance.threads.min(Checker::LANES);
         let runner = |lane, budget: &Budget| {
-            let mut checker = self.start().in_lane(lane, lanes);
+            let mut checker = self.checker(self.checking.net).in_lane(lane, lanes);
             let checked = self.decide(&mut checker, formula, budget);
             match checked.answer {
                 Ok(_) => Ok((checked, checker)),
@@ -98,40 +124,28 @@ impl<'r, 'a> Run<'r, 'a> {
 }
 
 impl<'a> Batch for Run<'_, 'a> {
-    type State = Checker<'a>;
+    /// The checker of the net, and that of a folded net's skeleton.
+    type State = (Checker<'a>, Option<Checker<'a>>);
     type Output = Checked;
 
     fn tasks(&self) -> usize {
         self.checking.properties.len()
     }
 
-    fn start(&self) -> Checker<'a> {
-        self.checker(self.checking.net)
+    fn start(&self) -> Self::State {
+        let Checking { net, folded, .. } = *self.checking;
+        (self.checker(net), folded.map(|folded| self.checker(&folded.skeleton.net)))
     }
 
-    fn work(&self, checker: &mut Checker<'a>, task: usize, allowance: &Allowance) -> Checked {
-        let (checking, budget) = (self.checking, &allowance.budget());
-        let formula = match &checking.properties[task].query {
-            Query::Formula(formula) => formula,
-            Query::UpperBound(places) => {
-                return Checked::new(checker.upper_bound(places, budget).map(Answer::Bound));
-            }
-            Query::StateSpace(figure) => {
-                return Checked::new(self.figures.get(checking.net, *figure, allowance));
-            }
+    fn work(&self, state: &mut Self::State, task: usize, allowance: &Allowance) -> Checked {
+        let ((checker, of_skeleton), query) = (state, &self.checking.properties[task].query);
+        let (Some(folded), Some(of_skeleton)) = (self.checking.folded, of_skeleton) else {
+            return self.answer(checker, query, allowance);
         };
-        if let Some(family) = checking.family {
-            return self.decide_family(family, formula, budget);
+        match folded::begin(folded, of_skeleton, query, allowance) {
+            Rest::Done(checked) => checked,
+            Rest::Unfolded(query) => self.answer(checker, &query, allowance),
         }
-        let can_race = checking.method == Method::Auto && checking.vectors.is_none();
-        if can_race
-            && allowance.threads > 1
-            && let Some(checked) = self.race(formula, allowance)
-        {
-            return checked;
-        }
-        let checked = self.decide(checker, formula, budget);
-        self.with_trace(checked, checker, formula, budget)
     }
 
     fn set_time(checked: &mut Checked, time: Duration) {

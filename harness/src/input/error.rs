@@ -15,11 +15,11 @@ pub enum ErrorKind {
     Io,
     /// The input breaks the rules of its format, or names something that the net lacks.
     Invalid,
-    /// The net is coloured: its tokens carry values.
+    /// The net's tokens carry values, in a way that symmetric nets do not have.
     Coloured,
-    /// The net has priorities. See [`ReadOptions`](crate::ReadOptions).
+    /// The net has priorities whose meaning is not known. See [`ReadOptions`](crate::ReadOptions).
     Priorities,
-    /// The input uses something else that is not modelled, such as time or a reset arc.
+    /// The input uses something else that is not modelled, such as time, or a reset without a bound.
     Unsupported,
     /// The input is past a limit on size or depth.
     Limit,
@@ -83,7 +83,7 @@ impl Error {
     }
 
     pub(super) fn io(error: std::io::Error) -> Self {
-        Self::new(ErrorKind::Io, error.to_string())
+        error.downcast().unwrap_or_else(|error| Self::new(ErrorKind::Io, error.to_string()))
     }
 
     /// `what` has `feature`, a plural, that would change the meaning.
@@ -92,7 +92,8 @@ impl Error {
     }
 
     pub(super) fn coloured(what: impl fmt::Display) -> Self {
-        let advice = "coloured nets are not supported; unfold it to a place/transition net";
+        let advice = "coloured nets are read only as PNML's symmetric nets or TAPAAL's; export \
+                      it as one, or unfold it to a place/transition net";
         Self::new(ErrorKind::Coloured, format!("{what}: {advice}"))
     }
 

@@ -1,7 +1,7 @@
 //! From files and typed text to nets and formulas, and from formulas back to text.
 //!
 //! The layers, lowest first: `report`, `error`, `limits` and `room`; `source` (bytes to text); `xml`,
-//! `scanner`, `count`, `range` and `names`; `formulas` and `patterns`; `nets`; `model`.
+//! `scanner`, `count`, `range` and `names`; `formulas` and `patterns`; `nets`; `model`; `outline`.
 
 mod count;
 mod error;
@@ -10,6 +10,7 @@ mod limits;
 mod model;
 mod names;
 mod nets;
+mod outline;
 mod patterns;
 mod range;
 mod report;
@@ -24,3 +25,4 @@ pub use formulas::{Figure, Property, Query, SavedQueries};
 pub use model::Model;
 pub use nets::ReadOptions;
 pub(crate) use nets::is_svs_keyword;
+pub(crate) use outline::Outlined;

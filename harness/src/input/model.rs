@@ -55,8 +55,10 @@ impl Model {
 
     /// As [`read`](Self::read), with options.
     pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        let source = Source::open(path.as_ref(), Some("model.pnml"))?;
-        Ok(Self::new(source.parse(|text| nets::read(text, options))?, source.home()))
+        options.limit().on(|| {
+            let source = Source::open(path.as_ref(), Some("model.pnml"))?;
+            Ok(Self::new(source.parse(|text| nets::read(text, options))?, source.home()))
+        })
     }
 
     /// Reads a net from text, in any format that [`read`](Self::read) knows.
@@ -66,8 +68,8 @@ impl Model {
         Ok(Self::new(reading, Path::new(".")))
     }
 
-    fn new(reading: Reading, home: &Path) -> Self {
-        let Reading { net, names, name, notes, varied, saved, unfolding, fair } = reading;
+    pub(super) fn new(reading: Reading, home: &Path) -> Self {
+        let Reading { net, names, name, notes, varied, saved, unfolding, fair, .. } = reading;
         Self { net, names, name, notes, varied, saved, unfolding, fair, home: home.to_owned() }
     }
 

@@ -2,6 +2,7 @@
 //!
 //! Each `offset` is a byte of the file, at which an error is shown.
 
+use super::bag::Bag;
 use super::expr::Expr;
 use super::refusal::Refusal;
 use super::sort::{Colour, Sort, indexed_name};
@@ -14,8 +15,26 @@ pub struct ColouredNet {
     /// Pairs of transitions: the second is disabled while the first could fire. The relation is
     /// closed under transitivity here, and a cycle is an error.
     pub outranks: Vec<Outranking>,
-    /// Whether dead elements and instances may be left out, where the question allows it.
+    /// Whether it is a coloured net proper. Dead elements and instances may then be left out, where
+    /// the question allows it, and the contest's examinations speak of whole nodes.
     pub may_prune: bool,
+}
+
+impl ColouredNet {
+    /// Whether its transitions only take and give, with nothing else to hold them back.
+    pub fn is_ordinary(&self) -> bool {
+        let level = self.transitions.first().and_then(|first| first.priority.number());
+        let is_ordinary = |arc: &Arc| {
+            matches!(arc.role, Role::Takes | Role::Gives) && arc.weight.number() >= Some(0)
+        };
+        self.outranks.is_empty()
+            && self.places.iter().all(|place| place.capacity.is_none() && !place.is_varied)
+            && self.transitions.iter().all(|transition| {
+                level.is_some()
+                    && transition.priority.number() == level
+                    && transition.arcs.iter().all(is_ordinary)
+            })
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -98,6 +117,25 @@ pub struct Variable {
     pub sort: Sort,
 }
 
+impl Expr {
+    /// Whether the term always has a value, within the sort. Any other must show its error.
+    pub(super) fn stays_in(&self, sort: &Sort, variables: &[Variable]) -> bool {
+        let is_same = |other: &Sort| other.colours() == sort.colours();
+        match self {
+            Self::Number(colour) => sort.contains(*colour),
+            Self::Variable(at) => variables.get(*at).is_some_and(|known| is_same(&known.sort)),
+            Self::Shift(inner, steps, round) => {
+                let fits = |end: i64| end.checked_add(*steps).is_some();
+                is_same(round)
+                    && fits(sort.first())
+                    && fits(sort.last())
+                    && inner.stays_in(sort, variables)
+            }
+            _ => false,
+        }
+    }
+}
+
 /// What a shield may do about a transition.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Kind {
@@ -143,50 +181,4 @@ pub enum Role {
     /// For each token that taking leaves in the element, gives `weight` to the element with the
     /// same indices of this place. With `Resets` beside it, that is a transfer.
     CopiesTo(usize),
-}
-
-/// A multiset of tuples of colours. An index outside its place's sort is an error.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Bag {
-    /// One token. A plain token is the empty tuple.
-    Tuple(Vec<Expr>),
-    /// One token of each colour.
-    All(Sort),
-    /// Each way to join one tuple of every bag, end to end. Counts multiply.
-    Product(Vec<Bag>),
-    /// The factor may not be negative. It may be a condition, and may use [`Expr::Index`].
-    Times(Expr, Box<Bag>),
-    Sum(Vec<Bag>),
-    /// Stops at zero.
-    Difference(Box<[Bag; 2]>),
-}
-
-impl Bag {
-    pub const EMPTY: Self = Self::Sum(Vec::new());
-    pub const DOT: Self = Self::Tuple(Vec::new());
-
-    /// One token for each element of a place with these sorts.
-    pub fn all(sorts: &[Sort]) -> Self {
-        Self::product(sorts.iter().cloned().map(Self::All).collect())
-    }
-
-    /// The product, as one tuple if each factor is one.
-    pub fn product(factors: Vec<Self>) -> Self {
-        let mut joined = Vec::new();
-        for factor in &factors {
-            let Self::Tuple(colours) = factor else { return Self::Product(factors) };
-            joined.extend_from_slice(colours);
-        }
-        Self::Tuple(joined)
-    }
-
-    #[must_use]
-    pub fn times(self, factor: Expr) -> Self {
-        if factor == Expr::Number(1) { self } else { Self::Times(factor, Box::new(self)) }
-    }
-
-    #[must_use]
-    pub fn minus(self, other: Self) -> Self {
-        Self::Difference(Box::new([self, other]))
-    }
 }

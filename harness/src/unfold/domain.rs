@@ -1,7 +1,8 @@
 //! The elements of a place, by rank, and multisets of them.
 
 use super::allowance::{self, Allowance, INDICES, NODES};
-use super::coloured::{Bag, Place};
+use super::bag::Bag;
+use super::coloured::Place;
 use super::expr::Expr;
 use super::refusal::{Reason, Refusal, Result};
 use super::sort::{Colour, Sort};
@@ -51,6 +52,12 @@ impl<'a> Domain<'a> {
 
     pub fn indices(&self, rank: Rank) -> impl Iterator<Item = Colour> {
         (0..self.strides.len()).map(move |position| self.index(rank, position))
+    }
+
+    /// The rank of a tuple by just the indices that have a bit in `known`.
+    pub fn key(&self, known: u64, colours: impl Iterator<Item = Colour>) -> Rank {
+        let colours = colours.enumerate().filter(|(position, _)| known >> position & 1 == 1);
+        colours.map(|(position, colour)| self.part(position, colour)).sum()
     }
 
     /// Checks that the bag's tuples have as many indices as the place.
@@ -158,7 +165,7 @@ impl Evaluation<'_> {
                     end = end.max(self.push(bag, position)?);
                 }
             }
-            Bag::Product(_) if width(bag)?.is_none() => {}
+            Bag::Product(_) if bag.width().is_none() => {}
             Bag::Product(factors) => {
                 self.tokens.push((0, 1));
                 for factor in factors {

@@ -102,6 +102,19 @@ impl Expr {
         value.map_or_else(|| Self::Binary(operator, Box::new([a, b])), Self::Number)
     }
 
+    pub fn sum(terms: Vec<Self>) -> Self {
+        Self::joined(Operator::Add, terms).unwrap_or(0.into())
+    }
+
+    /// The terms under an associative operator, as a tree of little depth.
+    pub(super) fn joined(operator: Operator, mut terms: Vec<Self>) -> Option<Self> {
+        if terms.len() < 2 {
+            return terms.pop();
+        }
+        let right = Self::joined(operator, terms.split_off(terms.len() / 2))?;
+        Some(Self::binary(operator, Self::joined(operator, terms)?, right))
+    }
+
     pub fn number(&self) -> Option<i64> {
         if let Self::Number(number) = *self { Some(number) } else { None }
     }
@@ -154,6 +167,13 @@ impl Expr {
             Self::Not(only) | Self::Shift(only, ..) | Self::Lookup(only, _) => {
                 std::slice::from_ref(only)
             }
+        }
+    }
+
+    pub(super) fn for_each_variable(&self, visit: &mut impl FnMut(usize)) {
+        match self {
+            Self::Variable(at) => visit(*at),
+            _ => self.operands().iter().for_each(|operand| operand.for_each_variable(visit)),
         }
     }
 

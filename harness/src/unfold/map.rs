@@ -11,6 +11,8 @@ pub struct Unfolding {
     /// In the order of the model.
     pub places: Nodes,
     pub transitions: Nodes,
+    /// Whether the model is a coloured net, as opposed to a template for many plain nodes.
+    pub is_coloured: bool,
     /// Whether the net is right only in the markings that its initial one reaches.
     pub needs_its_marking: bool,
     /// Whether the net is right only with the capacities that it has.

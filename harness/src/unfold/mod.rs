@@ -2,45 +2,54 @@
 //!
 //! | Stage | Modules | What it does |
 //! | --- | --- | --- |
-//! | Model | `sort`, `expr`, `coloured` | What a reader fills in |
+//! | Model | `sort`, `expr`, `bag`, `coloured` | What a reader fills in |
 //! | Members | `domain`, `bindings`, `places` | Find the elements and the instances |
 //! | Arcs | `instance` | Evaluate one instance's arcs |
 //! | Alternatives | `bounds`, `alternatives`, `priorities`, `counters` | Split an instance into plain cases |
 //! | Result | `transitions`, `writer`, `map` | Build the net, and the map back to the model's names |
+//!
+//! `folded` has what can be done with less than the whole unfolding.
 
 // Readers and reports come to use the rest.
 #![allow(dead_code, unused_imports)]
 
 mod allowance;
 mod alternatives;
+mod bag;
 mod bindings;
 mod bounds;
 mod coloured;
 mod counters;
 mod domain;
 mod expr;
+mod folded;
 mod instance;
 mod map;
 mod places;
 mod priorities;
 mod refusal;
 mod sort;
+#[cfg(test)]
+pub mod tests;
 mod transitions;
 mod writer;
 
-use std::time::Duration;
+use std::time::Instant;
 
 use svs_core::Net;
 
-use allowance::{Allowance, INDICES};
+use allowance::Allowance;
 use domain::Domain;
 use instance::Layout;
 use places::Places;
 use refusal::Result;
 use transitions::Instances;
 
-pub use coloured::{Arc, Bag, ColouredNet, Kind, Outranking, Place, Role, Transition, Variable};
+pub use allowance::INDICES;
+pub use bag::Bag;
+pub use coloured::{Arc, ColouredNet, Kind, Outranking, Place, Role, Transition, Variable};
 pub use expr::{Expr, Operator, Undefined};
+pub use folded::{Folded, Game, Halt, Pace, Skeleton};
 pub use map::{Member, Node, Nodes, Unfolding};
 pub use refusal::{Reason, Refusal};
 pub use sort::{Colour, Sort, indexed_name};
@@ -57,8 +66,10 @@ pub struct Options {
     pub capacities: Vec<(String, u32)>,
     /// For the places that `capacities` does not name.
     pub capacity: Option<u32>,
-    pub timeout: Option<Duration>,
+    pub deadline: Option<Instant>,
     pub memory: Option<u64>,
+    /// A limit below the usual one.
+    pub most_arcs: Option<u64>,
 }
 
 pub fn unfold(model: &ColouredNet, options: &Options) -> Result<(Net, Unfolding)> {
@@ -68,7 +79,7 @@ pub fn unfold(model: &ColouredNet, options: &Options) -> Result<(Net, Unfolding)
         places::initial(domain, options, allowance).map_err(|why| domain.place.blame(why))
     });
     let initial = initial.collect::<Result<Vec<_>>>()?;
-    let mut map = Unfolding::default();
+    let mut map = Unfolding { is_coloured: model.may_prune, ..Unfolding::default() };
     map.needs_its_marking = options.is_reachable_only
         && model.may_prune
         && !model.places.iter().any(|place| place.is_varied);

@@ -4,6 +4,7 @@
 
 mod bench;
 mod check;
+mod colours;
 mod convert;
 mod daily_use;
 mod families;

@@ -14,6 +14,7 @@ mod mist;
 mod mutations;
 mod pnml;
 mod priorities;
+mod symmetric;
 mod tapaal;
 mod text_nets;
 mod xml;

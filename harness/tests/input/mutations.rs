@@ -56,6 +56,7 @@ fn nets() {
     let fixtures = ["dma.pnml", "readers-writers.net", "two-locks.lola"];
     let mut samples = fixtures.map(|name| fs::read(fixture(name)).unwrap()).to_vec();
     samples.push(tapaal::with_queries().into());
+    samples.extend([crate::symmetric::sample(), tapaal::COLOURED.into()].map(Vec::from));
     samples.extend([mist::MUTEX, text_nets::DRAWING, xml::ORNATE].map(Vec::from));
     samples.extend([greatspn::WORKSHOP, text_nets::PRIORITIES, mist::TRANSFER].map(Vec::from));
     samples.extend(["with-formula.lola", "padded.tgz"].map(|name| fs::read(fault(name)).unwrap()));

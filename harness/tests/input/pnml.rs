@@ -170,8 +170,8 @@ fn what_is_not_modelled_is_refused_by_name() {
     let tool = |inside: &str| format!("<toolspecific tool='x'>{inside}</toolspecific>");
     let delay = "<delay><interval closure='closed'><cn>1</cn><cn>2</cn></interval></delay>";
     for (text, kind, cause) in [
-        (with_arc("type='reset'", ""), Unsupported, "reset arcs"),
-        (with_arc("inscription='[0,inf):1' type='transport'", ""), Unsupported, "transport arcs"),
+        (with_arc("type='reset'", ""), Unsupported, "--capacity 'p=N'"),
+        (with_arc("inscription='[1,2]:1' type='transport'", ""), Unsupported, "--ignore-time"),
         (with_arc("", "<type value='equal'/>"), Unsupported, "`equal`"),
         (with_arc("", "<tagged><value>true</value></tagged>"), Unsupported, "tagged"),
         (with_arc("", &tool("<inhibitor/>")), Unsupported, "<toolspecific>"),
@@ -188,12 +188,37 @@ fn what_is_not_modelled_is_refused_by_name() {
         (with_transitions(delay, ""), Unsupported, "transition `t`: <delay>"),
         (with_transitions("<type><text>XOR</text></type>", ""), Unsupported, "`XOR`"),
         (with_transitions("<condition/>", ""), Coloured, "<condition>"),
-        (with_transitions("<priority>1</priority>", "<priority>2</priority>"), Priorities, "`u`"),
-        (with_transitions(&tool("<property key='priority'>2</property>"), ""), Priorities, "`t`"),
-        (with_transitions("<timed>true</timed>", "<timed>false</timed>"), Priorities, "immediate"),
-        ("<pnml><net type='http://x/symmetricnet'/></pnml>".into(), Coloured, "symmetricnet"),
+        (net(&tool("<priorities/>")), Priorities, "--ignore-priorities"),
+        ("<pnml><net type='http://x/refnet'/></pnml>".into(), Coloured, "refnet"),
     ] {
         assert_error(Model::parse(&text), kind, cause);
+    }
+}
+
+#[test]
+fn a_reset_empties_its_place_whichever_way_it_is_drawn() {
+    for arc in [
+        "<arc source='p' target='t'><arctype><text>reset</text></arctype></arc>",
+        "<arc source='t' target='p'><type><text>reset</text></type></arc>",
+    ] {
+        let model = parse(&net(&format!("<place id='p' capacity='2'/><transition id='t'/>{arc}")));
+        assert_eq!(shape(&model), "p=0/2; t: p!1 ->; t: p p!2 ->; t: p*2 ->");
+    }
+}
+
+#[test]
+fn immediate_transitions_go_first_and_then_by_priority() {
+    let tool = "<toolspecific tool='x'><property key='priority'>2</property></toolspecific>";
+    let (timed, high) = ("<timed>true</timed>", "<priority>2</priority>");
+    for (first, second, expected) in [
+        (high, "<priority>1</priority>", "t: p ->; u: p!1 ->"),
+        (tool, "", "t: p ->; u: p!1 ->"),
+        ("<timed>false</timed>", &format!("{timed}{high}"), "t: p ->; u: p!1 ->"),
+        (&format!("{timed}{high}"), timed, "t: p ->; u: ->"),
+    ] {
+        let rest = "<place id='p'/><arc source='p' target='t'/></net>";
+        let model = parse(&with_transitions(first, second).replace("</net>", rest));
+        assert_eq!(shape(&model), format!("p=0; {expected}"));
     }
 }
 

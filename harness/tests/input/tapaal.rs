@@ -1,6 +1,6 @@
 //! TAPAAL's `.tapn`.
 
-use svs::ErrorKind::{Coloured, Invalid, Unsupported};
+use svs::ErrorKind::{Invalid, Unsupported};
 use svs::Model;
 
 use crate::{assert_error, parse, properties, shape};
@@ -21,7 +21,7 @@ fn components_are_joined_at_shared_nodes() {
 }
 
 #[test]
-fn time_and_colours_are_refused() {
+fn time_and_disagreeing_counts_are_refused() {
     for (from, to, kind, cause) in [
         ("[0,inf)", "[1,inf)", Unsupported, "`[1,inf)`: time intervals"),
         ("[0,inf)", "(0,inf)", Unsupported, "time intervals"),
@@ -29,14 +29,50 @@ fn time_and_colours_are_refused() {
         ("&lt; inf", "&lt;= 3", Unsupported, "time invariants"),
         ("active=\"false\"", "active=\"true\"", Unsupported, "place `late`"),
         ("urgent=\"false\"", "urgent=\"true\"", Unsupported, "urgent"),
-        ("\"timed\"", "\"transport\"", Unsupported, "transport"),
         ("isStochastic=\"false\"", "isStochastic=\"true\"", Unsupported, "delays"),
-        ("namedsort id=\"dot\"", "namedsort id=\"hue\"", Coloured, "<namedsort>"),
         ("numberconstant value=\"1\"", "numberconstant value=\"2\"", Invalid, "two different"),
         ("weight=\"batch\"", "weight=\"bunch\"", Invalid, "`bunch`"),
     ] {
         assert_error(Model::parse(&COMPONENTS.replace(from, to)), kind, cause);
     }
+}
+
+pub const COLOURED: &str = include_str!("samples/packets.tapn");
+
+#[test]
+fn a_coloured_net_counts_its_terms_and_inhibits_by_the_sum() {
+    let model = parse(COLOURED);
+    assert_eq!(
+        shape(&model),
+        "sent[web]=2 sent[ssh]=1 queue[web]=0 queue[ssh]=0 done=0; \
+         put[web]: sent[web] queue[web]!1 queue[ssh]!1 -> queue[web]; \
+         put[ssh]: sent[ssh] queue[web]!1 queue[ssh]!1 -> queue[ssh]; \
+         get[web]: queue[web] -> done*3"
+    );
+    assert_eq!(crate::verdicts(&model, &model.saved_queries().properties), "T");
+}
+
+#[test]
+fn time_is_dropped_only_on_request() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let options = svs::ReadOptions::default().ignore_time(true);
+    let one_colour = r#"<colorinterval><inscription inscription="[1,2]"/></colorinterval><!--"#;
+    for (from, to, cause) in [
+        ("[0,inf):1", "[2,3]:1", "arc from `sent` to `put`: `[2,3]:1`"),
+        ("<!-- ages", one_colour, "`[1,2]`"),
+        ("&lt; inf", "&lt;= 3", "`<= 3`: time invariants"),
+        ("urgent=\"false", "urgent=\"true", "transition `put`: `urgent`"),
+    ] {
+        std::fs::write(&file, COLOURED.replace(from, to)).unwrap();
+        assert_error(Model::read(&file), Unsupported, cause);
+        let model = Model::read_with(&file, &options).unwrap();
+        assert_eq!(shape(&model), shape(&parse(COLOURED)));
+        assert!(model.notes()[0].starts_with("time is ignored"));
+    }
+    // Without its interval this arc would block more, and runs would be lost.
+    std::fs::write(&file, COLOURED.replace("[0,inf)\" type=\"tapnI", "[1,2]\" type=\"tapnI"))
+        .unwrap();
+    assert_error(Model::read_with(&file, &options), Unsupported, "`[1,2]`");
 }
 
 #[test]

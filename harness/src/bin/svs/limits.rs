@@ -51,6 +51,11 @@ pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
+/// What a formula has left of its timeout. A formula that takes only a moment is still answered.
+pub fn rest_of(timeout: Duration, spent: Duration) -> Duration {
+    timeout.saturating_sub(spent).max(timeout.min(Duration::from_millis(50)))
+}
+
 /// The threads that the user asked for, or else one for each core.
 pub fn threads(jobs: Option<NonZeroUsize>) -> usize {
     jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from)

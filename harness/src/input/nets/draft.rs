@@ -36,6 +36,8 @@ pub struct Transition {
     pub is_uncontrollable: bool,
     /// Among the transitions that could fire, only those of the highest level are enabled.
     pub priority: i64,
+    /// 0 if the reader does not say.
+    pub offset: usize,
 }
 
 /// Its ends are positions in the draft.
@@ -81,6 +83,8 @@ pub struct Reading {
     pub saved: Saved,
     /// `None` if the file holds the plain net itself.
     pub unfolding: Option<Unfolding>,
+    /// The model that the net is only the outline of.
+    pub outlined: Option<ColouredNet>,
     pub fair: Vec<super::Fair>,
 }
 
@@ -98,7 +102,12 @@ impl Draft {
 
     pub fn add_transition(&mut self, id: &str) -> Result<usize> {
         let label = self.label(id)?;
-        self.transitions.push(Transition { label, is_uncontrollable: false, priority: 0 });
+        self.transitions.push(Transition {
+            label,
+            is_uncontrollable: false,
+            priority: 0,
+            offset: 0,
+        });
         Ok(self.transitions.len() - 1)
     }
 
@@ -133,7 +142,6 @@ impl Draft {
     }
 
     /// Records a sign of time, as the error that refuses it unless a flag waives that.
-    #[allow(dead_code)]
     pub fn has_time(&mut self, refusal: Error) {
         self.time.get_or_insert(refusal);
     }
@@ -159,11 +167,14 @@ impl Draft {
         if self.time.is_some() {
             self.note(UNTIMED);
         }
-        match (self.priorities.take(), model) {
-            (Some(error), _) => Err(error),
-            (None, Some(model)) => self.unfold(&model, &options.unfolding),
-            (None, None) => self.finish_plain(),
+        if let Some(error) = self.priorities.take() {
+            return Err(error);
         }
+        let Some(model) = model else { return self.finish_plain() };
+        if options.wants_outline && self.outline(&model)? {
+            return Ok(Reading { outlined: Some(model), ..self.finish_plain()? });
+        }
+        self.unfold(&model, &options.unfolding)
     }
 
     fn finish_plain(self) -> Result<Reading> {
@@ -178,7 +189,17 @@ impl Draft {
             symbols: Symbols::default(),
         };
         let net = net.map_err(|(error, offset)| explain(error, &names).at(offset))?;
-        Ok(Reading { net, names, name, notes, varied, saved, unfolding: None, fair: Vec::new() })
+        Ok(Reading {
+            net,
+            names,
+            name,
+            notes,
+            varied,
+            saved,
+            unfolding: None,
+            outlined: None,
+            fair: Vec::new(),
+        })
     }
 
     fn unfold(mut self, model: &ColouredNet, options: &unfold::Options) -> Result<Reading> {
@@ -212,6 +233,7 @@ impl Draft {
             varied,
             saved,
             unfolding: Some(map),
+            outlined: None,
             fair: Vec::new(),
         })
     }

@@ -1,7 +1,8 @@
 //! Choices in reading a net.
 
-use std::time::Duration;
+use std::time::Instant;
 
+use crate::input::room::Limit;
 use crate::unfold;
 
 /// Choices in reading a net.
@@ -13,12 +14,18 @@ use crate::unfold;
 pub struct ReadOptions {
     pub(super) ignore_priorities: bool,
     pub(super) ignore_time: bool,
-    pub(super) unfolding: unfold::Options,
+    pub(in crate::input) unfolding: unfold::Options,
+    /// Whether to give a coloured net's outline in place of its unfolding, where it has one.
+    pub(in crate::input) wants_outline: bool,
     pub(super) page: Option<String>,
     pub(super) defines: Vec<(String, String)>,
 }
 
 impl ReadOptions {
+    pub(in crate::input) fn limit(&self) -> Limit {
+        Limit { deadline: self.unfolding.deadline, bytes: self.unfolding.memory }
+    }
+
     /// Reads a net with priorities as if it had none. Immediate transitions beside timed ones are
     /// priorities too. Such a net has more runs than the file's.
     #[must_use]
@@ -78,10 +85,17 @@ impl ReadOptions {
         self
     }
 
-    /// Refuses a model whose unfolding takes more than this time, or about this many bytes.
+    /// Refuses a net that is still being read or unfolded at this time.
     #[must_use]
-    pub fn unfold_within(mut self, timeout: Duration, bytes: u64) -> Self {
-        (self.unfolding.timeout, self.unfolding.memory) = (Some(timeout), Some(bytes));
+    pub fn with_deadline(mut self, deadline: Instant) -> Self {
+        self.unfolding.deadline = Some(deadline);
+        self
+    }
+
+    /// Refuses a net that takes more than about this many bytes to read or to unfold.
+    #[must_use]
+    pub fn with_memory(mut self, bytes: u64) -> Self {
+        self.unfolding.memory = Some(bytes);
         self
     }
 }

@@ -6,8 +6,8 @@ use super::draft::Draft;
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::names::Label;
 use crate::unfold::{
-    Arc, Bag, ColouredNet, Kind, Nodes, Place, Reason, Refusal, Role, Transition, Unfolding,
-    indexed_name,
+    Arc, Bag, ColouredNet, Folded, Kind, Nodes, Place, Reason, Refusal, Role, Transition,
+    Unfolding, indexed_name,
 };
 
 impl From<Box<Refusal>> for Error {
@@ -29,6 +29,23 @@ impl Draft {
         !self.outranks.is_empty()
             || self.transitions.windows(2).any(|pair| pair[0].priority != pair[1].priority)
             || !self.arcs.iter().all(|arc| is_plain(arc.role))
+    }
+
+    /// Becomes the outline of the model, if that can stay folded: its places with their sums of
+    /// tokens, its transitions, and no arcs.
+    pub(super) fn outline(&mut self, model: &ColouredNet) -> Result<bool> {
+        let Some(totals) = Folded::totals(model) else { return Ok(false) };
+        (self.places, self.transitions, self.arcs, self.units) = Default::default();
+        for (place, tokens) in model.places.iter().zip(totals) {
+            let position = self.add_place(&place.id, place.offset)?;
+            (self.places[position].label.name, self.places[position].tokens) =
+                (place.name.clone(), tokens);
+        }
+        for transition in &model.transitions {
+            let position = self.add_transition(&transition.id)?;
+            self.transitions[position].label.name = transition.name.clone();
+        }
+        Ok(true)
     }
 
     /// The plain nodes and arcs as a model without indices.

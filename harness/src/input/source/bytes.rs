@@ -1,9 +1,13 @@
 //! Reading a stream whole, within the limit on size.
 
-use std::io::Read;
+use std::io::{self, Read};
 
 use crate::input::error::{Error, ErrorKind, Result};
 use crate::input::limits::FILE_BYTES;
+use crate::input::room::Limit;
+
+/// So much is read whatever the limits.
+const CHUNK: usize = 1 << 20;
 
 /// The first bytes of the binary formats that are not read, with what to do.
 const UNREAD: [(&[u8], &str); 8] = [
@@ -16,6 +20,29 @@ const UNREAD: [(&[u8], &str); 8] = [
     (b"%PDF-", "a PDF document; export the net from its editor as PNML"),
     (b"\x89PNG", "a PNG picture; export the net from its editor as PNML"),
 ];
+
+/// A stream that fails once the time for reading is over.
+pub struct Timed<R> {
+    stream: R,
+    unchecked: usize,
+}
+
+impl<R> Timed<R> {
+    pub fn new(stream: R) -> Self {
+        Self { stream, unchecked: 0 }
+    }
+}
+
+impl<R: Read> Read for Timed<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.unchecked >= CHUNK {
+            self.unchecked = 0;
+            Limit::check(0).map_err(|late| io::Error::new(io::ErrorKind::TimedOut, late))?;
+        }
+        let most = buffer.len().min(CHUNK);
+        self.stream.read(&mut buffer[..most]).inspect(|length| self.unchecked += length)
+    }
+}
 
 /// A stream whose first bytes are known.
 pub struct Peeked<'a> {
@@ -54,11 +81,14 @@ impl<'a> Peeked<'a> {
         if self.head.windows(4).any(|bytes| bytes == [0; 4]) {
             return Err(Error::invalid("this is a binary file, not text"));
         }
+        if size > CHUNK as u64 {
+            Limit::check(size)?;
+        }
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(size as usize).map_err(|_| no_memory())?;
         let mut reader = self.reader();
         match reader.by_ref().take(FILE_BYTES).read_to_end(&mut bytes) {
-            Err(error) if error.kind() == std::io::ErrorKind::OutOfMemory => Err(no_memory()),
+            Err(error) if error.kind() == io::ErrorKind::OutOfMemory => Err(no_memory()),
             Err(error) => Err(Error::io(error)),
             Ok(_) if reader.read(&mut [0]).map_err(Error::io)? > 0 => Err(too_large()),
             Ok(_) => Ok(bytes),

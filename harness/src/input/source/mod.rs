@@ -11,7 +11,8 @@ use std::path::{Path, PathBuf};
 
 use super::error::{Error, Result};
 use super::limits::FILE_BYTES;
-use bytes::Peeked;
+use super::room::Limit;
+use bytes::{Peeked, Timed};
 use gzip::Gunzip;
 
 /// Decoded text whose lines end in `\n`.
@@ -40,7 +41,8 @@ impl Source {
 
     /// Runs a reader, and gives its error this file's name and line.
     pub fn parse<T>(&self, reader: impl FnOnce(&str) -> Result<T>) -> Result<T> {
-        reader(&self.text).map_err(|error| error.in_text(&self.text).in_file(&self.path))
+        let read = Limit::beside(self.text.len()).on(|| reader(&self.text));
+        read.map_err(|error| error.in_text(&self.text).in_file(&self.path))
     }
 }
 
@@ -50,8 +52,11 @@ fn read(path: &mut PathBuf, member: Option<&str>) -> Result<Vec<u8>> {
     let metadata = file.metadata().map_err(Error::io)?;
     let mut file = BufReader::new(file);
     let is_gzip = file.fill_buf().map_err(Error::io)?.starts_with(&[0x1f, 0x8b]);
-    let mut content =
-        Peeked::new(if is_gzip { Box::new(Gunzip::new(file)) } else { Box::new(file) })?;
+    let mut content = Peeked::new(if is_gzip {
+        Box::new(Timed::new(Gunzip::new(file)))
+    } else {
+        Box::new(file)
+    })?;
     if !archive::is_tar(content.head()) {
         let measured = (is_gzip && metadata.is_file()).then(|| unpacked_size(path));
         return content.read_all(measured.unwrap_or(Ok(metadata.len())).map_err(Error::io)?);
@@ -64,6 +69,6 @@ fn read(path: &mut PathBuf, member: Option<&str>) -> Result<Vec<u8>> {
 
 /// Gzip does not state a size above 4 GiB. Counting it, up to just past the limit, takes no memory.
 fn unpacked_size(path: &Path) -> io::Result<u64> {
-    let content = Gunzip::new(BufReader::new(File::open(path)?));
+    let content = Timed::new(Gunzip::new(BufReader::new(File::open(path)?)));
     io::copy(&mut content.take(FILE_BYTES + 1), &mut io::sink())
 }

@@ -54,7 +54,7 @@ impl<'a> Marked<'a> {
         let (domain, elements) = (&self.domains[place], &mut self.places[place]);
         elements.has_admitted = true;
         for (known, table) in &mut elements.tables {
-            table.entry(key(domain, *known, domain.indices(element))).or_default().push(element);
+            table.entry(domain.key(*known, domain.indices(element))).or_default().push(element);
         }
         Some((place, element))
     }
@@ -74,7 +74,7 @@ impl<'a> Marked<'a> {
         known: u64,
         colours: &mut dyn Iterator<Item = Colour>,
     ) -> impl Iterator<Item = Rank> + use<'_> {
-        let (elements, key) = (&self.places[place], key(&self.domains[place], known, colours));
+        let (elements, key) = (&self.places[place], self.domains[place].key(known, colours));
         let (one, many) = match elements.tables.iter().find(|table| table.0 == known) {
             Some((_, table)) => (None, table.get(&key)),
             None => (elements.positions.get(&key).filter(|&&at| at < self.admitted), None),
@@ -89,9 +89,4 @@ impl<'a> Marked<'a> {
         ranks.iter_mut().for_each(|ranks| ranks.sort_unstable());
         ranks
     }
-}
-
-fn key(domain: &Domain<'_>, known: u64, colours: impl Iterator<Item = Colour>) -> Rank {
-    let colours = colours.enumerate().filter(|(position, _)| known >> position & 1 == 1);
-    colours.map(|(position, colour)| domain.part(position, colour)).sum()
 }

@@ -10,9 +10,9 @@ use super::coloured::{ColouredNet, Role, Transition};
 use super::domain::{Domain, Rank, Tokens};
 use super::refusal::Result;
 use marked::Marked;
-use plan::{Problem, Step};
 use search::{Context, Search};
 
+pub use plan::{Problem, Step};
 pub use search::Bindings;
 
 /// Every binding that meets the guard, in order.

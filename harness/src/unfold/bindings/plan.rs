@@ -2,7 +2,8 @@
 
 use super::candidates::{Candidates, Unknown, is_known};
 use crate::unfold::allowance::Allowance;
-use crate::unfold::coloured::{Bag, ColouredNet, Role, Transition};
+use crate::unfold::bag::Bag;
+use crate::unfold::coloured::{ColouredNet, Role, Transition};
 use crate::unfold::expr::{Expr, Operator};
 use crate::unfold::refusal::Result;
 use crate::unfold::sort::Sort;
@@ -64,7 +65,7 @@ impl Problem {
             tuple
                 .iter()
                 .zip(&net.places[place].sorts)
-                .all(|(term, sort)| problem.stays_in(term, sort))
+                .all(|(term, sort)| term.stays_in(sort, &transition.variables))
         });
         tuples.sort_by_key(|(_, tuple)| tuple.iter().all(|term| term.number().is_some()));
         for (place, tuple) in tuples.into_iter().take(INPUTS) {
@@ -78,23 +79,6 @@ impl Problem {
             problem.inputs.push(Input { place, variables });
         }
         problem
-    }
-
-    /// Whether the term always has a value, within the sort. Any other must show its error.
-    fn stays_in(&self, term: &Expr, sort: &Sort) -> bool {
-        let is_same = |other: &Sort| other.colours() == sort.colours();
-        match term {
-            Expr::Number(colour) => sort.contains(*colour),
-            Expr::Variable(variable) => self.sorts.get(*variable).is_some_and(is_same),
-            Expr::Shift(inner, steps, round) => {
-                let fits = |end: i64| end.checked_add(*steps).is_some();
-                is_same(round)
-                    && fits(sort.first())
-                    && fits(sort.last())
-                    && self.stays_in(inner, sort)
-            }
-            _ => false,
-        }
     }
 
     /// A new variable that equals the term.

@@ -131,6 +131,6 @@ impl<'a> Search<'a> {
         }
         self.found.colours.extend_from_slice(binding);
         self.found.count += 1;
-        allowance.add_transitions(1)
+        allowance.add_instance(self.transition.arcs.len() as u64)
     }
 }

@@ -19,6 +19,11 @@ pub struct FamilyArgs {
 }
 
 impl FamilyArgs {
+    /// Whether the command line varies a place. The net's file may too.
+    pub fn varies(&self) -> bool {
+        !self.vary.is_empty()
+    }
+
     /// The places of `--vary`, or else those that the net's file varies.
     pub fn varied(&self, model: &Model) -> Result<Vec<PlaceId>> {
         if self.vary.is_empty() {

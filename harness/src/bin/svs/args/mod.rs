@@ -6,12 +6,12 @@ mod net;
 
 use std::num::NonZeroUsize;
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use svs::{CheckEngine, Destination, Examination, Limits};
+use svs::{CheckEngine, Destination, Examination, Limits, ReadOptions};
 use svs_core::{Net, Part};
 
 use crate::limits::{self, Advice, Size, parse_seconds};
@@ -90,9 +90,25 @@ pub struct LimitArgs {
     /// Threads [default: all cores]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
+    #[arg(skip = Instant::now())]
+    start: Instant,
 }
 
 impl LimitArgs {
+    /// Reading the net may take as long as one formula, and a moment more.
+    fn on_reading(&self, options: ReadOptions) -> ReadOptions {
+        let deadline =
+            self.start.checked_add(self.timeout.saturating_add(Duration::from_millis(100)));
+        deadline.into_iter().fold(options.with_memory(self.memory.0), ReadOptions::with_deadline)
+    }
+
+    /// As [`Self::limits`], less each formula's share of the time that reading has taken.
+    pub fn after_reading(&self, net: &Net, formulas: usize) -> (Limits, Advice) {
+        let (limits, advice) = self.limits(net);
+        let share = self.start.elapsed().div_f64(formulas.max(1) as f64);
+        (limits.with_timeout(limits::rest_of(self.timeout, share)), advice)
+    }
+
     /// For a test of the input that can be done without: a small part of one formula's time.
     pub fn for_preparing(&self) -> Limits {
         let timeout = (self.timeout / 25).max(Duration::from_millis(50));

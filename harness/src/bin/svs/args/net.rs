@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
-use svs::{Model, ReadOptions};
+use svs::{FoldedModel, Model, Property, ReadOptions};
 use svs_core::PlaceId;
 
-use super::PlacesBy;
 use super::family::{FamilyArgs, ScopeArgs};
+use super::{LimitArgs, PlacesBy};
 use crate::terminal::{Printable, note};
 
 #[derive(Args)]
@@ -42,20 +42,53 @@ pub struct NetArgs {
 type Counts = BTreeMap<PlaceId, u32>;
 
 impl NetArgs {
-    pub fn read(&self, order: PlacesBy) -> Result<Model> {
-        let (model, tokens, capacities) = self.parts(order)?;
+    /// For questions about the markings that the net's own reaches.
+    pub fn read(&self, order: PlacesBy, limits: Option<&LimitArgs>) -> Result<Model> {
+        let (model, tokens, capacities) = self.parts(order, &self.options(true, limits))?;
         changed(model, tokens, capacities)
+    }
+
+    /// As [`Self::read`], with the properties that `ask` makes. `None` if a flag changes the net.
+    pub fn read_folded(
+        &self,
+        limits: &LimitArgs,
+        ask: impl FnMut(&Model) -> Result<Vec<Property>>,
+    ) -> Result<Option<(FoldedModel, Vec<Property>)>> {
+        if [&self.marking, &self.capacity, &self.uncontrollable].iter().any(|list| !list.is_empty())
+        {
+            return Ok(None);
+        }
+        let options = self.options(true, Some(limits));
+        let (folded, properties) = FoldedModel::read(&self.net, &options, limits.timeout, ask)?;
+        folded.model().notes().iter().chain(&folded.note()).for_each(|text| self.note(text));
+        Ok(Some((folded, properties)))
+    }
+
+    fn note(&self, text: &str) {
+        note(format_args!("note: {}: {}", self.net.display(), Printable(text)));
     }
 
     /// The counts of the varied places play no part, so here a capacity may be below one. It is then
     /// cut to fit, and `false` says that the marking is no longer the file's.
-    pub fn read_for_family(&self, order: PlacesBy, family: &FamilyArgs) -> Result<(Model, bool)> {
-        self.read_cutting(order, |model| family.varied(model))
+    pub fn read_for_family(
+        &self,
+        order: PlacesBy,
+        family: &FamilyArgs,
+        limits: &LimitArgs,
+    ) -> Result<(Model, bool)> {
+        let options = self.options(!family.varies(), Some(limits));
+        self.read_cutting(order, &options, |model| family.varied(model))
     }
 
     /// [`Self::read_for_family`] if there is a family, and otherwise any place may be cut.
-    pub fn read_for_scope(&self, order: PlacesBy, scope: &ScopeArgs) -> Result<(Model, bool)> {
-        self.read_cutting(order, |model| match scope.family.varied(model)? {
+    pub fn read_for_scope(
+        &self,
+        order: PlacesBy,
+        scope: &ScopeArgs,
+        limits: &LimitArgs,
+    ) -> Result<(Model, bool)> {
+        let options = self.options(scope.reachable && !scope.family.varies(), Some(limits));
+        self.read_cutting(order, &options, |model| match scope.family.varied(model)? {
             none if none.is_empty() && !scope.reachable => Ok(model.net().places().collect()),
             varied => Ok(varied),
         })
@@ -65,9 +98,10 @@ impl NetArgs {
     fn read_cutting(
         &self,
         order: PlacesBy,
+        options: &ReadOptions,
         idle: impl FnOnce(&Model) -> Result<Vec<PlaceId>>,
     ) -> Result<(Model, bool)> {
-        let (model, mut tokens, capacities) = self.parts(order)?;
+        let (model, mut tokens, capacities) = self.parts(order, options)?;
         let given = tokens.len();
         for place in idle(&model)? {
             let count = model.net().initial_marking()[place.index()];
@@ -80,10 +114,14 @@ impl NetArgs {
     }
 
     /// What is wrong with a list is said later, when its names are looked up.
-    fn options(&self) -> ReadOptions {
+    fn options(&self, is_reachable_only: bool, limits: Option<&LimitArgs>) -> ReadOptions {
         let mut options = (ReadOptions::default())
             .ignore_priorities(self.ignore_priorities)
-            .ignore_time(self.ignore_time);
+            .ignore_time(self.ignore_time)
+            .reachable_only(is_reachable_only);
+        if let Some(limits) = limits {
+            options = limits.on_reading(options);
+        }
         for (name, value) in &self.define {
             options = options.define(name, value);
         }
@@ -106,11 +144,9 @@ impl NetArgs {
         options
     }
 
-    fn parts(&self, order: PlacesBy) -> Result<(Model, Counts, Counts)> {
-        let mut model = Model::read_with(&self.net, &self.options())?;
-        for text in model.notes() {
-            note(format_args!("note: {}: {}", self.net.display(), Printable(text)));
-        }
+    fn parts(&self, order: PlacesBy, options: &ReadOptions) -> Result<(Model, Counts, Counts)> {
+        let mut model = Model::read_with(&self.net, options)?;
+        model.notes().iter().for_each(|text| self.note(text));
         if order == PlacesBy::Name {
             model.sort_places_by_name();
         }

@@ -5,7 +5,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
-use svs::{Checking, ErrorKind, Examination, Model, Property};
+use svs::{
+    CheckEngine, Checking, ErrorKind, Examination, FoldedModel, Model, Property, ReadOptions,
+};
 use svs_core::Part;
 
 use super::digest;
@@ -48,17 +50,25 @@ impl Done {
     }
 }
 
-/// An instance's net and the properties of one examination; `None` if the net is coloured.
+/// An instance's net and the properties of one examination, each of which is going to get the
+/// `timeout`. `None` if the net has colours of a kind that is not read.
 pub fn read_instance(
     path: &Path,
     examination: Examination,
-) -> Result<Option<(Model, Vec<Property>)>> {
-    let model = match Model::read(path) {
-        Err(error) if error.kind() == ErrorKind::Coloured => return Ok(None),
-        other => other?,
+    engine: CheckEngine,
+    (timeout, memory): (Duration, Size),
+) -> Result<Option<(FoldedModel, Vec<Property>)>> {
+    let options = ReadOptions::default().reachable_only(true).with_memory(memory.0);
+    let ask = |model: &Model| examination.properties(model);
+    let read = match engine {
+        CheckEngine::Auto => FoldedModel::read(path, &options, timeout, ask),
+        _ => Model::read_with(path, &options)
+            .and_then(|model| ask(&model).map(|properties| (model.into(), properties))),
     };
-    let properties = examination.properties(&model)?;
-    Ok(Some((model, properties)))
+    match read {
+        Err(error) if error.kind() == ErrorKind::Coloured => Ok(None),
+        read => Ok(Some(read?)),
+    }
 }
 
 /// Does an assignment on the instance at `path`, and prints its [`News`], one a line.
@@ -75,21 +85,24 @@ fn check(Assignment { examination, settings, done }: Assignment, path: &Path) ->
     // Taken first, so that an edit during the run counts as a change in the next.
     let digest = digest::of_files(&input_files(path, examination));
     let start = Instant::now();
-    let Some((model, properties)) = read_instance(path, examination)? else {
-        return send(Event::Skipped("the net is coloured".to_owned()));
+    let (timeout, memory) = (Duration::try_from_secs_f64(settings.timeout)?, Size(settings.memory));
+    let read = read_instance(path, examination, settings.engine, (timeout, memory))?;
+    let Some((folded, properties)) = read else {
+        return send(Event::Skipped("the net is coloured, and no symmetric net".to_owned()));
     };
+    let model = folded.model();
     let digest = digest.with_context(|| path.display().to_string())?;
     let input = Input { digest, places: model.net().places().len() };
     let ids: Vec<_> = properties.iter().map(|property| property.id.clone()).collect();
     let skip = done.among(&input, &ids);
     send(News { event: Event::Formulas(ids), input: Some(input) })?;
 
-    let timeout = Duration::try_from_secs_f64(settings.timeout)?;
-    let (limits, _) = limits::prepare(model.net(), timeout, Size(settings.memory), 1);
+    let (limits, _) = limits::prepare(model.net(), timeout, memory, 1);
     let reading = start.elapsed().div_f64(properties.len().max(1) as f64);
+    let limits = limits.with_timeout(limits::rest_of(timeout, reading));
     let mut without = Part::ALL.to_vec();
     without.retain(|part| settings.without.contains(part.name()));
-    let checking = Checking::new(model.net(), &properties[skip..], settings.engine)?;
+    let checking = Checking::of_folded(&folded, &properties[skip..], settings.engine)?;
     checking.without(&without).run(&limits, |property, checked| {
         let how = match checked.answer {
             Ok(_) => checked.technique.map(technique_name),

@@ -3,9 +3,9 @@
 use std::io;
 
 use anyhow::{Result, ensure};
-use svs::{Answer, Checking};
+use svs::{Answer, CheckEngine, Checking, FoldedModel, Model, Property};
 
-use crate::args::{EngineArgs, FamilyArgs, FormulaArgs, LimitArgs, NetArgs, OutputArgs};
+use crate::args::{EngineArgs, FamilyArgs, FormulaArgs, LimitArgs, NetArgs, OutputArgs, PlacesBy};
 use crate::report::text::Text;
 use crate::report::{self, Format, ReportContext, json, mcc};
 use crate::status::Status;
@@ -45,13 +45,35 @@ pub struct Check {
 }
 
 impl Check {
+    /// The net stays folded if only verdicts are asked for, of the file's own marking.
+    fn read(&self) -> Result<(FoldedModel, Vec<Property>, Status)> {
+        let mut status = Status::Done;
+        let mut ask = |model: &Model| {
+            let properties;
+            (properties, status) = self.formulas.read_some(model, self.assert)?;
+            Ok(properties)
+        };
+        let may_fold = !(self.trace || self.family.varies())
+            && self.engine.engine == CheckEngine::Auto
+            && self.output.places_by == PlacesBy::File;
+        if may_fold
+            && let Some((folded, properties)) = self.net.read_folded(&self.limits, &mut ask)?
+        {
+            return Ok((folded, properties, status));
+        }
+        let (model, _) =
+            self.net.read_for_family(self.output.places_by, &self.family, &self.limits)?;
+        let properties = ask(&model)?;
+        Ok((model.into(), properties, status))
+    }
+
     pub fn run(self) -> Result<Status> {
-        let (model, _) = self.net.read_for_family(self.output.places_by, &self.family)?;
-        let (properties, mut status) = self.formulas.read_some(&model, self.assert)?;
-        let family = self.family.read(&model, &self.limits)?;
-        let (limits, advice) = self.limits.limits(model.net());
+        let (folded, properties, mut status) = self.read()?;
+        let model = folded.model();
+        let family = self.family.read(model, &self.limits)?;
+        let (limits, advice) = self.limits.after_reading(model.net(), properties.len());
         let format = self.output.format;
-        let text = Text::new(&model, Palette::of(&io::stdout()), self.output.all);
+        let text = Text::new(model, Palette::of(&io::stdout()), self.output.all);
         let (checking, varied) = match &family {
             Some(family) => {
                 ensure!(
@@ -60,13 +82,13 @@ impl Check {
                 );
                 (Checking::of_family(family, &properties, self.engine.engine)?, family.varied())
             }
-            None => (Checking::new(model.net(), &properties, self.engine.engine)?, &[][..]),
+            None => (Checking::of_folded(&folded, &properties, self.engine.engine)?, &[][..]),
         };
         let checking = checking.without(&self.engine.without).tracing(self.trace);
         let marking = Some(model.net().initial_marking());
 
         checking.run(&limits, |property, checked| -> Result<()> {
-            let context = ReportContext { model: &model, property, marking, varied, advice };
+            let context = ReportContext { model, property, marking, varied, advice };
             let checked = &checked;
             status = status.max(match checked.answer {
                 Ok(Answer::Holds(false)) if self.assert => Status::Refuted,

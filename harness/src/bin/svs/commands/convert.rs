@@ -39,7 +39,7 @@ impl Convert {
                 bail!("svs writes .pnml and .svs, not .{other}; choose with --to")
             }
         };
-        let converted = self.net.read(PlacesBy::File)?.convert(format);
+        let converted = self.net.read(PlacesBy::File, None)?.convert(format);
         file.write(converted.text.as_bytes())?;
         converted.notes.iter().for_each(|text| note(format_args!("note: {text}")));
         Ok(Status::Done)

@@ -51,7 +51,7 @@ pub struct Info {
 
 impl Info {
     pub fn run(self) -> Result<Status> {
-        let model = self.net.read(self.places_by)?;
+        let model = self.net.read(self.places_by, Some(&self.limits))?;
         if self.format == Format::Dot {
             return report::print(|out| dot::write(out, &model)).map(|()| Status::Done);
         }

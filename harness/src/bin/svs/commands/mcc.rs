@@ -45,7 +45,13 @@ impl Mcc {
         let deadline = Instant::now().checked_add(self.time - margin.min(self.time / 2));
 
         let read = match Examination::named(&self.examination) {
-            Some(examination) => read_instance(&self.instance, examination),
+            // An examination has up to 16 formulas, and the hard ones get the time of the others.
+            Some(examination) => read_instance(
+                &self.instance,
+                examination,
+                CheckEngine::Auto,
+                (self.time / 4, self.memory),
+            ),
             None => Ok(None),
         };
         let say = |word| report::print(|out| writeln!(out, "{word}"));
@@ -55,12 +61,12 @@ impl Mcc {
             Err(error) => return say("CANNOT_COMPUTE").and(Err(error)),
         };
         let threads = limits::threads(self.jobs);
-        let (mut limits, _) = limits::prepare(model.net(), self.time, self.memory, threads);
+        let (mut limits, _) = limits::prepare(model.model().net(), self.time, self.memory, threads);
         if let Some(deadline) = deadline {
             limits = limits.with_deadline(deadline);
         }
         let mut status = Status::Done;
-        let checking = Checking::new(model.net(), &properties, CheckEngine::Auto)?;
+        let checking = Checking::of_folded(&model, &properties, CheckEngine::Auto)?;
         checking.run_in_rounds(&limits, |property, checked| {
             if checked.answer.is_err() {
                 status = Status::Open;

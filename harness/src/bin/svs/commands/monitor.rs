@@ -99,7 +99,8 @@ enum Solutions<'a> {
 
 impl Monitor {
     pub fn run(self) -> Result<Status> {
-        let (model, has_marking) = self.net.read_for_scope(self.places_by, &self.scope)?;
+        let (model, has_marking) =
+            self.net.read_for_scope(self.places_by, &self.scope, &self.limits)?;
         if !has_marking {
             note("note: the initial marking is cut to fit the capacities; set it with --marking");
         }

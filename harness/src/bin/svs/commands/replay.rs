@@ -61,7 +61,7 @@ struct Followed<'a> {
 
 impl Replay {
     pub fn run(self) -> Result<Status> {
-        let model = self.net.read(PlacesBy::File)?;
+        let model = self.net.read(PlacesBy::File, Some(&self.limits))?;
         let mut properties =
             if self.shields.is_empty() { Vec::new() } else { self.shields.read(&model)? };
         let shields = properties.len();

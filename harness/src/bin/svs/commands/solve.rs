@@ -49,8 +49,8 @@ impl Solve {
     pub fn run(self) -> Result<Status> {
         let (model, has_marking) = match self.output.format {
             // This format holds nothing but the verdicts for the marking.
-            Format::Mcc => (self.net.read(self.output.places_by)?, true),
-            _ => self.net.read_for_scope(self.output.places_by, &self.scope)?,
+            Format::Mcc => (self.net.read(self.output.places_by, Some(&self.limits))?, true),
+            _ => self.net.read_for_scope(self.output.places_by, &self.scope, &self.limits)?,
         };
         let (properties, mut status) = self.formulas.read_some(&model, false)?;
         let (net, family) = (model.net(), self.scope.read(&model, &self.limits)?);
@@ -69,7 +69,7 @@ impl Solve {
         let plot = self.plot.read(&model, &properties, drawable)?;
         let plot = plot.map(|plot| plot.showing_marking(has_marking));
         let marking = has_marking.then(|| net.initial_marking());
-        let (limits, advice) = self.limits.limits(net);
+        let (limits, advice) = self.limits.after_reading(net, properties.len());
         let text = Text::new(&model, Palette::of(&io::stdout()), self.output.all);
 
         let mut deliver = |property: &Property, answer: &SetAnswer, picture: Option<String>| {

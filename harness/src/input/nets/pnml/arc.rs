@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::Reader;
 use super::graph::{ArcType, Link};
 use super::label::{Field, agree};
+use super::symmetric::{Inscription, Term};
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::xml::Element;
 
@@ -14,11 +15,12 @@ pub fn arc_type(text: &str) -> Result<Option<ArcType>> {
     Ok(Some(match name.strip_suffix("arc").unwrap_or(&name) {
         "" => return Ok(None),
         "normal" | "ordinary" | "regular" | "timed" | "input" | "output" => ArcType::Ordinary,
+        // It differs from an ordinary arc only in the age of its tokens.
+        "transport" => ArcType::Ordinary,
         "inhibitor" | "tapninhibitor" | "inhibitory" | "inhibit" => ArcType::Inhibitor,
         "read" | "test" => ArcType::Read,
         "biflow" | "both" => ArcType::BothWays,
-        "reset" | "clear" | "flush" => return Err(Error::unsupported(Quoted(text), "reset arcs")),
-        "transport" => return Err(Error::unsupported(Quoted(text), "transport arcs")),
+        "reset" | "clear" | "flush" => ArcType::Reset,
         _ => {
             let message = format!("the arc type {} is not known", Quoted(text));
             return Err(Error::new(ErrorKind::Unsupported, message));
@@ -36,27 +38,25 @@ struct ArcFields<'a> {
     weight: Option<u32>,
     /// Whether the weight names a class of PIPE's tokens.
     has_class: bool,
+    term: Option<Box<Term<'a>>>,
+    /// The transition in the middle of a `<transportArc>`.
+    through: Option<Cow<'a, str>>,
 }
 
 impl<'a> Reader<'_, 'a> {
     pub(super) fn arc(&mut self, element: Element<'a>) -> Result<()> {
-        let link = self.link(element).map_err(|error| {
+        let read = self.link(element);
+        self.close(element, read, || {
             let end = |key| element.attribute(key).ok().flatten().unwrap_or("?".into());
             let (source, target) = (end("source"), end("target"));
             let id = element.attribute("id").ok().flatten();
             let id = id.map_or(String::new(), |id| format!(" {}", Quoted(&id)));
-            error.at(element.offset).about(format!(
-                "arc{id} from {} to {}",
-                Quoted(&source),
-                Quoted(&target)
-            ))
+            format!("arc{id} from {} to {}", Quoted(&source), Quoted(&target))
         })?;
-        self.draft.count_on_arc()?;
-        self.graph.add_link(link);
-        Ok(())
+        self.draft.count_on_arc()
     }
 
-    fn link(&mut self, element: Element<'a>) -> Result<Link<'a>> {
+    fn link(&mut self, element: Element<'a>) -> Result<()> {
         let mut arc = ArcFields::default();
         if element.name != "arc" {
             arc.kind = arc_type(element.name)?;
@@ -73,13 +73,26 @@ impl<'a> Reader<'_, 'a> {
                 "versions of PIPE disagree on an inhibitor arc of weight 0; give it a weight";
             return Err(Error::invalid(message));
         }
-        Ok(Link {
-            source: arc.source.ok_or_else(|| element.invalid("has no `source`"))?,
-            target: arc.target.ok_or_else(|| element.invalid("has no `target`"))?,
-            kind,
-            weight: arc.weight.unwrap_or(1),
-            offset: element.offset,
-        })
+        // It would block only while a token has the right age, so without time runs would be lost.
+        if let Some(error) = self.time.take_if(|_| kind == ArcType::Inhibitor) {
+            return Err(error);
+        }
+        let offset = element.offset;
+        if let Some(term) = arc.term {
+            if arc.through.is_some() {
+                return Err(Error::coloured(element));
+            }
+            self.terms.inscriptions.insert(offset, Inscription { term: *term, count: arc.weight });
+        }
+        let mut source = arc.source.ok_or_else(|| element.invalid("has no `source`"))?;
+        let target = arc.target.ok_or_else(|| element.invalid("has no `target`"))?;
+        let weight = arc.weight.unwrap_or(1);
+        if let Some(through) = arc.through {
+            self.graph.add_link(Link { source, target: through.clone(), kind, weight, offset });
+            source = through;
+        }
+        self.graph.add_link(Link { source, target, kind, weight, offset });
+        Ok(())
     }
 
     fn arc_field(
@@ -92,6 +105,9 @@ impl<'a> Reader<'_, 'a> {
         match (name, field) {
             ("source", Field::Attribute(id)) => arc.source = Some(id),
             ("target", Field::Attribute(id)) => arc.target = Some(id),
+            ("transition", Field::Attribute(id)) if element.name == "transportArc" => {
+                arc.through = Some(id)
+            }
             ("type" | "arctype" | "arcType", field) => {
                 agree(&mut arc.kind, arc_type(&self.value(field)?)?, "type")?;
             }
@@ -101,23 +117,21 @@ impl<'a> Reader<'_, 'a> {
             ("inscription" | "weight" | "multiplicity", field) => {
                 let text = self.value(field)?;
                 if text.starts_with(['[', '(']) && text.contains(',') {
-                    // A transport arc has a number after its interval, and its type says more.
-                    arc_type(&element.attribute("type")?.unwrap_or_default())?;
-                    return self.tapaal.untimed(&text).map(|()| true);
+                    self.interval(&text);
+                    return Ok(true);
                 }
                 arc.has_class |= text.contains(',');
                 agree(&mut arc.weight, self.count(&text)?, "weight")?;
             }
-            ("hlinscription", Field::Child(label)) => match (arc.weight, self.dots(label)?) {
-                // In a net without colours, the editor leaves this at 1 when the weight changes.
-                (Some(2..), 1) => _ = self.tapaal.stale_inscription.get_or_insert(element.offset),
-                (_, dots) => agree(&mut arc.weight, Some(dots), "weight")?,
-            },
+            ("hlinscription", Field::Child(label)) => self.only_term(label, &mut arc.term)?,
+            ("colorinterval", Field::Child(list)) => {
+                self.colour_times(list)?.iter().for_each(|interval| self.interval(interval));
+            }
             ("tagged", field) => self.untagged(field)?,
             ("toolspecific", Field::Child(tool)) => {
                 arc.hinted = self.arc_tool(tool)?.or(arc.hinted)
             }
-            ("id", _) => {}
+            ("id" | "transportID", _) => {}
             _ => return Ok(false),
         }
         Ok(true)

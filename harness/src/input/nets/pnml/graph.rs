@@ -20,6 +20,7 @@ pub enum ArcType {
     Ordinary,
     Inhibitor,
     Read,
+    Reset,
     BothWays,
 }
 
@@ -186,6 +187,7 @@ impl<'a> Graph<'a> {
             ArcType::Ordinary => &[flow],
             ArcType::Inhibitor => &[Role::Inhibits],
             ArcType::Read => &[Role::Reads],
+            ArcType::Reset => &[Role::Resets],
             ArcType::BothWays => &[Role::Takes, Role::Gives],
         };
         let Link { weight, offset, .. } = *link;

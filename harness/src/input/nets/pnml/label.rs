@@ -1,8 +1,10 @@
 //! The values that PNML attaches to nodes and arcs, in all their spellings.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 
 use super::Reader;
+use super::symmetric::Term;
 use crate::input::count;
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::xml::{Element, trim};
@@ -26,9 +28,7 @@ pub fn unknown_name(name: &str, what: &str) -> Error {
     match name {
         "hlinitialMarking" | "hlinscription" | "declaration" | "condition" | "guard"
         | "multiset" | "structure" | "variable" | "expression" | "readVariable"
-        | "writeVariable" | "tuple" | "value" | "colorinvariant" | "colorinterval" => {
-            Error::coloured(what)
-        }
+        | "writeVariable" | "tuple" | "value" => Error::coloured(what),
         "time" | "delay" | "interval" | "duration" | "timeInterval" | "eft" | "lft" => {
             Error::unsupported(what, "time intervals and delays")
         }
@@ -85,6 +85,25 @@ impl<'a> Reader<'_, 'a> {
         Ok(())
     }
 
+    /// Notes a sign of time in the node or arc that is being read.
+    pub(super) fn timed(&mut self, what: impl Display, feature: &str) {
+        self.time.get_or_insert_with(|| Error::unsupported(what, feature));
+    }
+
+    /// Ends a node or an arc: its error, or its sign of time, is said to be about it.
+    pub(super) fn close<T>(
+        &mut self,
+        element: Element<'a>,
+        result: Result<T>,
+        subject: impl Fn() -> String,
+    ) -> Result<T> {
+        let locate = |error: Error| error.about(subject()).at(element.offset);
+        if let Some(time) = self.time.take() {
+            self.draft.has_time(locate(time));
+        }
+        result.map_err(locate)
+    }
+
     pub(super) fn value(&mut self, field: Field<'a>) -> Result<Cow<'a, str>> {
         match field {
             Field::Attribute(value) => Ok(trim(value)),
@@ -94,6 +113,39 @@ impl<'a> Reader<'_, 'a> {
 
     /// The text of a label: its own, or that of its `text` or `value`, child or attribute.
     pub(super) fn label(&mut self, label: Element<'a>) -> Result<Cow<'a, str>> {
+        self.label_or_term(label, None)
+    }
+
+    /// The term of a symmetric net's label. Its text is only for the eye, and so cannot stand alone.
+    pub(super) fn term(&mut self, label: Element<'a>) -> Result<Option<Term<'a>>> {
+        let mut term = None;
+        let text = self.label_or_term(label, Some(&mut term))?;
+        let may_be_empty = self.is_high_level || self.tapaal.is_in_use();
+        if term.is_none() && !(text.is_empty() && may_be_empty) {
+            return Err(Error::coloured(format!("{label} has no <structure>")).at(label.offset));
+        }
+        Ok(term)
+    }
+
+    /// As [`Self::term`], for a label that a node may have only once.
+    pub(super) fn only_term(
+        &mut self,
+        label: Element<'a>,
+        slot: &mut Option<Box<Term<'a>>>,
+    ) -> Result<()> {
+        if slot.is_some() {
+            return Err(label.invalid("comes twice"));
+        }
+        self.term(label).map(|term| *slot = term.map(Box::new))
+    }
+
+    /// The text of a label. It may hold a `<structure>` if there is a `term` to put that in.
+    #[inline]
+    pub(super) fn label_or_term(
+        &mut self,
+        label: Element<'a>,
+        mut term: Option<&mut Option<Term<'a>>>,
+    ) -> Result<Cow<'a, str>> {
         let (mut found, mut own) = (None, Cow::Borrowed(""));
         let mut offer = |text: Cow<'a, str>| {
             let text = Some(trim(text)).filter(|text| !text.is_empty());
@@ -115,6 +167,10 @@ impl<'a> Reader<'_, 'a> {
                 "text" | "value" => offer(self.plain_text(child)?)?,
                 "graphics" | "toolspecific" => {}
                 _ if is_name => {}
+                "structure" => match term.take() {
+                    Some(term) => *term = Term::read(self.xml, child, &mut self.draft.room)?,
+                    None => return Err(unknown(child)),
+                },
                 _ => return Err(unknown(child)),
             }
         }

@@ -7,7 +7,9 @@ mod graph;
 mod label;
 mod node;
 mod query;
+mod symmetric;
 mod tapaal;
+mod time;
 mod tool;
 
 use super::draft::Draft;
@@ -26,7 +28,9 @@ pub fn read(text: &str) -> Result<Draft> {
             graph: Graph::default(),
             tapaal: tapaal::Components::default(),
             token_class: None,
-            first_rank: None,
+            terms: symmetric::Terms::default(),
+            is_high_level: false,
+            time: None,
             nets: 0,
         };
         match root.name {
@@ -38,6 +42,8 @@ pub fn read(text: &str) -> Result<Draft> {
             return Err(root.invalid("holds no <net>, or no active one"));
         }
         reader.tapaal.finish(&mut reader.draft)?;
+        let tapaal = reader.tapaal.is_in_use().then_some(reader.tapaal.features);
+        reader.terms.finish(&mut reader.draft, tapaal)?;
         Ok(reader.draft)
     })
 }
@@ -49,8 +55,11 @@ struct Reader<'r, 'a> {
     tapaal: tapaal::Components<'a>,
     /// The one class of PIPE's tokens that is in use.
     token_class: Option<String>,
-    /// The first transition's rank and id. A different rank later means priorities.
-    first_rank: Option<(node::Rank, String)>,
+    terms: symmetric::Terms<'a>,
+    /// Whether the net's type says that it has colours.
+    is_high_level: bool,
+    /// A sign of time in the node or arc that is being read.
+    time: Option<Error>,
     nets: usize,
 }
 
@@ -113,7 +122,7 @@ impl<'a> Reader<'_, 'a> {
                 Error::unsupported("a second <net>", "files of several nets").at(net.offset)
             );
         }
-        let strange_type = strange_type(net)?;
+        let strange_type = self.strange_type(net)?;
         if self.nets == 0 {
             self.draft.name = net.attribute("id")?.unwrap_or_default().into();
             if let Some(what) = strange_type {
@@ -147,7 +156,7 @@ impl<'a> Reader<'_, 'a> {
                     open.push((child, id.map(|id| self.graph.subprocess(id)).or(subprocess)));
                 }
                 "net" if page.name == "page" => {
-                    strange_type(child)?;
+                    self.strange_type(child)?;
                     open.push((child, Some(self.graph.subprocess(page.required("id")?))));
                 }
                 "name" if open.len() == 1 => self.draft.name = self.label(child)?.into(),
@@ -166,32 +175,41 @@ impl<'a> Reader<'_, 'a> {
         Ok(())
     }
 
+    fn declaration(&mut self, label: Element<'a>) -> Result<()> {
+        self.term(label).map(|list| self.terms.declarations.extend(list))
+    }
+
     /// ProM's data nets declare variables; its plain nets may leave the list empty.
     fn variables(&mut self, list: Element<'a>) -> Result<()> {
         self.xml.child(list)?.map_or(Ok(()), |variable| Err(unknown(variable)))
     }
-}
 
-/// Editors state the type loosely, so it can condemn a net but not vouch for one. A type that is
-/// neither refused nor familiar is returned, in words.
-#[rustfmt::skip]
-fn strange_type(net: Element<'_>) -> Result<Option<String>> {
-    const COLOURED: &[&str] = &[
-        "symmetric", "symmetricnet", "highlevel", "highlevelnet", "hlpn", "hlpng", "hlnet",
-        "hlcore", "coloured", "colouredpn", "colored", "coloredpn", "cpn", "refnet", "npn",
-    ];
-    const OTHER_RULES: &[&str] = &["continuous", "hybrid", "elementary", "signal"];
-    const FAMILIAR: &[&str] = &["ptnet", "p/t", "pnml", "petri", "spn", "stochastic", "tpn"];
-    let full = net.attribute("type")?.unwrap_or_default();
-    let last = full.trim_end_matches('/').rsplit('/').next().filter(|_| full.contains("//"));
-    let name = last.unwrap_or(&full).to_lowercase();
-    let what = format!("the net has type {}", Quoted(&full));
-    // Whole words, since `basicPNML` has `cpn` in it.
-    if name.split(|c: char| !c.is_alphabetic()).any(|word| COLOURED.contains(&word)) {
-        return Err(Error::coloured(what).at(net.offset));
+    /// Editors state the type loosely, so it can condemn a net but not vouch for one. A type that
+    /// is neither refused nor familiar is returned, in words.
+    #[rustfmt::skip]
+    fn strange_type(&mut self, net: Element<'_>) -> Result<Option<String>> {
+        const HIGH_LEVEL: &[&str] = &[
+            "symmetric", "symmetricnet", "highlevel", "highlevelnet", "hlpn", "hlpng", "hlnet",
+            "hlcore",
+        ];
+        const OTHER_COLOURS: &[&str] =
+            &["coloured", "colouredpn", "colored", "coloredpn", "cpn", "refnet", "npn"];
+        const OTHER_RULES: &[&str] = &["continuous", "hybrid", "elementary", "signal"];
+        const FAMILIAR: &[&str] = &["ptnet", "p/t", "pnml", "petri", "spn", "stochastic", "tpn"];
+        let full = net.attribute("type")?.unwrap_or_default();
+        let last = full.trim_end_matches('/').rsplit('/').next().filter(|_| full.contains("//"));
+        let name = last.unwrap_or(&full).to_lowercase();
+        let what = format!("the net has type {}", Quoted(&full));
+        // Whole words, since `basicPNML` has `cpn` in it.
+        let says = |words: &[&str]| name.split(|c: char| !c.is_alphabetic()).any(|w| words.contains(&w));
+        if says(OTHER_COLOURS) {
+            return Err(Error::coloured(what).at(net.offset));
+        }
+        if OTHER_RULES.iter().any(|part| name.contains(part)) {
+            return Err(Error::unsupported(what, "nets with other firing rules").at(net.offset));
+        }
+        self.is_high_level |= says(HIGH_LEVEL);
+        let is_familiar = self.is_high_level || FAMILIAR.iter().any(|part| name.contains(part));
+        Ok((!name.is_empty() && !is_familiar).then_some(what))
     }
-    if OTHER_RULES.iter().any(|part| name.contains(part)) {
-        return Err(Error::unsupported(what, "nets with other firing rules").at(net.offset));
-    }
-    Ok((!name.is_empty() && !FAMILIAR.iter().any(|part| name.contains(part))).then_some(what))
 }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::Reader;
 use super::graph::{Sort, Subprocess};
 use super::label::{Field, agree, flag};
+use super::symmetric::{Inscription, Term};
 use crate::input::error::{Error, Quoted, Result};
 use crate::input::xml::Element;
 
@@ -15,6 +16,8 @@ pub struct PlaceFields<'a> {
     pub name: Cow<'a, str>,
     pub tokens: Option<u32>,
     pub capacity: Option<u32>,
+    pub sort: Option<Box<Term<'a>>>,
+    pub marking: Option<Box<Term<'a>>>,
 }
 
 #[derive(Default)]
@@ -25,6 +28,7 @@ pub struct TransitionFields<'a> {
     pub is_placeholder: bool,
     /// Whether TAPAAL gives it to the environment.
     pub is_uncontrollable: bool,
+    pub guard: Option<Box<Term<'a>>>,
 }
 
 /// What lets one transition go before another.
@@ -32,6 +36,14 @@ pub struct TransitionFields<'a> {
 pub struct Rank {
     pub timed: Option<bool>,
     pub priority: Option<u32>,
+}
+
+impl Rank {
+    /// As in PIPE: a transition that does not say is immediate, those go before all timed ones, and
+    /// only among them does the priority count.
+    fn level(self) -> i64 {
+        if self.timed == Some(true) { -1 } else { self.priority.unwrap_or(0).into() }
+    }
 }
 
 impl<'a> Reader<'_, 'a> {
@@ -50,6 +62,11 @@ impl<'a> Reader<'_, 'a> {
                 let place = &mut self.draft.places[position];
                 place.label.name = name;
                 (place.tokens, place.capacity) = (fields.tokens.unwrap_or(0), fields.capacity);
+                self.terms.sorts.extend(fields.sort.map(|sort| (element.offset, *sort)));
+                if let Some(term) = fields.marking {
+                    let marking = Inscription { term: *term, count: fields.tokens };
+                    self.terms.inscriptions.insert(element.offset, marking);
+                }
                 position
             }
         };
@@ -79,7 +96,7 @@ impl<'a> Reader<'_, 'a> {
         id: &str,
     ) -> Result<PlaceFields<'a>> {
         let mut place = PlaceFields::default();
-        self.fields(element, |reader, name, field| {
+        let read = self.fields(element, |reader, name, field| {
             match (name, field) {
                 ("name", field) => place.name = reader.value(field)?,
                 ("initialMarking" | "initialmarking" | "marking" | "tokens", field) => {
@@ -88,30 +105,40 @@ impl<'a> Reader<'_, 'a> {
                 ("capacity", field) => place.set_capacity(reader.count_in(field)?)?,
                 ("invariant", field) => {
                     let bound = reader.value(field)?;
-                    if !["", "<inf"].contains(&&*bound.replace(' ', "")) {
-                        return Err(Error::unsupported(Quoted(&bound), "time invariants"));
-                    }
+                    reader.invariant(&bound);
+                }
+                ("colorinvariant", Field::Child(list)) => {
+                    reader.colour_times(list)?.iter().for_each(|bound| reader.invariant(bound));
                 }
                 ("hlinitialMarking", Field::Child(label)) => {
-                    agree(&mut place.tokens, Some(reader.dots(label)?), "marking")?;
+                    reader.only_term(label, &mut place.marking)?
                 }
-                ("type", Field::Child(label)) if reader.tapaal.is_in_use() => {
-                    reader.dot_sort(label)?
-                }
-                ("type", field) => match &*reader.value(field)? {
-                    // Yasper's stores differ from its channels only in simulation.
-                    "" | "channel" | "store" | "normal" => {}
-                    other => return Err(Error::coloured(format!("the type {}", Quoted(other)))),
-                },
+                ("type", field) => reader.place_type(field, &mut place)?,
                 ("toolspecific", Field::Child(tool)) => reader.place_tool(tool, &mut place)?,
                 ("tagged", field) => reader.untagged(field)?,
                 ("id" | "finalMarking" | "parameter", _) => {}
                 _ => return Ok(false),
             }
             Ok(true)
-        })
-        .map_err(|error| error.about(format_args!("place {}", Quoted(id))))?;
-        Ok(place)
+        });
+        self.close(element, read, || format!("place {}", Quoted(id))).map(|()| place)
+    }
+
+    fn place_type(&mut self, field: Field<'a>, place: &mut PlaceFields<'a>) -> Result<()> {
+        let mut sort = None;
+        let text = match field {
+            Field::Child(label) => self.label_or_term(label, Some(&mut sort))?,
+            attribute => self.value(attribute)?,
+        };
+        match (sort, &*text) {
+            (Some(_), _) if place.sort.is_some() => return Err(Error::invalid("it has two sorts")),
+            (Some(sort), _) => place.sort = Some(Box::new(sort)),
+            // Yasper's stores differ from its channels only in simulation.
+            (None, "" | "channel" | "store" | "normal") => {}
+            (None, "dot") if self.tapaal.is_in_use() => {}
+            (None, other) => return Err(Error::coloured(format!("the type {}", Quoted(other)))),
+        }
+        Ok(())
     }
 
     pub(super) fn transition(
@@ -121,13 +148,22 @@ impl<'a> Reader<'_, 'a> {
     ) -> Result<()> {
         let id = element.required("id")?;
         let fields = self.transition_fields(element, &id)?;
-        self.compare_rank(fields.rank, &id, element.offset);
+        if fields.rank.timed == Some(true) {
+            self.draft.note(RATES);
+        }
         let known = self.tapaal.transition(&id, &fields.name, self.draft.transitions.len());
         let position = known.map_or_else(|| self.draft.add_transition(&id), Ok)?;
         let name = self.name(fields.name, &id)?;
         let transition = &mut self.draft.transitions[position];
         transition.label.name = name;
         transition.is_uncontrollable |= fields.is_uncontrollable;
+        if known.is_none() {
+            (transition.offset, transition.priority) = (element.offset, fields.rank.level());
+        }
+        // Each component that shares a transition repeats its guard.
+        if let Some(guard) = fields.guard.or_else(|| self.tapaal.shared_guard(&id)) {
+            self.terms.guards.entry(transition.offset).or_insert(*guard);
+        }
         if fields.is_placeholder {
             self.graph.add_placeholder(id.clone());
         }
@@ -140,12 +176,17 @@ impl<'a> Reader<'_, 'a> {
         id: &str,
     ) -> Result<TransitionFields<'a>> {
         let mut transition = TransitionFields::default();
-        self.fields(element, |reader, name, field| {
+        let read = self.fields(element, |reader, name, field| {
             match (name, field) {
                 ("name", field) => transition.name = reader.value(field)?,
                 ("timed", field) => transition.rank.timed = Some(flag(&reader.value(field)?)?),
                 ("immediate", field) => transition.rank.timed = Some(!flag(&reader.value(field)?)?),
+                // TAPAAL writes a priority, and no engine of its own heeds it.
+                ("priority", Field::Attribute(_)) if reader.tapaal.is_in_use() => {}
                 ("priority", field) => transition.rank.priority = reader.count_in(field)?,
+                ("condition", Field::Child(label)) => {
+                    reader.only_term(label, &mut transition.guard)?
+                }
                 // PIPE gives every transition the rate 1, stochastic net or not.
                 ("rate", field) => {
                     if reader.value(field)?.parse() != Ok(1.0) {
@@ -153,7 +194,9 @@ impl<'a> Reader<'_, 'a> {
                     }
                 }
                 ("urgent", field) => {
-                    refuse_if(&reader.value(field)?, "`urgent`", "urgent transitions")?
+                    if flag(&reader.value(field)?)? {
+                        reader.timed("`urgent`", "urgent transitions");
+                    }
                 }
                 ("player", field) => transition.is_uncontrollable = flag(&reader.value(field)?)?,
                 ("tagged", field) => reader.untagged(field)?,
@@ -174,54 +217,13 @@ impl<'a> Reader<'_, 'a> {
                 _ => return Ok(false),
             }
             Ok(true)
-        })
-        .map_err(|error| error.about(format_args!("transition {}", Quoted(id))))?;
-        Ok(transition)
+        });
+        self.close(element, read, || format!("transition {}", Quoted(id))).map(|()| transition)
     }
 
     /// PIPE says of nodes and arcs whether they are for its one tagged token.
     pub(super) fn untagged(&mut self, field: Field<'a>) -> Result<()> {
         refuse_if(&self.value(field)?, "`tagged`", "tagged tokens")
-    }
-
-    /// Tina's MathML interval. Only that from 0 to infinity leaves a transition untimed.
-    fn delay(&mut self, delay: Element<'a>) -> Result<()> {
-        let (mut bounds, mut closed) = (Vec::new(), true);
-        self.xml.descendants(delay, |part, text| {
-            match part.name {
-                "interval" => {
-                    closed = part.attribute("closure")?.is_none_or(|c| c.starts_with("closed"))
-                }
-                "cn" | "ci" | "infinity" => bounds.push(format!("{}{text}", part.name)),
-                _ => {}
-            }
-            Ok(())
-        })?;
-        match &bounds[..] {
-            [from, to] if closed && from == "cn0" && ["ciinfty", "infinity"].contains(&&**to) => {
-                Ok(())
-            }
-            _ => Err(Error::unsupported(delay, "time intervals other than [0,inf)")),
-        }
-    }
-
-    fn compare_rank(&mut self, rank: Rank, id: &str, offset: usize) {
-        if rank.timed == Some(true) {
-            self.draft.note(RATES);
-        }
-        let (first, first_id) = self.first_rank.get_or_insert_with(|| (rank, id.into()));
-        let (id, first_id) = (Quoted(id), Quoted(first_id));
-        // A transition that does not say is immediate, as in PIPE.
-        let is_timed = |rank: Rank| rank.timed == Some(true);
-        if is_timed(rank) != is_timed(*first) {
-            let (timed, immediate) = if is_timed(rank) { (id, first_id) } else { (first_id, id) };
-            let what =
-                || format!("the immediate transition {immediate} goes before the timed {timed}");
-            self.draft.has_priorities(offset, what);
-        } else if rank.priority.unwrap_or(0) != first.priority.unwrap_or(0) {
-            let what = || format!("transitions {first_id} and {id} differ in priority");
-            self.draft.has_priorities(offset, what);
-        }
     }
 
     pub(super) fn reference(&mut self, element: Element<'a>, sort: Sort) -> Result<()> {
@@ -240,6 +242,6 @@ impl PlaceFields<'_> {
     }
 }
 
-pub fn refuse_if(value: &str, what: &str, feature: &str) -> Result<()> {
+fn refuse_if(value: &str, what: &str, feature: &str) -> Result<()> {
     if flag(value)? { Err(Error::unsupported(what, feature)) } else { Ok(()) }
 }

@@ -2,8 +2,7 @@
 
 use super::Reader;
 use super::label::flag;
-use super::node::refuse_if;
-use crate::input::error::Result;
+use crate::input::error::{Error, Result};
 use crate::input::formulas::TapaalQuery;
 use crate::input::xml::Element;
 
@@ -16,13 +15,15 @@ pub struct Features {
 }
 
 impl<'a> Reader<'_, 'a> {
-    /// Time and colours are refused where they are used. Distributions are always written, and only
-    /// this says whether they count.
+    /// Time and colours show where they are used. Distributions are always written, and only this
+    /// says whether they count.
     pub(super) fn feature(&mut self, element: Element<'a>) -> Result<Features> {
         let text = |key| element.attribute(key).map(Option::unwrap_or_default);
         let has = |key| flag(&text(key)?).map_err(|error| error.at(element.offset));
-        refuse_if(&text("isStochastic")?, "`isStochastic`", "TAPAAL's random time delays")
-            .map_err(|error| error.at(element.offset))?;
+        if has("isStochastic")? {
+            let refusal = Error::unsupported("`isStochastic`", "TAPAAL's random time delays");
+            self.draft.has_time(refusal.at(element.offset));
+        }
         Ok(Features {
             is_coloured: has("isColored")?,
             is_game: has("isGame")?,

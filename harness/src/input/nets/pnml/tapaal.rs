@@ -1,4 +1,4 @@
-//! What TAPAAL adds to PNML: components, the nodes that they share, constants, and one colour.
+//! What TAPAAL adds to PNML: components, the nodes that they share, and constants.
 
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
@@ -6,11 +6,10 @@ use std::sync::Arc;
 
 use super::Reader;
 use super::graph::repeated_id;
-use super::label::unknown;
-use super::node::PlaceFields;
+use super::node::{PlaceFields, TransitionFields};
 use super::query::Features;
-use crate::input::count;
-use crate::input::error::{Error, Quoted, Result};
+use super::symmetric::Term;
+use crate::input::error::{Quoted, Result};
 use crate::input::names::Label;
 use crate::input::nets::draft::Draft;
 use crate::input::xml::Element;
@@ -19,14 +18,11 @@ use crate::input::xml::Element;
 #[derive(Default)]
 pub struct Components<'a> {
     pub features: Features,
-    /// The first arc whose `<hlinscription>` says 1 though its weight does not.
-    pub stale_inscription: Option<usize>,
     current: Option<Cow<'a, str>>,
     constants: HashMap<Cow<'a, str>, Cow<'a, str>>,
     /// By name, with the position in the draft once a component has used it.
     shared_places: HashMap<Cow<'a, str>, (PlaceFields<'a>, Option<usize>)>,
-    /// The same, with whether the declaration makes the transition uncontrollable.
-    shared_transitions: HashMap<Cow<'a, str>, (bool, Option<usize>)>,
+    shared_transitions: HashMap<Cow<'a, str>, (TransitionFields<'a>, Option<usize>)>,
     /// The component of each node that is not shared, by its position in the draft.
     place_owners: Vec<(usize, Cow<'a, str>)>,
     transition_owners: Vec<(usize, Cow<'a, str>)>,
@@ -56,15 +52,6 @@ impl<'a> Components<'a> {
 
     pub fn value_of(&self, constant: &str) -> Option<&str> {
         self.constants.get(constant).map(|value| &**value)
-    }
-
-    /// Checks that an arc takes tokens of any age.
-    pub fn untimed(&self, interval: &str) -> Result<()> {
-        let compact = interval.replace(' ', "");
-        match compact.strip_prefix('[').and_then(|rest| rest.strip_suffix(",inf)")) {
-            Some(from) if self.value_of(from).unwrap_or(from) == "0" => Ok(()),
-            _ => Err(Error::unsupported(Quoted(interval), "time intervals other than [0,inf)")),
-        }
     }
 
     #[rustfmt::skip]
@@ -104,17 +91,18 @@ impl<'a> Components<'a> {
         }
     }
 
+    pub fn shared_guard(&self, name: &str) -> Option<Box<Term<'a>>> {
+        self.current.as_ref().and_then(|_| self.shared_transitions.get(name)?.0.guard.clone())
+    }
+
     /// Does what needs the whole file.
     pub fn finish(&self, draft: &mut Draft) -> Result<()> {
-        if let Some(offset) = self.stale_inscription.filter(|_| self.features.is_coloured) {
-            return Err(Error::invalid("this arc has two different weights").at(offset));
-        }
         if self.current.is_none() {
             return Ok(());
         }
-        for &(is_uncontrollable, position) in self.shared_transitions.values() {
-            if let Some(position) = position {
-                draft.transitions[position].is_uncontrollable |= is_uncontrollable;
+        for (shared, position) in self.shared_transitions.values() {
+            if let &Some(position) = position {
+                draft.transitions[position].is_uncontrollable |= shared.is_uncontrollable;
             }
         }
         self.name_nodes(draft).map(|()| note_orphans(draft))
@@ -189,59 +177,11 @@ impl<'a> Reader<'_, 'a> {
             self.tapaal.shared_places.insert(name, (fields, None));
             repeated.is_some()
         } else {
-            let repeated = self.tapaal.shared_transitions.insert(name.clone(), (false, None));
+            let repeated = self.tapaal.shared_transitions.insert(name.clone(), Default::default());
             let fields = self.transition_fields(element, &name)?;
-            self.tapaal.shared_transitions.insert(name, (fields.is_uncontrollable, None));
+            self.tapaal.shared_transitions.insert(name, (fields, None));
             repeated.is_some()
         };
         if repeated { Err(element.invalid("is declared twice")) } else { Ok(()) }
-    }
-
-    /// TAPAAL saves a plain net as one whose only colour is `dot`.
-    pub(super) fn declaration(&mut self, declaration: Element<'a>) -> Result<()> {
-        self.xml.descendants(declaration, |part, _| match part.name {
-            "structure" | "declarations" | "dot" | "text" | "graphics" | "cyclicenumeration" => {
-                Ok(())
-            }
-            "namedsort" | "feconstant" if part.attribute("id")?.is_some_and(|id| id == "dot") => {
-                Ok(())
-            }
-            _ => Err(Error::coloured(format!("{declaration} holds {part}"))),
-        })
-    }
-
-    pub(super) fn dot_sort(&mut self, label: Element<'a>) -> Result<()> {
-        self.xml.descendants(label, |part, text| match part.name {
-            "structure" | "graphics" | "offset" | "dot" => Ok(()),
-            "text" if text == "dot" => Ok(()),
-            "usersort" if part.required("declaration")? == "dot" => Ok(()),
-            _ => Err(Error::coloured(label)),
-        })
-    }
-
-    /// The number of tokens in a sum of terms such as `2'dot`.
-    pub(super) fn dots(&mut self, label: Element<'a>) -> Result<u32> {
-        if !self.tapaal.is_in_use() {
-            return Err(unknown(label));
-        }
-        let (mut total, mut factor) = (None::<u32>, None);
-        self.xml.descendants(label, |part, _| {
-            match part.name {
-                "text" | "structure" | "add" | "subterm" | "numberof" | "positive" | "natural"
-                | "all" => {}
-                "numberconstant" if factor.is_none() => {
-                    factor = Some(count::parse(&part.required("value")?)?)
-                }
-                "dotconstant" | "useroperator" | "usersort"
-                    if part.attribute("declaration")?.is_none_or(|colour| colour == "dot") =>
-                {
-                    let sum = u64::from(total.unwrap_or(0)) + u64::from(factor.take().unwrap_or(1));
-                    total = Some(count::parse(&sum.to_string())?);
-                }
-                _ => return Err(unknown(label)),
-            }
-            Ok(())
-        })?;
-        total.ok_or_else(|| unknown(label))
     }
 }

@@ -89,12 +89,12 @@ impl<'a> Reader<'_, 'a> {
                 "distributiontype" => match &*value.to_lowercase() {
                     "immediate" => transition.rank.timed = Some(false),
                     "deterministic" | "uniform" => {
-                        return Err(Error::unsupported(value, "time intervals and delays"));
+                        self.time = Some(Error::unsupported(value, "time intervals and delays"));
                     }
                     _ => transition.rank.timed = Some(true),
                 },
                 "interval" | "eft" | "lft" => {
-                    return Err(Error::unsupported(format!("`{name}`"), "time intervals"));
+                    self.time = Some(Error::unsupported(format!("`{name}`"), "time intervals"));
                 }
                 _ => {}
             }
