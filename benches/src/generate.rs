@@ -52,6 +52,21 @@ pub struct Problem {
     pub formula: Formula,
 }
 
+/// Two processes and a lock. Can both be inside at once?
+pub fn mutex() -> Problem {
+    let mut net = Net::builder();
+    let [idle_a, idle_b, lock, a, b] =
+        ["idle_a", "idle_b", "lock", "a", "b"].map(|name| net.place(name, 0));
+    for (idle, inside) in [(idle_a, a), (idle_b, b)] {
+        net.transition("enter").takes(idle, 1).takes(lock, 1).gives(inside, 1);
+        net.transition("leave").takes(inside, 1).gives(idle, 1).gives(lock, 1);
+    }
+    Problem {
+        net: net.build().expect("a net"),
+        formula: Formula::ef(a.at_least(1) & b.at_least(1)),
+    }
+}
+
 /// Tokens go round a ring of `places` places. Can `tokens` of them gather in the first?
 pub fn ring(places: usize, tokens: u32) -> Problem {
     let mut net = Net::builder();

@@ -1,20 +1,21 @@
 //! Every marking of a Petri net that satisfies a CTL formula, as symbolic vector sets.
 //!
 //! The layers, lowest first. The first two need no heap; the others need the `alloc` feature, which
-//! is on by default. The `defmt` feature lets the public types log through defmt.
+//! is on by default. The `defmt` feature lets the public types log through defmt, and `serde`
+//! serialises vectors and their sets.
 //!
 //! | Layer | Start at | What it does |
 //! | --- | --- | --- |
-//! | Vectors | [`Vector`], [`FixedSet`] | Token counts, and small sets of them |
+//! | Vectors | [`Vector`], [`SetView`], [`FixedSet`] | Token counts, and small sets of them |
 //! | Monitors | [`Monitor`], [`Tracker`], [`Shield`] | Judge markings on a device, from tables in flash |
 //! | Nets and formulas | [`Net`], [`Formula`] | Say what is asked |
 //! | Sets | [`SymbolicVectorSet`], [`MarkingSet`], [`Region`] | Hold infinitely many markings |
-//! | Solver | [`solve`], [`solve_with_vectors`] | Find every marking that satisfies a formula |
+//! | Solver | [`SymbolicVectorSet::solve`], [`solve`] | Find every marking that satisfies a formula |
 //! | Checker | [`Checker`], [`Invariants`], [`StateSpace`] | Decide a formula in the initial marking |
 //! | Families | [`Family`] | Find for which numbers of clients and buffers it holds |
 //!
 //! Long work takes a [`Budget`]. When that runs out, the answer says [why](Unknown), and is never
-//! wrong. [`solve`] has a first example.
+//! wrong. The [tutorial] goes from the set operations to the solver and its benchmarks.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -37,8 +38,9 @@ mod sets;
 
 pub use id::{PlaceId, PropertyId, TransitionId};
 pub use monitor::{BlobError, Fingerprint, FireError, MarkingError, Monitor, Shield, Tracker};
-pub use sets::fixed_set::{FixedSet, Full};
+pub use sets::fixed::{FixedSet, Full};
 pub use sets::vector::Vector;
+pub use sets::view::{Excludes, SetBound, SetView, ViewIter};
 
 #[cfg(feature = "alloc")]
 mod budget;
@@ -59,24 +61,27 @@ mod net;
 #[cfg(feature = "alloc")]
 mod reduction;
 #[cfg(feature = "alloc")]
-mod region;
-#[cfg(feature = "alloc")]
 mod solver;
 #[cfg(feature = "alloc")]
 mod structure;
 
 #[cfg(feature = "alloc")]
+#[doc = include_str!("tutorial.md")]
+pub mod tutorial {}
+
+#[cfg(feature = "alloc")]
 pub use {
     budget::{Budget, Unknown},
     check::{Bound, Checker, Ending, Method, Part, Repeat, StateSpace, Technique, Trace, Verdict},
+    engines::diagram::{Coordinate, Fork, Region},
     family::{Description, Family, FamilyError, FamilySolution, FamilyVerdict},
     formula::{Comparison, Formula, Remainder, Sum},
     net::{Arc, Net, NetBuilder, NetError, TransitionBuilder},
-    region::{Coordinate, Fork, Region},
     sets::marking_set::{Bounds, Count, MarkingSet},
-    sets::symbolic::{SymbolicVector, SymbolicVectorSet},
+    sets::symbolic::{SetIntoIter, SetIter, SymbolicVector, SymbolicVectorSet},
     solver::{
-        Solution, Usage, check_with_vectors, measure_with_vectors, solve, solve_with_vectors,
+        Inexact, Solution, Usage, check_with_vectors, measure_with_vectors, solve,
+        solve_with_vectors,
     },
     structure::{Invariant, Invariants},
 };

@@ -42,6 +42,13 @@ macro_rules! each_workload {
             set_count: two_sets(|a, _| a.count_up_to(1_000_000, &Budget::unlimited())),
             set_pre: pre(),
 
+            tutorial_by_hand_5: by_hand::<5>(),
+            tutorial_by_hand_16: by_hand::<16>(),
+            tutorial_by_hand_64: by_hand::<64>(),
+            tutorial_solved_5: solved::<5>(),
+            tutorial_solved_16: solved::<16>(),
+            tutorial_solved_64: solved::<64>(),
+
             monitor_diagram: monitor(svs::monitor::Form::Diagram),
             monitor_vectors: monitor(svs::monitor::Form::Vectors),
 
@@ -167,6 +174,26 @@ pub fn contains() -> Workload {
 pub fn pre() -> Workload {
     let net = generate::ring(8, 1).net;
     two_sets(move |set, _| set.pre(&net))
+}
+
+/// The tutorial's fixpoint: from where both processes of mutual exclusion can be inside at once.
+pub fn by_hand<const N: usize>() -> Workload {
+    let both = Vector::<N>::padded(&[0, 0, 0, 1, 1]).expect("5 places or more");
+    workload(generate::mutex().net, move |net| {
+        let mut found = SymbolicVectorSet::from(SymbolicVector::at_least(both));
+        let mut new = found.clone();
+        while !new.is_empty() {
+            new = new.pre(net).expect("small counts") - &found;
+            found |= &new;
+        }
+        found
+    })
+}
+
+pub fn solved<const N: usize>() -> Workload {
+    workload(generate::mutex(), |Problem { net, formula }| {
+        SymbolicVectorSet::<N>::solve(net, formula, &Budget::unlimited()).expect("an exact set")
+    })
 }
 
 fn exactly(solver: Solver, net: &Net, formula: &Formula) -> MarkingSet {

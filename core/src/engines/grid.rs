@@ -16,7 +16,7 @@ pub(crate) const ZERO: u32 = 1 << 31;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Axis {
     /// Every count from 1 to here is a cut.
-    dense: u32,
+    pub(crate) dense: u32,
     /// The cuts above `dense + 1`, ascending.
     sparse: Vec<u32>,
     /// The most tokens that the place ever holds, if that is known.
@@ -53,6 +53,11 @@ impl Axis {
         let after = self.sparse.partition_point(|&cut| cut <= count);
         let first = after.checked_sub(1).map_or(self.dense, |index| self.sparse[index]);
         (first, self.sparse.get(after).map_or(u32::MAX, |cut| cut - 1))
+    }
+
+    /// The first count of each cell but the first, ascending.
+    pub(crate) fn cuts(&self) -> impl Iterator<Item = u32> {
+        (1..=self.dense).chain(self.sparse.iter().copied())
     }
 
     /// Whether each count that the place can hold has a cell to itself.
@@ -92,11 +97,11 @@ impl Grid {
 /// The counts at which a net and a formula can change their behaviour: what grids are made from.
 #[derive(Clone)]
 pub(crate) struct CutPoints {
-    places: Vec<PlaceMarks>,
+    places: Vec<PlaceCuts>,
 }
 
 #[derive(Clone, Default)]
-struct PlaceMarks {
+struct PlaceCuts {
     weights: Vec<u32>,
     thresholds: Vec<u32>,
     end: Option<u32>,
@@ -112,12 +117,12 @@ impl CutPoints {
         comparisons: impl Iterator<Item = &'a Comparison>,
         most: impl Fn(PlaceId) -> Option<u32>,
     ) -> Self {
-        let mut places = vec![PlaceMarks::default(); net.places().len()];
+        let mut places = vec![PlaceCuts::default(); net.places().len()];
         for arc in net.transitions().flat_map(|transition| net.arcs(transition)) {
-            let marks = &mut places[arc.place.index()];
+            let points = &mut places[arc.place.index()];
             let weights = [arc.takes, arc.gives, arc.takes.abs_diff(arc.gives)];
-            marks.weights.extend(weights.into_iter().filter(|&weight| weight > 1));
-            marks.thresholds.extend(arc.blocked_from.and_then(|n| u32::try_from(n).ok()));
+            points.weights.extend(weights.into_iter().filter(|&weight| weight > 1));
+            points.thresholds.extend(arc.blocked_from.and_then(|n| u32::try_from(n).ok()));
         }
         for Comparison { terms, bound } in comparisons {
             for &(place, weight) in terms {
@@ -126,9 +131,9 @@ impl CutPoints {
                 places[place.index()].thresholds.extend(threshold.filter(|&count| count > 1));
             }
         }
-        for (place, marks) in net.places().zip(&mut places) {
-            marks.most = most(place);
-            for list in [&mut marks.weights, &mut marks.thresholds] {
+        for (place, points) in net.places().zip(&mut places) {
+            points.most = most(place);
+            for list in [&mut points.weights, &mut points.thresholds] {
                 list.sort_unstable();
                 list.dedup();
             }
@@ -154,31 +159,31 @@ impl CutPoints {
     /// Grid `k`: it cuts at 1 to `k`, at the first `k` multiples of each arc weight, and less than
     /// `k` tokens to either side of each threshold.
     pub(crate) fn grid(&self, k: u32, meter: &Meter) -> Metered<Grid> {
-        let mut bytes = self.places.len() * (size_of::<PlaceMarks>() + size_of::<Axis>());
+        let mut bytes = self.places.len() * (size_of::<PlaceCuts>() + size_of::<Axis>());
         meter.fits(bytes)?;
         let mut axes = Vec::with_capacity(self.places.len());
-        for marks in &self.places {
+        for points in &self.places {
             let mut cuts = Vec::new();
-            if marks.most.is_none_or(|most| most > k) {
+            if points.most.is_none_or(|most| most > k) {
                 let count =
-                    (marks.weights.len() + 2 * marks.thresholds.len()).saturating_mul(k as usize);
+                    (points.weights.len() + 2 * points.thresholds.len()).saturating_mul(k as usize);
                 bytes = bytes.saturating_add(count.saturating_mul(8));
                 meter.fits(bytes)?;
                 meter.spend(1 + count)?;
-                for &weight in marks.weights.iter().filter(|_| !marks.is_signed) {
+                for &weight in points.weights.iter().filter(|_| !points.is_signed) {
                     cuts.extend((1..=k).map_while(|times| times.checked_mul(weight)));
                 }
-                for &threshold in &marks.thresholds {
+                for &threshold in &points.thresholds {
                     cuts.extend(threshold.saturating_sub(k - 1)..=threshold.saturating_add(k - 1));
                 }
             }
-            if marks.is_signed {
+            if points.is_signed {
                 // Far from both ends, so that no firing shifts a cut past one.
                 cuts.retain(|cut| cut.abs_diff(ZERO) < ZERO / 2);
                 axes.push(Axis { is_signed: true, ..Axis::new(0, cuts, None) });
             } else {
-                let dense = if marks.is_counted_out { u32::MAX } else { k };
-                axes.push(Axis::new(dense, cuts, marks.most).ending_at(marks.end));
+                let dense = if points.is_counted_out { u32::MAX } else { k };
+                axes.push(Axis::new(dense, cuts, points.most).ending_at(points.end));
             }
         }
         Ok(Grid { axes })

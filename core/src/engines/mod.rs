@@ -52,6 +52,9 @@ pub(crate) trait Engine {
 
     fn is_empty(&self, set: &Self::Set) -> bool;
 
+    /// Whether they are stored alike. It costs next to nothing, and may miss that sets are equal.
+    fn is_identical(&self, a: &Self::Set, b: &Self::Set) -> bool;
+
     fn is_subset(&mut self, a: &Self::Set, b: &Self::Set, meter: &Meter) -> Metered<bool>;
 
     fn contains(&self, set: &Self::Set, marking: &[u32]) -> bool;
@@ -59,6 +62,18 @@ pub(crate) trait Engine {
     /// Exactly the markings from which one of `moves` leads into `set`.
     fn pre(&mut self, set: &Self::Set, moves: &[TransitionId], meter: &Meter)
     -> Metered<Self::Set>;
+
+    /// Exactly the markings of `from` from which none of `moves` leads into `set`.
+    fn without_pre(
+        &mut self,
+        from: &Self::Set,
+        set: &Self::Set,
+        moves: &[TransitionId],
+        meter: &Meter,
+    ) -> Metered<Self::Set> {
+        let before = self.pre(set, moves, meter)?;
+        self.difference(from, &before, meter)
+    }
 
     /// Sets the grid to which the operations below round.
     fn use_grid(&mut self, grid: &Grid);
@@ -80,8 +95,22 @@ pub(crate) trait Engine {
         self.round(&before, side, meter)
     }
 
+    /// The part of `open` from which a certain [`step`](Self::step) leads into `open` or `done`.
+    fn step_inside(
+        &mut self,
+        open: &Self::Set,
+        done: &Self::Set,
+        moves: &[TransitionId],
+        meter: &Meter,
+    ) -> Metered<Self::Set> {
+        let target = self.union(open, done, meter)?;
+        let before = self.step(&target, moves, Side::Certain, meter)?;
+        self.intersection(&before, open, meter)
+    }
+
     /// The least `Y` that holds `goal` and `hold ∩ step(Y)`. On the `Certain` side an engine may add
-    /// other markings from which `moves` do lead through `hold` to `goal`.
+    /// other markings from which `moves` do lead through `hold` to `goal`, and with all of the net's
+    /// transitions it may miss cells that only parts of `Y` fill together.
     fn saturate(
         &mut self,
         goal: &Self::Set,
@@ -90,6 +119,19 @@ pub(crate) trait Engine {
         side: Side,
         meter: &Meter,
     ) -> Metered<Self::Set>;
+
+    /// A certain [`saturate`](Self::saturate) of the union of two sets. The first is the result of
+    /// one with no less `hold` and `moves`, so an engine need not fire from it again.
+    fn saturate_further(
+        &mut self,
+        [done, more]: [&Self::Set; 2],
+        hold: &Self::Set,
+        moves: &[TransitionId],
+        meter: &Meter,
+    ) -> Metered<Self::Set> {
+        let goal = self.union(more, done, meter)?;
+        self.saturate(&goal, hold, moves, Side::Certain, meter)
+    }
 
     /// The set that equals each piece's set from that piece's count of tokens in `place` up to the
     /// next piece's. The first count is 0, and the sets depend only on places of a higher `rank`.
@@ -129,6 +171,7 @@ pub(crate) trait Engine {
         _: &Meter,
     ) -> Metered<()>
     where
+        Self: Sized,
         Self::Set: 'a,
     {
         Ok(())

@@ -17,7 +17,7 @@ pub(super) fn refine_until<const N: usize>(
     mut suffices: impl FnMut(&mut Progress) -> Metered<bool>,
 ) -> Metered<()> {
     let (net, root) = (progress.question.net, progress.root);
-    let engine = &mut Vectors::<N>::new(net)?;
+    let engine = &mut Vectors::new::<N>(net)?;
     let mut terms = Terms::new();
     let root = terms.import(&progress.terms, root, meter)?;
     let mut all = AllMarkings::new(engine, net, (&terms, root), meter)?;

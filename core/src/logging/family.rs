@@ -2,8 +2,8 @@
 
 use defmt::{Format, Formatter, write};
 
+use crate::engines::diagram::{Coordinate, Fork, Region};
 use crate::family::{Description, Family, FamilyError, FamilySolution, FamilyVerdict};
-use crate::region::{Coordinate, Fork, Region};
 
 formats! {
     impl Family<'_> => |family, f| {

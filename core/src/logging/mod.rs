@@ -6,7 +6,7 @@ use defmt::{Format, Formatter, write};
 
 use crate::{
     BlobError, Fingerprint, FireError, FixedSet, Full, MarkingError, Monitor, PlaceId, PropertyId,
-    Shield, Tracker, TransitionId, Vector,
+    SetBound, SetView, Shield, Tracker, TransitionId, Vector,
 };
 
 /// Implements `Format` for each type, as the expression after it.
@@ -56,9 +56,14 @@ formats! {
     impl TransitionId => |id, f| write!(f, "TransitionId({=usize})", id.index());
     impl PropertyId => |id, f| write!(f, "PropertyId({=usize})", id.index());
     const N; impl Vector<N> => |vector, f| write!(f, "{}", vector.counts()[..]);
-    const N, BOUNDS; impl FixedSet<N, BOUNDS> => |set, f| {
+    const N; impl SetBound<N> => |bound, f| match bound {
+        SetBound::Include(vector) => write!(f, "Include({})", vector),
+        SetBound::Exclude(vector) => write!(f, "Exclude({})", vector),
+    };
+    const N; impl SetView<'_, N> => |set, f| {
         write!(f, "{}", List(|| set.iter().map(|(include, exclude)| Symbolic(include, exclude))))
     };
+    const N, BOUNDS; impl FixedSet<N, BOUNDS> => |set, f| write!(f, "{}", set.as_view());
     impl Full => |_, f| write!(f, "Full");
 
     impl Fingerprint => |net, f| write!(f, "Fingerprint({=u64:#018x})", net.value());

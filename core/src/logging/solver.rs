@@ -9,7 +9,7 @@ use crate::formula::{Comparison, Formula, Remainder, Sum};
 use crate::net::{Arc, Net, NetError};
 use crate::sets::marking_set::{Bounds, Count, MarkingSet};
 use crate::sets::symbolic::{SymbolicVector, SymbolicVectorSet};
-use crate::solver::{Solution, Usage};
+use crate::solver::{Inexact, Solution, Usage};
 use crate::structure::{Invariant, Invariants};
 
 formats! {
@@ -75,7 +75,14 @@ formats! {
     impl Bounds<'_> => |v, f| write!(f, "{}", Symbolic(v.include(), v.exclude()));
     impl MarkingSet => |set, f| write!(f, "{}", List(|| set.iter()));
     const N; impl SymbolicVector<N> => |v, f| write!(f, "{}", Symbolic(v.include(), v.exclude()));
-    const N; impl SymbolicVectorSet<N> => |set, f| write!(f, "{}", List(|| set.iter()));
+    const N; impl SymbolicVectorSet<N> => |set, f| write!(f, "{}", set.as_view());
+    const N; impl Inexact<N> => |open, f| write!(
+        f,
+        "Inexact {{ certain: {}, possible: {}, reason: {} }}",
+        open.certain(),
+        open.possible(),
+        open.reason(),
+    );
     impl Usage => |usage, f| {
         write!(f, "Usage {{ peak_vectors: {=usize}, steps: {=u64} }}", usage.peak_vectors, usage.steps)
     };

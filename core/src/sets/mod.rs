@@ -1,9 +1,13 @@
-//! Markings, and sets of them. The first two modules need no heap.
+//! Markings, and sets of them. The first four modules need no heap.
 
-pub(crate) mod fixed_set;
+pub(crate) mod fixed;
+mod lazy;
 pub(crate) mod vector;
+pub(crate) mod view;
 
 #[cfg(feature = "alloc")]
 pub(crate) mod marking_set;
+#[cfg(feature = "serde")]
+mod serde;
 #[cfg(feature = "alloc")]
 pub(crate) mod symbolic;

@@ -1,6 +1,9 @@
 //! Vectors of token counts. They need no heap.
 
+use core::fmt;
 use core::ops::{Index, IndexMut};
+
+use crate::id::PlaceId;
 
 /// The token counts of `N` places: a marking, or a bound on markings.
 ///
@@ -8,11 +11,13 @@ use core::ops::{Index, IndexMut};
 /// [`is_at_most`](Self::is_at_most).
 ///
 /// ```
-/// use svs_core::Vector;
+/// use svs_core::{PlaceId, Vector};
 ///
 /// let (a, b) = (Vector::new([1, 5]), Vector::new([2, 0]));
 /// assert!(a < b && !a.is_at_most(&b));
 /// assert_eq!(a.join(&b), Vector::new([2, 5]));
+/// assert_eq!(a.meet(&b).to_string(), "[1, 0]");
+/// assert_eq!((a[PlaceId::new(1)], a.iter().sum()), (5, 6));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
@@ -39,6 +44,11 @@ impl<const N: usize> Vector<N> {
         &self.0
     }
 
+    /// The counts, place by place.
+    pub fn iter(&self) -> core::slice::Iter<'_, u32> {
+        self.0.iter()
+    }
+
     /// The partial order: no place has more tokens here than in `other`.
     #[inline]
     pub fn is_at_most(&self, other: &Self) -> bool {
@@ -50,6 +60,13 @@ impl<const N: usize> Vector<N> {
     #[must_use]
     pub fn join(&self, other: &Self) -> Self {
         Self(core::array::from_fn(|place| self.0[place].max(other.0[place])))
+    }
+
+    /// The greatest vector that is at or below both.
+    #[inline]
+    #[must_use]
+    pub fn meet(&self, other: &Self) -> Self {
+        Self(core::array::from_fn(|place| self.0[place].min(other.0[place])))
     }
 }
 
@@ -95,4 +112,67 @@ impl<const N: usize> IndexMut<usize> for Vector<N> {
     fn index_mut(&mut self, place: usize) -> &mut u32 {
         &mut self.0[place]
     }
+}
+
+impl<const N: usize> Index<PlaceId> for Vector<N> {
+    type Output = u32;
+
+    fn index(&self, place: PlaceId) -> &u32 {
+        &self.0[place.index()]
+    }
+}
+
+impl<const N: usize> IndexMut<PlaceId> for Vector<N> {
+    fn index_mut(&mut self, place: PlaceId) -> &mut u32 {
+        &mut self.0[place.index()]
+    }
+}
+
+impl<const N: usize> IntoIterator for Vector<N> {
+    type Item = u32;
+    type IntoIter = core::array::IntoIter<u32, N>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
+impl<'a, const N: usize> IntoIterator for &'a Vector<N> {
+    type Item = &'a u32;
+    type IntoIter = core::slice::Iter<'a, u32>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+/// As `[1, 0, 2]`.
+impl<const N: usize> fmt::Display for Vector<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_list(f, ["[", "]"], self, |f, count| write!(f, "{count}"))
+    }
+}
+
+/// Writes `items` between two brackets, with commas.
+pub(super) fn write_list<T>(
+    f: &mut fmt::Formatter<'_>,
+    [open, close]: [&str; 2],
+    items: impl IntoIterator<Item = T>,
+    write: impl Fn(&mut fmt::Formatter<'_>, T) -> fmt::Result,
+) -> fmt::Result {
+    f.write_str(open)?;
+    for (index, item) in items.into_iter().enumerate() {
+        f.write_str(if index > 0 { ", " } else { "" })?;
+        write(f, item)?;
+    }
+    f.write_str(close)
+}
+
+/// Writes a symbolic vector as the paper does: `([2, 0], {[8, 9]})`.
+pub(super) fn write_symbolic<V: fmt::Display>(
+    f: &mut fmt::Formatter<'_>,
+    (include, exclude): (V, impl Iterator<Item = V>),
+) -> fmt::Result {
+    write!(f, "({include}, ")?;
+    write_list(f, ["{", "})"], exclude, |f, bound| bound.fmt(f))
 }

@@ -3,16 +3,16 @@
 //! Its phases are never inlined. In one frame their locals would all stay on the stack under the
 //! deepest recursion, and a microcontroller has little of it.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+use super::fallback::Fallback;
 use super::{Bracket, Effort, Pass, Refinement, Solution, Universe, refine};
 use crate::budget::{Meter, Metered};
 use crate::engines::{CutPoints, Engine};
 use crate::formula::{Term, Terms};
 use crate::id::TransitionId;
 use crate::net::Net;
-use crate::region::Region;
-use crate::sets::marking_set::MarkingSet;
 
 /// Every marking that satisfies `root`, or the last finished bracket.
 pub(crate) fn solve_on<E: Engine>(
@@ -21,81 +21,30 @@ pub(crate) fn solve_on<E: Engine>(
     root: (&Terms, Term),
     meter: &Meter,
 ) -> Solution {
-    let mut fallback = Fallback::default();
-    let exact = exact_set(engine, net, root, meter, &mut fallback);
-    fallback.into_solution(net, exact)
+    solve_as(engine, net, root, meter, E::canonical).map_or_else(|open| *open, Solution::exact)
 }
 
-fn exact_set<E: Engine>(
+/// As [`solve_on`], with the exact set in the form that `write` gives it.
+pub(super) fn solve_as<E: Engine, T>(
     engine: &mut E,
     net: &Net,
     root: (&Terms, Term),
     meter: &Meter,
-    fallback: &mut Fallback,
-) -> Metered<MarkingSet> {
-    refine(&mut AllMarkings::new(engine, net, root, meter)?, |all| {
-        let exact = meter.holding(fallback.bytes(), || {
+    write: fn(&mut E, &E::Set, &Meter) -> Metered<T>,
+) -> Result<T, Box<Solution>> {
+    let all = &mut AllMarkings::new(engine, net, root, meter)
+        .map_err(|why| Box::new(Solution::nothing_known(net, why)))?;
+    let mut fallback = Fallback::default();
+    let closed = refine(all, |all| {
+        let closed = meter.holding(fallback.bytes(), || {
             let bracket = all.pass(engine)?;
             fallback.record(engine, bracket, &mut all.waiting, meter)
         })?;
-        Ok(exact.map_or(Pass::Exhausted, Pass::Finished))
-    })
-}
-
-/// What there is to show if the budget runs out.
-#[derive(Default)]
-struct Fallback {
-    /// The last open bracket whose canonical form was made.
-    last: Option<Bracket<MarkingSet>>,
-    /// The exact set as a diagram, in case its canonical form is too large.
-    closed: Option<Region>,
-}
-
-impl Fallback {
-    fn bytes(&self) -> usize {
-        self.last.as_ref().map_or(0, |last| last.certain.bytes() + last.possible.bytes())
-    }
-
-    /// Writes down what it can of `bracket`, and returns the exact set if that is closed.
-    #[inline(never)]
-    fn record<E: Engine>(
-        &mut self,
-        engine: &mut E,
-        bracket: Bracket<E::Set>,
-        waiting: &mut Option<Bracket<E::Set>>,
-        meter: &Meter,
-    ) -> Metered<Option<MarkingSet>> {
-        if engine.is_subset(&bracket.possible, &bracket.certain, meter)? {
-            if let Some((store, set, order)) = engine.as_diagram(&bracket.certain) {
-                self.closed = meter.attempt(u64::MAX, || Region::copy(store, set, order, meter))?;
-            }
-            let held = self.closed.as_ref().map_or(0, Region::bytes);
-            return meter.holding(held, || engine.canonical(&bracket.certain, meter)).map(Some);
-        }
-        // An open bracket can have a far larger canonical form than the exact set, so it gets
-        // only a share of the work. Forms can outgrow the share from grid to grid, so one that
-        // missed it waits for a larger share, ahead of the finer ones.
-        let Bracket { certain, possible } = waiting.get_or_insert(bracket);
-        let open = meter.attempt(meter.spent().max(20_000), || {
-            let certain = engine.canonical(certain, meter)?;
-            let possible = meter.holding(certain.bytes(), || engine.canonical(possible, meter))?;
-            Ok(Bracket { certain, possible })
-        })?;
-        if open.is_some() {
-            (self.last, *waiting) = (open, None);
-        }
-        Ok(None)
-    }
-
-    #[inline(never)]
-    fn into_solution(self, net: &Net, exact: Metered<MarkingSet>) -> Solution {
-        let solution = match (exact, self.last) {
-            (Ok(set), _) => return Solution::exact(set),
-            (Err(why), Some(last)) => Solution::open(last.certain, last.possible, why),
-            (Err(why), None) => Solution::nothing_known(net, why),
-        };
-        solution.with_closed(self.closed)
-    }
+        Ok(closed.map_or(Pass::Exhausted, Pass::Finished))
+    });
+    closed
+        .and_then(|set| meter.holding(fallback.bytes(), || write(engine, &set, meter)))
+        .map_err(|why| fallback.into_solution(engine, &mut all.waiting, net, why))
 }
 
 /// Whether `root` holds in the initial marking, by brackets that are true of every marking.
@@ -120,8 +69,8 @@ pub(crate) struct AllMarkings<'a, S> {
     root: Term,
     cut_points: CutPoints,
     refinement: Refinement<S>,
-    /// An open bracket whose canonical form is not made yet.
-    waiting: Option<Bracket<S>>,
+    /// Open brackets whose canonical forms are not made yet, the coarsest first.
+    waiting: Vec<Bracket<S>>,
     meter: &'a Meter<'a>,
 }
 
@@ -154,7 +103,16 @@ impl<'a, S: Clone> AllMarkings<'a, S> {
         let universe = Universe { inside, unreachable: engine.nothing(), exact: false };
         let refinement = Refinement::new(universe, Effort::Whole);
         let transitions = net.transitions().collect();
-        Ok(Self { net, transitions, terms, root, cut_points, refinement, waiting: None, meter })
+        Ok(Self {
+            net,
+            transitions,
+            terms,
+            root,
+            cut_points,
+            refinement,
+            waiting: Vec::new(),
+            meter,
+        })
     }
 
     /// The bracket of the root on the grid in hand, which is made first if it is new.

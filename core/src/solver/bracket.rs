@@ -98,6 +98,13 @@ impl<E: Engine> Evaluator<'_, E> {
         let Some(Bracket { certain, possible }) = known.get(&term.positive()) else {
             return Ok(Bracket { certain: self.engine.nothing(), possible: inside.clone() });
         };
+        if self.engine.is_identical(certain, possible) {
+            let set = match term.is_negated() {
+                true => self.engine.difference(inside, certain, self.meter)?,
+                false => self.and(inside, certain)?,
+            };
+            return Ok(Bracket::exact(set));
+        }
         Ok(if term.is_negated() {
             Bracket {
                 certain: self.engine.difference(inside, possible, self.meter)?,
@@ -138,6 +145,11 @@ impl<E: Engine> Evaluator<'_, E> {
                 remainder_set(this.engine, this.grid, remainder, side, this.meter)
             })?,
             Node::Control(_) => self.control(&operands[0], &operands[1..], &old)?,
+            Node::And(_)
+                if operands.iter().all(|b| self.engine.is_identical(&b.certain, &b.possible)) =>
+            {
+                Bracket::exact(self.conjunction(&operands, Side::Certain)?)
+            }
             Node::And(_) => self.each_side(|this, side| this.conjunction(&operands, side))?,
             Node::Next(_) if is_local => self.exactly(&operands, |this, side| {
                 this.engine.pre(operands[0].side(side), this.transitions, this.meter)

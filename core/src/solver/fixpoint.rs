@@ -18,14 +18,25 @@ impl<E: Engine> Evaluator<'_, E> {
     ) -> Metered<Bracket<E::Set>> {
         // Every marking on the way to the goal satisfies the formula itself.
         let way = self.and(&hold.possible, &old.possible)?;
-        let before = self.meter.spent();
-        let possible = self.reach(&goal.possible, &way, Side::Possible)?;
-        let possible = self.and(&possible, &old.possible)?;
         let start = self.or(&goal.certain, &old.certain)?;
-        let way = self.and(&hold.certain, &possible)?;
-        let certain =
-            self.worthwhile(before, |this| this.certain_until(&way, &start, &possible))?;
-        Ok(Bracket { certain: certain.unwrap_or(start), possible })
+        if self.effort == Effort::Plain {
+            let before = self.meter.spent();
+            let possible = self.reach(&goal.possible, &way, Side::Possible)?;
+            let possible = self.and(&possible, &old.possible)?;
+            let way = self.and(&hold.certain, &possible)?;
+            let certain =
+                self.worthwhile(before, |this| this.reach(&start, &way, Side::Certain))?;
+            return Ok(Bracket { certain: certain.unwrap_or(start), possible });
+        }
+        // `certain` goes on from the last grid's, and lies inside the truth. So `possible` may start
+        // from it, and need not find it all again from the bare goal, through far larger sets.
+        let sure_way = self.and(&hold.certain, &way)?;
+        let found = self.reach(&start, &sure_way, Side::Certain)?;
+        let seed = self.or(&goal.possible, &found)?;
+        let possible = self.reach(&seed, &way, Side::Possible)?;
+        let possible = self.and(&possible, &old.possible)?;
+        let sure_way = self.and(&hold.certain, &possible)?;
+        Ok(Bracket { certain: self.enlarge(found, &sure_way, &possible)?, possible })
     }
 
     /// A `certain`, unless the effort is plain and it costs much beside the `possible` that began
@@ -51,7 +62,12 @@ impl<E: Engine> Evaluator<'_, E> {
         goal: &E::Set,
         enough: &E::Set,
     ) -> Metered<E::Set> {
-        let mut found = self.reach(goal, hold, Side::Certain)?;
+        let found = self.reach(goal, hold, Side::Certain)?;
+        self.enlarge(found, hold, enough)
+    }
+
+    /// Adds to a certain [`reach`](Self::reach) what the rules of this effort find.
+    fn enlarge(&mut self, mut found: E::Set, hold: &E::Set, enough: &E::Set) -> Metered<E::Set> {
         while !self.within(enough, &found)? {
             if self.effort >= Effort::Drain {
                 found = self.drain_until(hold, found, enough)?;
@@ -60,12 +76,12 @@ impl<E: Engine> Evaluator<'_, E> {
                 break;
             }
             // The moves may fill a cell only together.
-            let more = self.shrunk_step(&found, &found, hold)?;
-            if self.within(&more, &found)? {
+            let open = self.engine.difference(hold, &found, self.meter)?;
+            let more = self.surely_steps(&open, &found)?;
+            if self.engine.is_empty(&more) {
                 break;
             }
-            let start = self.or(&found, &more)?;
-            found = self.reach(&start, hold, Side::Certain)?;
+            found = self.reach_further(&found, &more, hold)?;
         }
         Ok(found)
     }
@@ -77,15 +93,26 @@ impl<E: Engine> Evaluator<'_, E> {
         self.and(&found, &self.universe.inside)
     }
 
-    /// `shrink(done ∪ (hold ∩ pre(set)))`, the union shrunk as a whole.
-    fn shrunk_step(&mut self, set: &E::Set, done: &E::Set, hold: &E::Set) -> Metered<E::Set> {
-        let before = self.next(set, Side::Certain)?;
-        let before = self.and(&before, hold)?;
-        let whole = self.or(&before, done)?;
+    /// A certain [`reach`](Self::reach) towards `found`, which is one already, and `more`.
+    pub(super) fn reach_further(
+        &mut self,
+        found: &E::Set,
+        more: &E::Set,
+        hold: &E::Set,
+    ) -> Metered<E::Set> {
+        let done = self.target(found, Side::Certain)?;
+        let found =
+            self.engine.saturate_further([&done, more], hold, self.transitions, self.meter)?;
+        self.and(&found, &self.universe.inside)
+    }
 
-        let whole = self.target(&whole, Side::Certain)?;
-        let cells = self.engine.round(&whole, Side::Certain, self.meter)?;
-        self.and(&cells, &self.universe.inside)
+    /// The part of `open` in the cells where each of its markings has a firing into `set`.
+    fn surely_steps(&mut self, open: &E::Set, set: &E::Set) -> Metered<E::Set> {
+        let target = self.target(set, Side::Certain)?;
+        let stuck = self.engine.without_pre(open, &target, self.transitions, self.meter)?;
+        let stuck = self.engine.difference(&stuck, &self.universe.unreachable, self.meter)?;
+        let cells = self.engine.round(&stuck, Side::Possible, self.meter)?;
+        self.engine.difference(open, &cells, self.meter)
     }
 
     /// `E[hold U (hold && release)] || EG hold`, of which `old` is already known.
@@ -196,21 +223,19 @@ impl<E: Engine> Evaluator<'_, E> {
     /// it is `done`.
     fn surely_lasts(&mut self, hold: &E::Set, done: &E::Set) -> Metered<E::Set> {
         let mut open = self.engine.difference(hold, done, self.meter)?;
-        loop {
-            let set = self.or(&open, done)?;
-            if self.engine.is_empty(&open) {
-                return Ok(set);
-            }
+        while !self.engine.is_empty(&open) {
             let stays = if self.effort < Effort::Whole {
-                let target = self.target(&set, Side::Certain)?;
-                self.engine.step(&target, self.transitions, Side::Certain, self.meter)?
+                let done = self.target(done, Side::Certain)?;
+                self.engine.step_inside(&open, &done, self.transitions, self.meter)?
             } else {
-                self.shrunk_step(&set, done, &self.universe.inside)?
+                let set = self.or(&open, done)?;
+                self.surely_steps(&open, &set)?
             };
             if self.within(&open, &stays)? {
-                return Ok(set);
+                break;
             }
-            open = self.and(&open, &stays)?;
+            open = stays;
         }
+        self.or(&open, done)
     }
 }

@@ -8,10 +8,12 @@ mod all_markings;
 mod bracket;
 mod control;
 mod drain;
+mod fallback;
 mod feedback;
 mod fixpoint;
 mod refine;
 mod solution;
+mod symbolic;
 
 use alloc::vec::Vec;
 
@@ -27,6 +29,7 @@ pub(crate) use all_markings::AllMarkings;
 pub(crate) use bracket::{Bracket, Brackets, Effort, Evaluator, Universe};
 pub(crate) use refine::{Domain, Pass, Refinement, refine};
 pub use solution::Solution;
+pub use symbolic::Inexact;
 
 /// Finds every marking of `net` that satisfies `formula`, with the diagram engine.
 ///
@@ -71,20 +74,8 @@ fn lowered(net: &Net, formula: &Formula, meter: &Meter) -> Metered<(Terms, Term)
 /// The answer is that of [`solve`]. This engine suits small nets and small heaps.
 /// The net may have fewer than `N` places; with more, the answer is unknown.
 ///
-/// ```
-/// use svs_core::{Budget, Formula, Net, SymbolicVectorSet, Vector};
-///
-/// let mut net = Net::builder();
-/// let (p, q) = (net.place("p", 0), net.place("q", 0));
-/// net.transition("pack").takes(p, 2).gives(q, 1);
-/// let net = net.build()?;
-///
-/// let formula = Formula::ef(q.at_least(3));
-/// let solution = svs_core::solve_with_vectors::<2>(&net, &formula, &Budget::unlimited());
-/// let set = SymbolicVectorSet::<2>::try_from(solution.certain())?;
-/// assert!(solution.is_exact() && set.contains(&Vector::new([4, 1])));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
+/// [`SymbolicVectorSet::solve`](crate::SymbolicVectorSet::solve) does the same work, and gives a
+/// set that has the set operations.
 pub fn solve_with_vectors<const N: usize>(
     net: &Net,
     formula: &Formula,
@@ -101,7 +92,7 @@ pub fn check_with_vectors<const N: usize>(
     formula: &Formula,
     budget: &Budget,
 ) -> Result<bool, Unknown> {
-    let (engine, meter) = (&mut Vectors::<N>::new(net)?, &Meter::new(budget));
+    let (engine, meter) = (&mut Vectors::new::<N>(net)?, &Meter::new(budget));
     let (terms, root) = lowered(net, formula, meter)?;
     check_on(engine, net, (&terms, root), meter)
 }
@@ -124,7 +115,7 @@ pub fn measure_with_vectors<const N: usize>(
 ) -> (Solution, Usage) {
     let meter = &Meter::new(budget);
     // Borrowed where it stands: a move would put the engine on the stack twice.
-    match &mut Vectors::<N>::new(net) {
+    match &mut Vectors::new::<N>(net) {
         Ok(engine) => {
             let solution = match &lowered(net, formula, meter) {
                 Ok((terms, root)) => solve_on(engine, net, (terms, *root), meter),

@@ -4,9 +4,9 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use crate::budget::Unknown;
+use crate::engines::diagram::Region;
 use crate::id::PlaceId;
 use crate::net::Net;
-use crate::region::Region;
 use crate::sets::marking_set::MarkingSet;
 
 /// The markings that satisfy a formula: all of `certain`, and none outside `possible`.

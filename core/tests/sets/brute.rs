@@ -20,7 +20,7 @@ pub fn at_most(low: &[u32], high: &[u32]) -> bool {
     low.iter().zip(high).all(|(low, high)| low <= high)
 }
 
-fn markings_of<const N: usize>(include: &[u32; N], exclude: &[[u32; N]]) -> Markings<N> {
+pub fn markings_of<const N: usize>(include: &[u32; N], exclude: &[[u32; N]]) -> Markings<N> {
     let holds = |m: &[u32; N]| at_most(include, m) && !exclude.iter().any(|b| at_most(b, m));
     every_marking(MOST).filter(holds).collect()
 }
@@ -30,13 +30,27 @@ pub fn markings<const N: usize>(vector: &SymbolicVector<N>) -> Markings<N> {
     markings_of(vector.include().counts(), &exclude)
 }
 
-/// A random vector, and the markings that its raw bounds stand for.
-pub fn vector<const N: usize>(rng: &mut Rng) -> (SymbolicVector<N>, Markings<N>) {
+/// An include and its excludes, which may be any vectors.
+pub type Raw<const N: usize> = (Vector<N>, Vec<Vector<N>>);
+
+/// Random bounds, and the markings that they stand for.
+pub fn raw<const N: usize>(rng: &mut Rng) -> (Raw<N>, Markings<N>) {
     let mut bound = |most: u32| std::array::from_fn(|_| rng.u32(..=most) * rng.u32(..3).min(1));
     let include = bound(MOST - 1);
     let mut exclude = vec![bound(MOST), bound(MOST), bound(MOST)];
     exclude.truncate(rng.usize(..=3));
-    (SymbolicVector::new(include, exclude.clone()), markings_of(&include, &exclude))
+    let markings = markings_of(&include, &exclude);
+    ((include.into(), exclude.into_iter().map(Vector::new).collect()), markings)
+}
+
+pub fn raw_set<const N: usize>(rng: &mut Rng, most: usize) -> (Vec<Raw<N>>, Markings<N>) {
+    let (vectors, parts): (Vec<_>, Vec<_>) = (0..rng.usize(..=most)).map(|_| raw(rng)).unzip();
+    (vectors, parts.into_iter().flatten().collect())
+}
+
+pub fn vector<const N: usize>(rng: &mut Rng) -> (SymbolicVector<N>, Markings<N>) {
+    let ((include, exclude), markings) = raw(rng);
+    (SymbolicVector::new(include, exclude), markings)
 }
 
 pub fn set<const N: usize>(rng: &mut Rng) -> (SymbolicVectorSet<N>, Markings<N>) {

@@ -42,6 +42,9 @@ fn too_many_places_and_too_many_tokens_are_unknown() {
     assert_eq!(check_with_vectors::<1>(&net, &formula, budget), Err(Unknown::TooManyPlaces));
     let narrow = solve_with_vectors::<1>(&net, &formula, budget);
     assert_eq!(narrow.unknown(), Some(Unknown::TooManyPlaces));
+    let open = SymbolicVectorSet::<1>::solve(&net, &formula, budget).unwrap_err();
+    assert_eq!((open.reason(), open.certain()), (Unknown::TooManyPlaces, &!open.possible()));
+    assert!(open.certain().is_empty());
     assert_eq!(solve_with_vectors::<2>(&net, &formula, budget).unknown(), Some(Unknown::Overflow));
 }
 
@@ -66,4 +69,48 @@ fn a_vector_left_to_a_larger_one_is_still_fired() {
     let solution = solve_with_vectors::<6>(&net, &formula, budget);
     assert_eq!(solution.verdict(&[0, 4, 0, 1]), Some(true));
     assert_eq!(solution, solve(&net, &formula, budget));
+}
+
+/// Dead transitions with many weights make the engine start in a wider coding, and change it from
+/// grid to grid.
+#[test]
+fn every_coding_gives_the_diagrams_set() {
+    let mut exact = 0;
+    for (seed, mut rng) in seeds(120) {
+        let shape = Shape { places: 4, tokens: 3, capacity_odds: 6, gains: seed % 2 == 0 };
+        let net = random::net(&mut rng, shape);
+        let formula = random::formula(&mut rng, &net, shape.tokens);
+        let mut net = net.to_builder();
+        let idle = [(); 4].map(|()| net.place("idle", 0));
+        for weight in 0..[8, 14, 28, 56, 70][seed as usize % 5] {
+            let dead = net.transition("dead").inhibited_by(idle[0], 0);
+            idle.into_iter().fold(dead, |dead, place| dead.reads(place, 1000 + weight));
+        }
+        let (net, budget) = (net.build().unwrap(), Budget::unlimited());
+        let diagram = solve(&net, &formula, &budget.with_steps(20_000));
+        if diagram.is_exact() {
+            let set = SymbolicVectorSet::<9>::solve(&net, &formula, &budget.with_steps(2_000_000));
+            assert_eq!(set, Ok(diagram.certain().try_into().unwrap()), "seed {seed}");
+            exact += 1;
+        }
+    }
+    assert!(exact > 60, "{exact}");
+}
+
+/// With an ample budget, the early brackets are written only once it has run out.
+#[test]
+fn a_stop_leaves_a_bracket() {
+    let mut net = Net::builder();
+    let (p, q) = (net.place("p", 0), net.place("q", 0));
+    let net = net.build().unwrap();
+    for solve in [solve, solve_with_vectors::<2>] {
+        let polls = std::cell::Cell::new(0);
+        let stop = || polls.replace(polls.get() + 1) == 3;
+        let solution = solve(&net, &p.at_most(q), &Budget::unlimited().with_stop(&stop));
+        assert_eq!(solution.unknown(), Some(Unknown::Stopped));
+        assert_eq!(
+            (solution.verdict(&[1, 2]), solution.verdict(&[2, 1])),
+            (Some(true), Some(false))
+        );
+    }
 }

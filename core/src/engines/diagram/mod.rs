@@ -8,6 +8,7 @@ mod census;
 mod image;
 mod order;
 mod reach;
+mod region;
 mod relation;
 mod store;
 
@@ -28,6 +29,7 @@ use relation::{Direction, Places, Relation, Relations};
 pub(crate) use canonical::Canonical;
 pub(crate) use census::Census;
 pub(crate) use order::{Candidates, Groups, Hints};
+pub use region::{Coordinate, Fork, Region};
 pub(crate) use store::{ENDLESS, Edge, Set, Store};
 
 /// An operation whose cached results are told from those of others by a tag.
@@ -183,6 +185,10 @@ impl Engine for Diagram<'_> {
 
     fn is_empty(&self, set: &Set) -> bool {
         *set == Set::NOTHING
+    }
+
+    fn is_identical(&self, a: &Set, b: &Set) -> bool {
+        a == b
     }
 
     fn is_subset(&mut self, a: &Set, b: &Set, meter: &Meter) -> Metered<bool> {

@@ -153,18 +153,35 @@ impl Store {
     }
 
     /// Takes the edges from `base` on off the stack, as a node.
-    #[inline]
+    #[inline(always)]
     pub(super) fn finish(&mut self, base: usize, level: u32, meter: &Meter) -> Metered<Set> {
-        let count = self.stack.len() - base;
-        meter.spend(1 + count / 4)?;
-        let set =
-            if count == 1 { self.stack[base].child } else { self.intern(base, level, meter)? };
+        meter.spend(1 + (self.stack.len() - base) / 4)?;
+        let set = match self.stack[base..] {
+            [only] => only.child,
+            [low, high] => self.intern_pair(low, high.child, level, meter)?,
+            _ => self.intern_from(base, level, meter)?,
+        };
         self.stack.truncate(base);
         Ok(set)
     }
 
-    fn intern(&mut self, base: usize, level: u32, meter: &Meter) -> Metered<Set> {
-        let edges = &mut self.stack[base..];
+    /// Most nodes have two edges, and for those the loops of `intern` fall away.
+    #[inline(never)]
+    fn intern_pair(&mut self, low: Edge, high: Set, level: u32, meter: &Meter) -> Metered<Set> {
+        self.intern([low, Edge { last: ENDLESS, child: high }], level, meter)
+    }
+
+    #[inline(never)]
+    fn intern_from(&mut self, base: usize, level: u32, meter: &Meter) -> Metered<Set> {
+        let mut stack = core::mem::take(&mut self.stack);
+        let set = self.intern(&mut stack[base..], level, meter);
+        self.stack = stack;
+        set
+    }
+
+    #[inline(always)]
+    fn intern(&mut self, mut edges: impl AsMut<[Edge]>, level: u32, meter: &Meter) -> Metered<Set> {
+        let edges = edges.as_mut();
         let complement = edges[0].child.0 & 1;
         let mut hash = u64::from(level);
         for edge in edges.iter_mut() {
@@ -173,10 +190,8 @@ impl Store {
         }
         let (hash, edges) = ((hash >> 32) as u32, &*edges);
         let same = |&(other, set): &(u32, Set)| {
-            let node = &self.words[set.offset()..];
-            other == hash
-                && node[0].last == level
-                && node[1..].iter().zip(edges).all(|(a, b)| a == b)
+            let node = || self.words.get(set.offset()..set.offset() + 1 + edges.len());
+            other == hash && node().is_some_and(|node| node[0].last == level && node[1..] == *edges)
         };
         if let Some(&(_, set)) = self.unique.find(widen(hash), same) {
             return Ok(Set(set.0 | complement));
@@ -189,7 +204,7 @@ impl Store {
         }
         let set = Set((self.words.len() as u32) << 1);
         self.words.push(Edge { last: level, child: Set::NOTHING });
-        self.words.extend(self.stack[base..].iter().copied());
+        self.words.extend(edges.iter().copied());
         self.unique.insert_unique(widen(hash), (hash, set), |&(hash, _)| widen(hash));
         Ok(Set(set.0 | complement))
     }
@@ -207,7 +222,10 @@ impl Store {
         }
         if self.unique.len() == self.unique.capacity() {
             meter.fits(self.bytes() + 2 * self.unique.allocation_size())?;
-            self.unique.try_reserve(1, |&(hash, _)| widen(hash)).map_err(|_| Unknown::Memory)?;
+            // A small table is soon full again, so it grows fourfold where memory is plenty.
+            let is_hasty = self.unique.len() < 1 << 13 && meter.spare(self.bytes()) >= 1 << 24;
+            let more = if is_hasty { 2 * self.unique.len() + 14 } else { 1 };
+            self.unique.try_reserve(more, |&(hash, _)| widen(hash)).map_err(|_| Unknown::Memory)?;
         }
         Ok(())
     }
@@ -266,11 +284,26 @@ impl Store {
         mut child: impl FnMut(&mut Self, Set, Set) -> Metered<Set>,
     ) -> Metered<Set> {
         let (base, mut a, mut b) = (self.stack.len(), self.edges(a, level), self.edges(b, level));
+        // The latest edge stays off the stack, and so do nodes of one edge or two.
+        let mut latest = Edge { last: ENDLESS, child: Set::NOTHING };
         loop {
             let last = a.edge.last.min(b.edge.last);
             let result = child(self, a.edge.child, b.edge.child)?;
-            self.push(base, last, result);
+            let is_new = latest.last != ENDLESS && latest.child != result;
+            if last == ENDLESS && self.stack.len() == base {
+                meter.spend(1)?;
+                return if is_new {
+                    self.intern_pair(latest, result, level, meter)
+                } else {
+                    Ok(result)
+                };
+            }
+            if is_new {
+                self.stack.push(latest);
+            }
+            latest = Edge { last, child: result };
             if last == ENDLESS {
+                self.stack.push(latest);
                 return self.finish(base, level, meter);
             }
             self.advance_both(&mut a, &mut b, last);

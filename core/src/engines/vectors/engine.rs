@@ -1,230 +1,240 @@
-//! The solver's set operations on lists of symbolic vectors.
+//! The choice of a coding: each operation first says which counts its result may have.
 
+use alloc::boxed::Box;
 use alloc::rc::Rc;
 
-use super::firing::Firing;
-use super::store::{Set, Store};
+use super::lists::{AnyLists, Lists};
+use super::set::Set;
+use super::store::Totals;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::engines::{Engine, Grid, Side};
 use crate::id::{PlaceId, TransitionId};
 use crate::net::Net;
 use crate::sets::marking_set::MarkingSet;
-use crate::sets::symbolic::{Corner, List, Piece, VectorRef};
-use crate::sets::vector::Vector;
+use crate::sets::symbolic::{Cuts, Packing, Plain, SymbolicVectorSet, count_before};
 
-pub(crate) struct Vectors<'n, const N: usize> {
-    pub(super) net: &'n Net,
-    pub(super) store: Store<N>,
-    pub(super) firing: Firing<N>,
-    pub(super) piece: Piece<N>,
+/// Makes the lists for counts that are too many to pack.
+type Unpacked<'n> = fn(&'n Net, Rc<Grid>, Totals) -> Box<dyn AnyLists + 'n>;
+
+pub(crate) struct Vectors<'n> {
+    net: &'n Net,
+    grid: Rc<Grid>,
+    /// Every count that a bound has had. None is ever dropped, so each set fits each later coding.
+    cuts: Cuts,
+    /// The number of cuts for which `lists` were made.
+    coded: usize,
+    lists: Box<dyn AnyLists + 'n>,
+    unpacked: Unpacked<'n>,
+    totals: Totals,
 }
 
-impl<'n, const N: usize> Vectors<'n, N> {
-    #[inline(never)] // Its locals must not stay on the stack while the solver runs.
-    pub(crate) fn new(net: &'n Net) -> Metered<Self> {
+impl<'n> Vectors<'n> {
+    /// An engine for a net of at most `N` places.
+    pub(crate) fn new<const N: usize>(net: &'n Net) -> Metered<Self> {
         if net.places().len() > N {
             return Err(Unknown::TooManyPlaces);
         }
-        Ok(Self { net, store: Store::new(), firing: Firing::default(), piece: Piece::default() })
+        Ok(Self::with_unpacked(net, |net, grid, totals| {
+            Box::new(Lists::new(net, grid, Plain::<N>, totals))
+        }))
+    }
+
+    #[inline(never)] // Its locals must not stay on the stack while the solver runs.
+    fn with_unpacked(net: &'n Net, unpacked: Unpacked<'n>) -> Self {
+        let (grid, mut cuts, totals): (Rc<Grid>, Cuts, Totals) = Default::default();
+        let lists = packed::<1>(net, grid.clone(), &cuts, totals.clone());
+        // Guards are not rounded in the places that they only read.
+        for arc in net.transitions().flat_map(|transition| net.arcs(transition)) {
+            let blocked = arc.blocked_from.and_then(|count| u32::try_from(count).ok());
+            blocked.into_iter().chain([arc.takes]).for_each(|n| cuts.add(arc.place.index(), n));
+        }
+        Self { net, grid, cuts, coded: 0, lists, unpacked, totals }
     }
 
     /// The most symbolic vectors that any one set has had.
     pub(crate) fn peak(&self) -> usize {
-        self.store.peak
+        self.totals.peak.get()
     }
 
-    pub(super) fn complement(&mut self, set: &Set<N>, meter: &Meter) -> Metered<Set<N>> {
-        self.difference(&self.everything(), set, meter)
-    }
-
-    /// Each vector of `set` fired backwards by each of `moves`, and rounded by itself.
-    pub(super) fn images(
+    /// The set as the public type, with the net's places first.
+    pub(crate) fn symbolic<const N: usize>(
         &mut self,
-        set: &List<Corner<N>>,
-        moves: &[TransitionId],
-        side: Option<Side>,
+        set: &Set,
         meter: &Meter,
-    ) -> Metered<List<Corner<N>>> {
-        let mut images = List::new();
-        meter.holding(self.store.bytes(), || {
-            for &transition in moves {
-                for vector in set.iter() {
-                    meter.spend(vector.effort())?;
-                    if let Some(image) = self.firing.pre(vector, self.net.arcs(transition), side)? {
-                        images.try_push(image, meter)?;
-                    }
-                }
-            }
-            Ok(images)
-        })
+    ) -> Metered<SymbolicVectorSet<N>> {
+        let canonical = self.lists().canonical_list(set, meter)?;
+        let written = (canonical.bounds() + 2 * set.bounds()) * size_of::<([u32; N], [u64; 2])>();
+        meter.fits(self.totals.account.get() + written)?;
+        let places = self.net.places().len();
+        Ok(SymbolicVectorSet::decoded(
+            |visit| canonical.each_bound(places, visit),
+            |visit| set.each_bound(places, visit),
+        ))
     }
 
-    /// The cells of `within` from all of which one of `moves` leads into `set`.
-    ///
-    /// Several vectors may fill a cell only together. So this takes the cells where the move is
-    /// enabled, less those from which it may leave the set.
-    pub(super) fn certain_step(
-        &mut self,
-        set: &Set<N>,
-        within: &Set<N>,
-        moves: &[TransitionId],
-        meter: &Meter,
-    ) -> Metered<List<Corner<N>>> {
-        let outside = self.complement(set, meter)?;
-        let mut all = List::new();
-        for &transition in moves {
-            let part = meter.holding(all.bytes(), || {
-                let (arcs, mut enabled) = (self.net.arcs(transition), List::new());
-                if let Some(guard) =
-                    self.firing.pre(VectorRef::EVERYTHING, arcs, Some(Side::Certain))?
-                {
-                    let push = || enabled.push_common(guard, within, &mut self.piece, meter);
-                    meter.holding(self.store.bytes(), push)?;
-                }
-                if enabled.is_empty() {
-                    return Ok(enabled);
-                }
-                let leaving = meter.holding(enabled.bytes(), || {
-                    self.images(&outside, &[transition], Some(Side::Possible), meter)
-                })?;
-                let loose = enabled.bytes() + leaving.bytes();
-                self.store.sweep([&enabled, &leaving], loose, meter)
-            })?;
-            let push = || part.iter().try_for_each(|vector| all.try_push(vector, meter));
-            meter.holding(self.store.bytes() + part.bytes(), push)?;
+    /// Enters the counts that an exact `pre` of `set` may have.
+    fn add_cuts_before(&mut self, set: &Set, moves: &[TransitionId], meter: &Meter) -> Metered<()> {
+        let mut used = Cuts::default();
+        set.each_cut(&mut |place, count| used.add(place, count));
+        for arc in moves.iter().flat_map(|&transition| self.net.arcs(transition)) {
+            meter.spend(1)?;
+            let counts = used.of(arc.place.index()).filter_map(|n| count_before(arc, n).ok());
+            counts.for_each(|count| self.cuts.add(arc.place.index(), count));
         }
-        Ok(all)
+        Ok(())
+    }
+
+    /// The lists in a coding that has all the cuts.
+    #[inline]
+    fn lists(&mut self) -> &mut dyn AnyLists {
+        if self.coded != self.cuts.len() {
+            self.recode();
+        }
+        &mut *self.lists
+    }
+
+    #[inline(never)]
+    fn recode(&mut self) {
+        let (net, grid, totals) = (self.net, self.grid.clone(), self.totals.clone());
+        self.coded = self.cuts.len();
+        self.lists = match self.coded {
+            ..=64 => packed::<1>(net, grid, &self.cuts, totals),
+            65..=128 => packed::<2>(net, grid, &self.cuts, totals),
+            129..=Cuts::MOST => packed::<4>(net, grid, &self.cuts, totals),
+            _ => (self.unpacked)(net, grid, totals),
+        };
     }
 }
 
-impl<const N: usize> Engine for Vectors<'_, N> {
-    type Set = Set<N>;
+fn packed<'n, const W: usize>(
+    net: &'n Net,
+    grid: Rc<Grid>,
+    cuts: &Cuts,
+    totals: Totals,
+) -> Box<dyn AnyLists + 'n> {
+    Box::new(Lists::new(net, grid, Packing::<W>::new(net.places().len(), cuts), totals))
+}
 
-    fn nothing(&self) -> Set<N> {
-        self.store.nothing.clone()
+impl Engine for Vectors<'_> {
+    type Set = Set;
+
+    fn nothing(&self) -> Set {
+        self.lists.nothing()
     }
 
-    fn everything(&self) -> Set<N> {
-        self.store.everything.clone()
+    fn everything(&self) -> Set {
+        self.lists.everything()
     }
 
-    fn at_least(&mut self, place: PlaceId, count: u32, meter: &Meter) -> Metered<Set<N>> {
-        let include = &Corner::ZERO.raised(place.index(), count);
-        self.store.finish(&List::of(VectorRef { include, exclude: &[] }), meter)
+    fn at_least(&mut self, place: PlaceId, count: u32, meter: &Meter) -> Metered<Set> {
+        self.cuts.add(place.index(), count);
+        self.lists().at_least(place, count, meter)
     }
 
-    fn union(&mut self, a: &Set<N>, b: &Set<N>, meter: &Meter) -> Metered<Set<N>> {
-        for (small, large) in [(b, a), (a, b)] {
-            if self.is_subset(small, large, meter)? {
-                return Ok(large.clone());
-            }
-        }
-        self.store.collect(meter, |union| {
-            a.iter().chain(b.iter()).try_for_each(|vector| union.try_push(vector, meter))
-        })
+    fn union(&mut self, a: &Set, b: &Set, meter: &Meter) -> Metered<Set> {
+        self.lists().union(a, b, meter)
     }
 
-    fn intersection(&mut self, a: &Set<N>, b: &Set<N>, meter: &Meter) -> Metered<Set<N>> {
-        for (small, large) in [(a, b), (b, a)] {
-            if self.is_subset(small, large, meter)? {
-                return Ok(small.clone());
-            }
-        }
-        self.store.collect(meter, |common| {
-            a.iter().try_for_each(|vector| common.push_common(vector, b, &mut self.piece, meter))
-        })
+    fn intersection(&mut self, a: &Set, b: &Set, meter: &Meter) -> Metered<Set> {
+        self.lists().intersection(a, b, meter)
     }
 
-    fn difference(&mut self, a: &Set<N>, b: &Set<N>, meter: &Meter) -> Metered<Set<N>> {
-        if b.is_empty() { Ok(a.clone()) } else { self.store.subtract([a, b], 0, meter) }
+    fn difference(&mut self, a: &Set, b: &Set, meter: &Meter) -> Metered<Set> {
+        self.lists().difference(a, b, meter)
     }
 
-    fn is_empty(&self, set: &Set<N>) -> bool {
-        set.is_empty()
+    fn is_empty(&self, set: &Set) -> bool {
+        self.lists.is_empty(set)
     }
 
-    fn is_subset(&mut self, a: &Set<N>, b: &Set<N>, meter: &Meter) -> Metered<bool> {
-        meter.spend(1)?;
-        if Rc::ptr_eq(a, b) || b.is_everything() || ***a == ***b {
-            return Ok(true);
-        }
-        meter.holding(self.store.bytes(), || self.store.gaps.is_subset(a, b, meter))
+    fn is_identical(&self, a: &Set, b: &Set) -> bool {
+        self.lists.is_identical(a, b)
     }
 
-    fn contains(&self, set: &Set<N>, marking: &[u32]) -> bool {
-        Vector::padded(marking).is_some_and(|marking| set.contains(&Corner::new(marking)))
+    fn is_subset(&mut self, a: &Set, b: &Set, meter: &Meter) -> Metered<bool> {
+        self.lists().is_subset(a, b, meter)
     }
 
-    fn pre(&mut self, set: &Set<N>, moves: &[TransitionId], meter: &Meter) -> Metered<Set<N>> {
-        let images = self.images(set, moves, None, meter)?;
-        self.store.finish(&images, meter)
+    fn contains(&self, set: &Set, marking: &[u32]) -> bool {
+        self.lists.contains(set, marking)
+    }
+
+    fn pre(&mut self, set: &Set, moves: &[TransitionId], meter: &Meter) -> Metered<Set> {
+        self.add_cuts_before(set, moves, meter)?;
+        self.lists().pre(set, moves, meter)
+    }
+
+    fn without_pre(
+        &mut self,
+        from: &Set,
+        set: &Set,
+        moves: &[TransitionId],
+        meter: &Meter,
+    ) -> Metered<Set> {
+        self.add_cuts_before(set, moves, meter)?;
+        self.lists().without_pre(from, set, moves, meter)
     }
 
     fn use_grid(&mut self, grid: &Grid) {
-        self.firing.grid.clone_from(grid);
+        for place in self.net.places() {
+            let cuts = grid.axis(place).cuts().take(Cuts::MOST + 1);
+            cuts.for_each(|count| self.cuts.add(place.index(), count));
+        }
+        self.grid = Rc::new(grid.clone());
+        self.lists.share_grid(self.grid.clone());
     }
 
-    fn round(&mut self, set: &Set<N>, side: Side, meter: &Meter) -> Metered<Set<N>> {
-        if side == Side::Certain {
-            let outside = self.complement(set, meter)?;
-            let outside = self.round(&outside, Side::Possible, meter)?;
-            return self.complement(&outside, meter);
-        }
-        self.store.collect(meter, |grown| {
-            set.iter().try_for_each(|vector| {
-                meter.spend(vector.effort())?;
-                let cells = self.firing.grow(vector, self.net.places());
-                cells.map_or(Ok(()), |cells| grown.try_push(cells, meter))
-            })
-        })
+    fn round(&mut self, set: &Set, side: Side, meter: &Meter) -> Metered<Set> {
+        self.lists().round(set, side, meter)
     }
 
     fn step(
         &mut self,
-        set: &Set<N>,
+        set: &Set,
         moves: &[TransitionId],
         side: Side,
         meter: &Meter,
-    ) -> Metered<Set<N>> {
-        let images = match side {
-            Side::Possible => self.images(set, moves, Some(side), meter)?,
-            Side::Certain => self.certain_step(set, &self.everything(), moves, meter)?,
-        };
-        self.store.finish(&images, meter)
+    ) -> Metered<Set> {
+        self.lists().step(set, moves, side, meter)
+    }
+
+    fn step_inside(
+        &mut self,
+        open: &Set,
+        done: &Set,
+        moves: &[TransitionId],
+        meter: &Meter,
+    ) -> Metered<Set> {
+        self.lists().step_inside(open, done, moves, meter)
     }
 
     fn saturate(
         &mut self,
-        goal: &Set<N>,
-        hold: &Set<N>,
+        goal: &Set,
+        hold: &Set,
         moves: &[TransitionId],
         side: Side,
         meter: &Meter,
-    ) -> Metered<Set<N>> {
-        self.least_fixpoint(goal, hold, moves, side, meter)
+    ) -> Metered<Set> {
+        self.lists().saturate(goal, hold, moves, side, meter)
     }
 
-    fn piecewise(
+    fn saturate_further(
         &mut self,
-        place: PlaceId,
-        pieces: &[(u32, Set<N>)],
+        sets: [&Set; 2],
+        hold: &Set,
+        moves: &[TransitionId],
         meter: &Meter,
-    ) -> Metered<Set<N>> {
-        let from = |count: u32| Corner::ZERO.raised(place.index(), count);
-        self.store.collect(meter, |whole| {
-            for (index, (first, set)) in pieces.iter().enumerate() {
-                let next = pieces.get(index + 1).map(|piece| from(piece.0));
-                let slab = VectorRef { include: &from(*first), exclude: next.as_slice() };
-                whole.push_common(slab, set, &mut self.piece, meter)?;
-            }
-            Ok(())
-        })
+    ) -> Metered<Set> {
+        self.lists().saturate_further(sets, hold, moves, meter)
     }
 
-    fn canonical(&mut self, set: &Set<N>, meter: &Meter) -> Metered<MarkingSet> {
-        let list = self.store.canonical(set, meter)?;
-        let places = self.net.places().len();
-        meter.fits(self.store.bytes() + list.bytes() + 2 * list.bounds() * places * 4)?;
-        Ok(list.to_marking_set(places))
+    fn piecewise(&mut self, place: PlaceId, pieces: &[(u32, Set)], meter: &Meter) -> Metered<Set> {
+        pieces.iter().for_each(|&(first, _)| self.cuts.add(place.index(), first));
+        self.lists().piecewise(place, pieces, meter)
+    }
+
+    fn canonical(&mut self, set: &Set, meter: &Meter) -> Metered<MarkingSet> {
+        self.lists().canonical(set, meter)
     }
 }

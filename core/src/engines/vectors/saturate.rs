@@ -1,38 +1,47 @@
 //! Least fixpoints, by work on the frontier only: each vector is fired backwards once.
 
+use alloc::rc::Rc;
 use alloc::vec::Vec;
 
-use super::engine::Vectors;
-use super::repeat::{drained_place, repeated};
-use super::store::Set;
+use super::lists::Lists;
+use super::repeat::{draining_arc, wider_target};
+use super::set::Stored;
+use super::step::fire;
 use crate::budget::{Meter, Metered};
-use crate::engines::{Engine, Side};
+use crate::engines::Side;
 use crate::id::TransitionId;
 use crate::net::Arc;
-use crate::sets::symbolic::{Corner, List, Piece, VectorRef};
+use crate::sets::symbolic::{Coding, List, Piece, Point, VectorRef};
 
 /// What a fixpoint has found. The vectors before `next` have been fired backwards, but for those
 /// that were `skipped`.
-#[derive(Default)]
-struct Frontier<const N: usize> {
-    found: List<Corner<N>>,
+struct Frontier<P> {
+    found: List<P>,
     next: usize,
     /// Ascending positions of vectors that were left to a later, larger one, which may still wait.
     skipped: Vec<usize>,
 }
 
-impl<const N: usize> Vectors<'_, N> {
-    /// The least `Y` that holds `goal` and `hold ∩ step(Y)`.
+impl<P: Point> Default for Frontier<P> {
+    fn default() -> Self {
+        Self { found: List::new(), next: 0, skipped: Vec::new() }
+    }
+}
+
+impl<C: Coding> Lists<'_, C> {
+    /// The least `Y` that holds `set` and `hold ∩ step(Y)`. The part of `set` that is `done` needs no firing.
     pub(super) fn least_fixpoint(
         &mut self,
-        goal: &Set<N>,
-        hold: &Set<N>,
+        mut set: Rc<Stored<C>>,
+        done: &List<C::Point>,
+        hold: &Stored<C>,
         moves: &[TransitionId],
         side: Side,
         meter: &Meter,
-    ) -> Metered<Set<N>> {
-        let (mut set, mut frontier) = (goal.clone(), Frontier::default());
-        while !self.is_subset(hold, &set, meter)? {
+    ) -> Metered<Rc<Stored<C>>> {
+        meter.fits(self.store.bytes() + done.bytes())?;
+        let mut frontier = Frontier { found: done.clone(), next: done.len(), skipped: Vec::new() };
+        while !self.store.is_subset(hold, &set, meter)? {
             self.resume(&mut frontier, &set, meter)?;
             // Vectors pile up that their widest form would merge, so stop now and then to make it.
             let limit = 2 * set.len() + 32;
@@ -43,14 +52,19 @@ impl<const N: usize> Vectors<'_, N> {
             if frontier.next < frontier.found.len() {
                 continue;
             }
-            if side == Side::Possible {
+            // Several vectors may fill a cell only together. With all moves, the solver looks for
+            // such cells itself, and finds more of them.
+            if side == Side::Possible || moves.len() == self.net.transitions().len() {
                 break;
             }
             let more = meter.holding(frontier.found.bytes(), || {
-                let open = self.difference(hold, &set, meter)?;
-                let more = self.certain_step(&set, &open, moves, meter)?;
-                let more = self.store.finish(&more, meter)?;
-                (!more.is_empty()).then(|| self.union(&set, &more, meter)).transpose()
+                let open = self.store.difference(hold, &set, meter)?;
+                let mut more = self.certain_step(&set, &open, moves, meter)?;
+                if more.is_empty() {
+                    return Ok(None);
+                }
+                more.extend(set.iter());
+                self.store.finish(&more, meter).map(Some)
             })?;
             let Some(larger) = more else { break };
             set = larger;
@@ -61,8 +75,8 @@ impl<const N: usize> Vectors<'_, N> {
     /// Goes on from `set`, whose vectors need no firing if those that were fired cover them.
     fn resume(
         &mut self,
-        frontier: &mut Frontier<N>,
-        set: &List<Corner<N>>,
+        frontier: &mut Frontier<C::Point>,
+        set: &List<C::Point>,
         meter: &Meter,
     ) -> Metered<()> {
         let Frontier { found, next, skipped } = core::mem::take(frontier);
@@ -89,14 +103,15 @@ impl<const N: usize> Vectors<'_, N> {
     /// Fires vectors backwards until none waits, or `limit` of them are found.
     fn advance(
         &mut self,
-        Frontier { found, next, skipped }: &mut Frontier<N>,
+        Frontier { found, next, skipped }: &mut Frontier<C::Point>,
         limit: usize,
-        hold: &Set<N>,
+        hold: &Stored<C>,
         moves: &[TransitionId],
         side: Side,
         meter: &Meter,
     ) -> Metered<()> {
         let (mut target, mut source) = (Piece::default(), Piece::default());
+        let coding = &*self.store.coding.clone();
         meter.holding(self.store.bytes(), || {
             while *next < found.len() && found.len() < limit {
                 let target = target.copy(found.get(*next));
@@ -109,13 +124,16 @@ impl<const N: usize> Vectors<'_, N> {
                 for &transition in moves {
                     meter.spend(target.effort())?;
                     let arcs = self.net.arcs(transition);
-                    if !cannot_enter(target, arcs)
-                        && let Some(source) = source.pre(target, arcs)?
+                    if cannot_enter(coding, target, arcs) {
+                        continue;
+                    }
+                    if side == Side::Certain {
+                        self.add_repeated(found, target, hold, arcs, meter)?;
+                    }
+                    if let Some(source) =
+                        fire((coding, &self.grid), target, arcs, Some(side), &mut source)?
                     {
-                        if side == Side::Certain {
-                            self.add_repeated(found, source, hold, arcs, meter)?;
-                        }
-                        self.add(found, source, hold, arcs, side, meter)?;
+                        self.add(found, source, hold, meter)?;
                     }
                 }
             }
@@ -123,17 +141,14 @@ impl<const N: usize> Vectors<'_, N> {
         })
     }
 
-    /// Adds what is new and in `hold` of `source`, from which these arcs lead into `found`.
+    /// Adds what is new and in `hold` of `source`.
     fn add(
         &mut self,
-        found: &mut List<Corner<N>>,
-        source: VectorRef<Corner<N>>,
-        hold: &Set<N>,
-        arcs: &[Arc],
-        side: Side,
+        found: &mut List<C::Point>,
+        source: VectorRef<C::Point>,
+        hold: &Stored<C>,
         meter: &Meter,
     ) -> Metered<()> {
-        let Some(source) = self.firing.round_changed(source, arcs, side) else { return Ok(()) };
         if self.store.gaps.covers(found, source, meter)? {
             return Ok(());
         }
@@ -151,20 +166,38 @@ impl<const N: usize> Vectors<'_, N> {
         Ok(())
     }
 
-    /// Adds the cells from which firing these arcs again and again surely leads into `source`.
+    /// Adds the cells from which firing these arcs again and again surely leads into `target`.
     fn add_repeated(
         &mut self,
-        found: &mut List<Corner<N>>,
-        source: VectorRef<Corner<N>>,
-        hold: &Set<N>,
+        found: &mut List<C::Point>,
+        target: VectorRef<C::Point>,
+        hold: &Stored<C>,
         arcs: &[Arc],
         meter: &Meter,
     ) -> Metered<()> {
-        let Some(place) = drained_place(arcs) else { return Ok(()) };
+        let Some(drained) = draining_arc(arcs) else { return Ok(()) };
+        let (coding, place) = (&*self.store.coding, drained.place.index());
+        let (space, side) = ((coding, &*self.grid), Some(Side::Certain));
+        let is_escaped = |bound: &&_| coding.exceeds(bound, target.include, place);
+        if !target.exclude.iter().any(|bound| is_escaped(&bound)) {
+            return Ok(());
+        }
+        // At best, all the excludes that need more tokens there are escaped.
+        self.piece.include = *target.include;
+        self.piece.exclude.clear();
+        self.piece.exclude.extend(target.exclude.iter().filter(|bound| !is_escaped(bound)));
+        let Some(best) = fire(space, self.piece.view(), arcs, side, &mut self.best)? else {
+            return Ok(());
+        };
+        if self.store.gaps.covers(found, best, meter)? {
+            return Ok(());
+        }
         meter.spend(hold.bounds() / 4)?;
-        for allowed in hold.iter() {
-            if let Some(wider) = repeated([source, allowed], arcs, place, &mut self.piece)
-                && let Some(part) = self.firing.round_changed(wider, arcs, Side::Certain)
+        for allowed in hold.iter().filter(|allowed| allowed.overlaps(best)) {
+            if let Some(wider) =
+                wider_target(coding, [target, allowed], arcs, drained, &mut self.piece)
+                && let Some(source) = fire(space, wider, arcs, side, &mut self.fired)?
+                && let Some(part) = self.piece.intersection(source, allowed)
                 && !self.store.gaps.covers(found, part, meter)?
             {
                 found.try_push(part, meter)?;
@@ -176,13 +209,13 @@ impl<const N: usize> Vectors<'_, N> {
 
 /// Whether the transition can lead into `target` only from inside: it adds no token that the include
 /// needs, and takes none that an exclude needs.
-fn cannot_enter<const N: usize>(target: VectorRef<Corner<N>>, arcs: &[Arc]) -> bool {
+fn cannot_enter<C: Coding>(coding: &C, target: VectorRef<C::Point>, arcs: &[Arc]) -> bool {
     arcs.iter().all(|arc| {
-        let (place, least) = (arc.place.index(), target.include.get(arc.place.index()));
+        let place = arc.place.index();
         match arc.effect() {
             0 => true,
-            1.. => least <= arc.takes,
-            _ => target.exclude.iter().all(|bound| bound.get(place) == least),
+            1.. => coding.count(target.include, place) <= arc.takes,
+            _ => !target.exclude.iter().any(|bound| coding.exceeds(bound, target.include, place)),
         }
     })
 }

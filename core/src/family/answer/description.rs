@@ -8,13 +8,13 @@ use super::cover::{Case, boxes, length};
 use super::staircase;
 use crate::budget::{Meter, Metered};
 use crate::engines::diagram::{Canonical, ENDLESS, Set, Store};
+use crate::engines::diagram::{Coordinate, Region};
 use crate::family::space::export::Layout;
 use crate::family::space::integers::Range;
 use crate::family::space::tracked::{Scale, Tracked};
 use crate::family::space::{Dimension, Space};
 use crate::formula::{Comparison, Formula, Remainder};
 use crate::id::PlaceId;
-use crate::region::{Coordinate, Region};
 use crate::sets::marking_set::{Bounds, MarkingSet};
 
 /// The steps for each try at a union of boxes. An answer that needs more is too long to read.

@@ -15,10 +15,10 @@ use super::progress::Progress;
 use super::space::Space;
 use super::space::export::Layout;
 use crate::budget::{Budget, Meter, Metered, Unknown};
+use crate::engines::diagram::{Coordinate, Region};
 use crate::engines::diagram::{Set, Store};
 use crate::hash::HashMap;
 use crate::id::PlaceId;
-use crate::region::{Coordinate, Region};
 use description::Description;
 
 /// Where a formula holds on a [`Family`](super::Family): in all of `certain`, and nowhere in the

@@ -7,10 +7,10 @@ use alloc::vec::Vec;
 use super::tracked::Scale;
 use super::{Dimension, Space};
 use crate::budget::{Meter, Metered};
+use crate::engines::diagram::{Coordinate, Region};
 use crate::engines::diagram::{ENDLESS, Set, Store};
 use crate::hash::HashMap;
 use crate::id::PlaceId;
-use crate::region::{Coordinate, Region};
 
 /// The coordinates of some sets: all the places of their space, and then the sums that they use.
 pub(crate) struct Layout {

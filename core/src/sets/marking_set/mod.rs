@@ -37,6 +37,21 @@ impl MarkingSet {
         self.ends.push(self.counts.len());
     }
 
+    /// Appends the next bound of the canonical form.
+    pub(crate) fn push_bound(&mut self, counts: &[u32], is_exclude: bool) {
+        self.counts.extend_from_slice(counts);
+        match self.ends.last_mut() {
+            Some(end) if is_exclude => *end = self.counts.len(),
+            _ => self.ends.push(self.counts.len()),
+        }
+    }
+
+    /// Makes room for a form of this size, and no more.
+    pub(crate) fn reserve(&mut self, vectors: usize, bounds: usize) {
+        self.counts.reserve_exact(bounds * self.places);
+        self.ends.reserve_exact(vectors);
+    }
+
     /// The heap that the set holds.
     pub(crate) fn bytes(&self) -> usize {
         self.counts.capacity() * size_of::<u32>() + self.ends.capacity() * size_of::<usize>()

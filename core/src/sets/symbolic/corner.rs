@@ -13,15 +13,13 @@ pub(crate) struct Corner<const N: usize> {
 }
 
 impl<const N: usize> Corner<N> {
-    pub(crate) const ZERO: Self = Self { vector: Vector::ZERO, signature: 0 };
-
     const LEVELS: u32 = match N {
         0..=2 => 32,
         3..=64 => 64 / N as u32,
         _ => 1,
     };
 
-    pub(crate) fn new(vector: Vector<N>) -> Self {
+    pub(super) fn new(vector: Vector<N>) -> Self {
         let bits = (0..N).map(|place| Self::bits(place, vector[place]));
         Self { vector, signature: bits.fold(0, |all, bits| all | bits) }
     }
@@ -32,30 +30,27 @@ impl<const N: usize> Corner<N> {
         if place < 64 { unary << (place as u32 * Self::LEVELS) } else { 0 }
     }
 
-    pub(crate) fn vector(&self) -> &Vector<N> {
+    pub(super) fn vector(&self) -> &Vector<N> {
         &self.vector
     }
 
     #[inline]
-    pub(crate) fn get(&self, place: usize) -> u32 {
+    pub(super) fn get(&self, place: usize) -> u32 {
         self.vector[place]
     }
 
     #[inline]
-    pub(crate) fn set(&mut self, place: usize, count: u32) {
+    pub(super) fn set(&mut self, place: usize, count: u32) {
         self.vector[place] = count;
         self.signature = self.signature & !Self::bits(place, u32::MAX) | Self::bits(place, count);
-    }
-
-    /// This bound with at least `count` tokens in `place`.
-    pub(crate) fn raised(mut self, place: usize, count: u32) -> Self {
-        self.set(place, count.max(self.get(place)));
-        self
     }
 }
 
 impl<const N: usize> Point for Corner<N> {
-    const BITS: usize = 64;
+    const ZERO: Self = Self { vector: Vector::ZERO, signature: 0 };
+    const LEAST: &'static Self = &Self::ZERO;
+    const WORDS: usize = 1;
+    const IS_PACKED: bool = false;
 
     #[inline]
     fn is_at_most(&self, other: &Self) -> bool {
@@ -70,15 +65,8 @@ impl<const N: usize> Point for Corner<N> {
         }
     }
 
-    fn signature(&self) -> u128 {
-        self.signature.into()
-    }
-
     #[inline]
-    fn next_bits(&self) -> u128 {
-        let (first, all) = (0..N).fold((0, 0), |(first, all), place| {
-            (first | Self::bits(place, 1), all | Self::bits(place, u32::MAX))
-        });
-        ((self.signature << 1 | first) & !self.signature & all).into()
+    fn signature(&self) -> &[u64] {
+        core::slice::from_ref(&self.signature)
     }
 }

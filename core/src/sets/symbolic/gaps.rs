@@ -36,7 +36,7 @@ impl<P: Point> Gaps<P> {
         self.pending.clear();
         self.pending.push(*vector.include);
         while let Some(marking) = self.pending.pop() {
-            if !step_over(&marking, &[list], vector.exclude, &mut self.pending, meter)? {
+            if !step_over(&marking, list, vector.exclude, &mut self.pending, meter)? {
                 return Ok(false);
             }
         }
@@ -64,7 +64,7 @@ impl<P: Point> Gaps<P> {
         self.pending.push(*floor);
         while let Some(marking) = self.pending.pop() {
             if !marking.reaches(minimal)
-                && !step_over(&marking, &[list], minimal, &mut self.pending, meter)?
+                && !step_over(&marking, list, minimal, &mut self.pending, meter)?
             {
                 meter.fits(2 * (bytes_of(minimal) + self.bytes()))?;
                 marking.replace_higher(minimal);
@@ -74,61 +74,105 @@ impl<P: Point> Gaps<P> {
     }
 }
 
-/// If one of `lists` holds `marking`, says so, and adds to `pending` the least markings beyond the
-/// vector that does. Those above `fence` are of no interest, and those above one that is already
-/// pending will be found from there.
+/// The search for a vector that holds a marking. It takes one with few ways out, which keeps a walk
+/// narrow.
+pub(super) struct Holder<'a, 'v, P> {
+    marking: &'a P,
+    /// An exclude is no way out if it leads above one of these.
+    closed: [&'a [P]; 2],
+    /// The excludes of the best vector so far, and how many are ways out.
+    best: &'v [P],
+    ways_out: usize,
+    steps: usize,
+}
+
+impl<'a, 'v, P: Point> Holder<'a, 'v, P> {
+    /// Markings above `fence` are of no interest, and those above one that is `pending` will be
+    /// found from there.
+    #[inline]
+    pub(super) fn new(marking: &'a P, fence: &'a [P], pending: &'a [P]) -> Self {
+        Self { marking, closed: [fence, pending], best: &[], ways_out: usize::MAX, steps: 1 }
+    }
+
+    pub(super) fn is_found(&self) -> bool {
+        self.ways_out < usize::MAX
+    }
+
+    /// Looks at the vectors of `list` that come before `end` and are eligible.
+    #[inline(always)]
+    pub(super) fn search(
+        &mut self,
+        list: &'v List<P>,
+        end: usize,
+        is_eligible: impl Fn(VectorRef<P>) -> bool,
+    ) {
+        let (marking, [fence, pending], mut work) = (self.marking, self.closed, 0);
+        list.any_below(
+            marking,
+            end,
+            #[inline(always)]
+            |vector| {
+                work += 4;
+                if !is_eligible(vector) || marking.reaches(vector.exclude) {
+                    return false;
+                }
+                let is_open = |bound: &&P| {
+                    work += 2 + fence.len() + pending.len();
+                    let beyond = bound.join(marking);
+                    !beyond.reaches(fence) && !beyond.reaches(pending)
+                };
+                let ways_out = vector.exclude.iter().filter(is_open).take(self.ways_out).count();
+                if ways_out < self.ways_out {
+                    (self.best, self.ways_out) = (vector.exclude, ways_out);
+                }
+                ways_out <= 1
+            },
+        );
+        self.steps += list.effort() + work / 16;
+    }
+
+    /// The excludes through which to leave the best vector, if one holds the marking.
+    #[inline]
+    pub(super) fn finish(self, meter: &Meter) -> Metered<Option<&'v [P]>> {
+        meter.spend(self.steps)?;
+        Ok(self.is_found().then_some(if self.ways_out == 0 { &[] } else { self.best }))
+    }
+}
+
+/// If `list` holds `marking`, says so, and adds to `pending` the least markings beyond the vector
+/// that does.
 #[inline]
-pub(super) fn step_over<P: Point>(
+fn step_over<P: Point>(
     marking: &P,
-    lists: &[&List<P>],
+    list: &List<P>,
     fence: &[P],
     pending: &mut Vec<P>,
     meter: &Meter,
 ) -> Metered<bool> {
-    // The vector with the fewest ways out keeps the search narrow.
-    let (mut best, mut fewest, mut work) = (None, usize::MAX, 0);
-    for list in lists {
-        work += 16 + list.len() / 8;
-        let has_no_way_out = list.any_below(marking, |vector| {
-            work += 4 + vector.exclude.len();
-            if marking.reaches(vector.exclude) {
-                return false;
-            }
-            let is_open = |bound: &&P| {
-                work += 4 + fence.len() + pending.len();
-                let beyond = bound.join(marking);
-                !beyond.reaches(fence) && !beyond.reaches(pending)
-            };
-            let ways_out = vector.exclude.iter().filter(is_open).take(fewest).count();
-            if ways_out < fewest {
-                (best, fewest) = (Some(vector), ways_out);
-            }
-            ways_out == 0
-        });
-        if has_no_way_out {
-            return meter.spend(1 + work / 16).map(|()| true);
-        }
+    let mut holder = Holder::new(marking, fence, pending);
+    holder.search(list, list.len(), |_| true);
+    match holder.finish(meter)? {
+        Some([]) => Ok(true),
+        Some(ways_out) => leave(ways_out, marking, fence, pending, meter).map(|()| true),
+        None => Ok(false),
     }
-    meter.spend(1 + work / 16)?;
-    let Some(vector) = best else { return Ok(false) };
-    leave(vector, marking, fence, pending, meter).map(|()| true)
 }
 
-/// The part of [`step_over`] that follows the choice of a `vector` that holds `marking`.
+/// Adds to `pending` the least markings beyond a vector that holds `marking` and has these excludes.
 #[inline]
 pub(super) fn leave<P: Point>(
-    vector: VectorRef<P>,
+    exclude: &[P],
     marking: &P,
     fence: &[P],
     pending: &mut Vec<P>,
     meter: &Meter,
 ) -> Metered<()> {
-    for bound in vector.exclude {
+    for bound in exclude {
         let beyond = bound.join(marking);
         if !beyond.reaches(fence) && !beyond.reaches(pending) {
             pending.push(beyond);
         }
     }
-    meter.spend(1 + vector.exclude.len() * (4 + fence.len() + pending.len()) / 16)?;
+    meter.spend(1 + exclude.len() * (2 + fence.len() + pending.len()) / 16)?;
     meter.fits(2 * bytes_of(pending))
 }

@@ -1,11 +1,11 @@
 //! Unions of symbolic vectors in contiguous storage.
 
 use alloc::vec::Vec;
+use core::hash::{Hash, Hasher};
 
 use super::index::Index;
-use super::{Corner, Piece, Point, bytes_of};
+use super::{Coding, Piece, Point, bytes_of};
 use crate::budget::{Meter, Metered};
-use crate::sets::marking_set::MarkingSet;
 
 /// A symbolic vector that is not empty. Its excludes are above its include, and none is above another.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,6 +15,10 @@ pub(crate) struct VectorRef<'a, P> {
 }
 
 impl<P: Point> VectorRef<'_, P> {
+    pub(crate) fn everything() -> Self {
+        Self { include: P::LEAST, exclude: &[] }
+    }
+
     /// The steps that it takes to make a vector like this one.
     pub(crate) fn effort(self) -> usize {
         let bounds = 1 + self.exclude.len();
@@ -33,6 +37,11 @@ impl<P: Point> VectorRef<'_, P> {
     }
 
     #[inline]
+    pub(crate) fn overlaps(self, other: VectorRef<P>) -> bool {
+        self.least_above(other.include).is_some_and(|least| !least.reaches(other.exclude))
+    }
+
+    #[inline]
     pub(crate) fn is_subset(self, other: VectorRef<P>) -> bool {
         other.include.is_at_most(self.include)
             && other.exclude.iter().all(|bound| self.least_above(bound).is_none())
@@ -48,7 +57,7 @@ struct Head<P> {
 }
 
 /// A union of symbolic vectors, which may overlap.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub(crate) struct List<P> {
     heads: Vec<Head<P>>,
     excludes: Vec<P>,
@@ -82,6 +91,12 @@ impl<P: Point> List<P> {
         self.heads.len() + self.excludes.len()
     }
 
+    /// The steps that it takes to find the includes below a marking.
+    #[inline]
+    pub(crate) fn effort(&self) -> usize {
+        if self.index.is_empty() { self.len() / 16 } else { 1 + self.len() / 256 }
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         bytes_of(&self.heads) + bytes_of(&self.excludes) + self.index.bytes()
     }
@@ -103,50 +118,68 @@ impl<P: Point> List<P> {
         self.heads.iter().map(|head| self.view(head))
     }
 
-    /// Whether `is_wanted` holds for a vector whose include is at or below `marking`. It looks at
-    /// the last ones first.
-    #[inline]
+    /// Whether `is_wanted` holds for a vector before `end` whose include is at or below `marking`.
+    /// It looks at the last ones first.
+    #[inline(always)]
     pub(crate) fn any_below<'a>(
         &'a self,
         marking: &P,
+        end: usize,
         mut is_wanted: impl FnMut(VectorRef<'a, P>) -> bool,
     ) -> bool {
         // Each loop calls `is_wanted` itself: a shared closure around it is not always inlined.
         let is_below = |head: &Head<P>| head.include.is_at_most(marking);
-        if self.index.is_empty() {
-            self.heads.iter().rev().any(|head| is_below(head) && is_wanted(self.view(head)))
+        if self.index.is_empty() || end < Self::INDEXED_FROM {
+            for head in self.heads[..end].iter().rev() {
+                if is_below(head) && is_wanted(self.view(head)) {
+                    return true;
+                }
+            }
+            false
         } else {
-            self.index.any_below(marking, |position| {
-                let head = &self.heads[position];
-                is_below(head) && is_wanted(self.view(head))
-            })
+            self.index.any_below(
+                marking,
+                end,
+                #[inline(always)]
+                |position| {
+                    let head = &self.heads[position];
+                    (P::IS_PACKED || is_below(head)) && is_wanted(self.view(head))
+                },
+            )
         }
     }
 
-    /// Adds to `minimal` the least markings of the list that are at or above `floor`.
-    pub(super) fn add_least_above(&self, floor: &P, minimal: &mut Vec<P>) {
+    /// Adds to `minimal` the least markings of the list that are at or above `floor`, and to
+    /// `sources` the positions of their vectors.
+    pub(super) fn add_least_above(
+        &self,
+        floor: &P,
+        minimal: &mut Vec<P>,
+        sources: &mut Vec<usize>,
+    ) {
         if P::IS_PACKED && !self.index.is_empty() {
-            return self
-                .index
-                .add_least_above(floor, minimal, |at| self.get(at).least_above(floor));
+            return self.index.add_least_above(floor, minimal, |at| {
+                self.get(at).least_above(floor).inspect(|_| sources.push(at))
+            });
         }
         // Later vectors lie nearer, so they make most of the others needless.
-        for vector in self.iter().rev() {
+        for (at, vector) in self.iter().enumerate().rev() {
             let least = vector.include.join(floor);
             if !least.reaches(minimal) && !least.reaches(vector.exclude) {
                 least.replace_higher(minimal);
+                sources.push(at);
             }
         }
     }
 
     #[inline]
     pub(crate) fn contains(&self, marking: &P) -> bool {
-        self.any_below(marking, |vector| !marking.reaches(vector.exclude))
+        self.any_below(marking, self.len(), |vector| !marking.reaches(vector.exclude))
     }
 
     /// Whether one vector of the list holds all of `vector`.
     pub(crate) fn subsumes(&self, vector: VectorRef<P>) -> bool {
-        self.any_below(vector.include, |other| vector.is_subset(other))
+        self.any_below(vector.include, self.len(), |other| vector.is_subset(other))
     }
 
     pub(crate) fn clear(&mut self) {
@@ -155,6 +188,7 @@ impl<P: Point> List<P> {
         self.index.clear();
     }
 
+    #[inline]
     fn index_from(&mut self, first: usize) {
         if self.len() >= Self::INDEXED_FROM {
             let first = if self.index.is_empty() { 0 } else { first };
@@ -169,11 +203,17 @@ impl<P: Point> List<P> {
     }
 
     pub(crate) fn push(&mut self, vector: VectorRef<P>) {
+        self.push_unindexed(vector);
+        self.index_from(self.len() - 1);
+    }
+
+    /// For a list that gets all its vectors this way. A search then looks at each.
+    #[inline]
+    pub(super) fn push_unindexed(&mut self, vector: VectorRef<P>) {
         let start = self.excludes.len() as u32;
         self.excludes.extend_from_slice(vector.exclude);
         let end = u32::try_from(self.excludes.len()).expect("a set has under 2^32 bounds");
         self.heads.push(Head { include: *vector.include, start, end });
-        self.index_from(self.len() - 1);
     }
 
     /// Pushes a vector if the budget has room for the list to double.
@@ -189,37 +229,46 @@ impl<P: Point> List<P> {
         self.heads.iter().map(|head| &head.include).chain(&self.excludes)
     }
 
-    /// Makes this a copy of `source` in another encoding. With an exclude, `recode` also gets its
-    /// include in both encodings.
-    pub(super) fn recode<Q>(
-        &mut self,
-        source: &List<Q>,
-        recode: impl Fn(&Q, Option<(&Q, &P)>) -> P,
-    ) {
-        self.clear();
-        self.heads.reserve(source.heads.len());
-        self.excludes.reserve(source.excludes.len());
-        for &Head { include: ref old, start, end } in &source.heads {
-            let include = recode(old, None);
-            let exclude = &source.excludes[start as usize..end as usize];
-            self.excludes.extend(exclude.iter().map(|bound| recode(bound, Some((old, &include)))));
-            self.heads.push(Head { include, start, end });
+    /// Adds one bound: an include, or an exclude of the last one.
+    #[inline]
+    pub(crate) fn push_bound(&mut self, bound: P, is_exclude: bool) {
+        match self.heads.last_mut() {
+            Some(head) if is_exclude => {
+                self.excludes.push(bound);
+                head.end += 1;
+            }
+            _ => self.push(VectorRef { include: &bound, exclude: &[] }),
         }
-        self.index_from(0);
     }
-}
 
-impl<const N: usize> VectorRef<'_, Corner<N>> {
-    pub(crate) const EVERYTHING: Self = Self { include: &Corner::ZERO, exclude: &[] };
-}
+    /// Visits the counts of each include and then of its excludes, and says which is an exclude.
+    /// Both `buffers` have a count for each place.
+    #[inline]
+    pub(crate) fn decode(
+        &self,
+        coding: &impl Coding<Point = P>,
+        [include, exclude]: [&mut [u32]; 2],
+        mut visit: impl FnMut(&[u32], bool),
+    ) {
+        for vector in self.iter() {
+            include.fill(0);
+            coding.decode_above(vector.include, &P::ZERO, include);
+            visit(include, false);
+            // An exclude differs from its include in few places, so only those are looked up.
+            for bound in vector.exclude {
+                exclude.copy_from_slice(include);
+                coding.decode_above(bound, vector.include, exclude);
+                visit(exclude, true);
+            }
+        }
+    }
 
-impl<const N: usize> List<Corner<N>> {
     /// Pushes what `vector` has in common with each vector of `other`.
     pub(crate) fn push_common(
         &mut self,
-        vector: VectorRef<Corner<N>>,
+        vector: VectorRef<P>,
         other: &Self,
-        piece: &mut Piece<N>,
+        piece: &mut Piece<P>,
         meter: &Meter,
     ) -> Metered<()> {
         meter.spend(1 + (other.bounds() + other.len() * vector.exclude.len()) / 16)?;
@@ -233,15 +282,18 @@ impl<const N: usize> List<Corner<N>> {
         }
         Ok(())
     }
+}
 
-    /// The first `places` places of a list in canonical form.
-    pub(crate) fn to_marking_set(&self, places: usize) -> MarkingSet {
-        let mut set = MarkingSet::empty(places);
-        for vector in self.iter() {
-            let exclude = vector.exclude.iter().map(|bound| &bound.vector().counts()[..places]);
-            set.push(&vector.include.vector().counts()[..places], exclude);
-        }
-        set
+/// The same vectors in the same order.
+impl<P: Point> PartialEq for List<P> {
+    fn eq(&self, other: &Self) -> bool {
+        self.heads == other.heads && self.excludes == other.excludes
+    }
+}
+
+impl<P: Point> Hash for List<P> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.points().for_each(|point| point.hash(state));
     }
 }
 

@@ -1,32 +1,42 @@
 //! The paper's structure: symbolic vectors, and sets of them.
 //!
-//! Lowest first: a [`Point`] is a marking that compares quickly, as a [`Corner`] or packed, and a
-//! [`List`] is any union of symbolic vectors. [`Gaps`] finds what a list leaves out. A sweep
-//! builds on that to put any union or difference in a unique form, and [`Forms`] picks the
-//! encoding for it. The public types only wrap these.
+//! Lowest first: a [`Point`] is a marking that compares quickly, as a [`Corner`] or packed in
+//! [`Words`], and a [`Coding`] says which counts it stands for. A [`List`] is any union of symbolic
+//! vectors. [`Gaps`] finds what a list leaves out. A [`Sweep`] builds on that to put any union or
+//! difference in a unique form. The public types only wrap these.
 
+mod coding;
+mod convert;
 mod corner;
+mod firing;
 mod forms;
 mod gaps;
 mod index;
+mod iter;
 mod list;
 mod operators;
-mod packed;
+mod packing;
 mod pair;
 mod piece;
 mod point;
 mod set;
 mod sweep;
 mod symbolic_vector;
+mod words;
 
-pub(crate) use corner::Corner;
-pub(crate) use forms::Forms;
+pub(crate) use coding::{Coding, Plain};
+use corner::Corner;
+pub(crate) use firing::count_before;
 pub(crate) use gaps::Gaps;
+pub use iter::{SetIntoIter, SetIter};
 pub(crate) use list::{List, VectorRef};
+pub(crate) use packing::{Cuts, Packing};
 pub(crate) use piece::Piece;
 pub(crate) use point::Point;
 pub use set::SymbolicVectorSet;
+pub(crate) use sweep::Sweep;
 pub use symbolic_vector::SymbolicVector;
+use words::Words;
 
 /// The heap that a vector holds.
 fn bytes_of<T>(items: &alloc::vec::Vec<T>) -> usize {

@@ -22,11 +22,33 @@ macro_rules! operator {
             }
         }
 
+        impl<const N: usize> $assign for SymbolicVectorSet<N> {
+            fn $assign_method(&mut self, other: Self) {
+                self.$in_place(&other);
+            }
+        }
+
+        impl<const N: usize> $operator for SymbolicVectorSet<N> {
+            type Output = Self;
+
+            fn $method(self, other: Self) -> Self {
+                self.$method(&other)
+            }
+        }
+
+        impl<const N: usize> $operator<SymbolicVectorSet<N>> for &SymbolicVectorSet<N> {
+            type Output = SymbolicVectorSet<N>;
+
+            fn $method(self, other: SymbolicVectorSet<N>) -> Self::Output {
+                self.$method(&other)
+            }
+        }
+
         impl<const N: usize> $operator for &SymbolicVectorSet<N> {
             type Output = SymbolicVectorSet<N>;
 
             fn $method(self, other: Self) -> Self::Output {
-                self.clone().$method(other).finished()
+                self.operand().$method(other).finished()
             }
         }
     };
@@ -50,6 +72,6 @@ impl<const N: usize> Not for &SymbolicVectorSet<N> {
     type Output = SymbolicVectorSet<N>;
 
     fn not(self) -> Self::Output {
-        (!self.clone()).finished()
+        (!self.operand()).finished()
     }
 }

@@ -1,14 +1,20 @@
 //! All that searches and sweeps need to know of a marking.
 
 use alloc::vec::Vec;
+use core::hash::Hash;
 
 /// A marking, in any encoding whose `Ord` is the lexicographic order.
-pub(crate) trait Point: Copy + Ord {
-    /// The length of a signature.
-    const BITS: usize;
+pub(crate) trait Point: Copy + Ord + Hash + 'static {
+    const ZERO: Self;
 
-    /// Whether the signature is the whole point, with a bit set between the ranks of two places.
-    const IS_PACKED: bool = false;
+    /// `ZERO`, to borrow.
+    const LEAST: &'static Self;
+
+    /// The length of a signature.
+    const WORDS: usize;
+
+    /// Whether the signature is the whole point.
+    const IS_PACKED: bool;
 
     /// The partial order, place by place.
     fn is_at_most(&self, other: &Self) -> bool;
@@ -16,17 +22,7 @@ pub(crate) trait Point: Copy + Ord {
     fn join(&self, other: &Self) -> Self;
 
     /// Tokens of each place in unary, so that a lower point has a subset of the bits.
-    fn signature(&self) -> u128;
-
-    /// For each place, the lowest bit that the signature lacks, if any.
-    fn next_bits(&self) -> u128;
-
-    /// For each place where a packed point is above `floor`, its highest bit.
-    #[inline]
-    fn bits_over(&self, floor: &Self) -> u128 {
-        let over = self.signature() & !floor.signature();
-        over & !(over >> 1)
-    }
+    fn signature(&self) -> &[u64];
 
     /// Whether this is at or above one of `bounds`.
     #[inline]
@@ -34,30 +30,21 @@ pub(crate) trait Point: Copy + Ord {
         bounds.iter().any(|bound| bound.is_at_most(self))
     }
 
-    /// Adds this to `minimal`, in which no point is above another, and keeps that so.
-    #[inline]
-    fn add_to(self, minimal: &mut Vec<Self>) {
-        if !self.reaches(minimal) {
-            self.replace_higher(minimal);
-        }
-    }
-
     /// As `add_to`, when this is known to reach none of `minimal`.
+    #[inline]
     fn replace_higher(self, minimal: &mut Vec<Self>) {
-        minimal.retain(|bound| !self.is_at_most(bound));
+        if minimal.iter().any(|bound| self.is_at_most(bound)) {
+            minimal.retain(|bound| !self.is_at_most(bound));
+        }
         minimal.push(self);
     }
 }
 
-/// Folds over the positions of the bits that are set. A chained iterator of them costs the searches
-/// up to a quarter more instructions.
+/// Visits the positions of the bits that are set, lowest first.
 #[inline]
-pub(super) fn fold_ones<T>(bits: u128, mut all: T, mut step: impl FnMut(T, usize) -> T) -> T {
-    for (mut word, offset) in [(bits as u64, 0), ((bits >> 64) as u64, 64)] {
-        while word != 0 {
-            all = step(all, offset + word.trailing_zeros() as usize);
-            word &= word - 1;
-        }
+pub(super) fn each_one(mut word: u64, mut visit: impl FnMut(usize)) {
+    while word != 0 {
+        visit(word.trailing_zeros() as usize);
+        word &= word - 1;
     }
-    all
 }

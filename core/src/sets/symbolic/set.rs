@@ -1,15 +1,16 @@
 //! The paper's symbolic vector set, always in canonical form.
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
-use super::{Corner, Forms, Gaps, List, Piece, SymbolicVector, VectorRef};
+use super::forms::Forms;
+use super::{Corner, Gaps, List, Piece, SetIter, SymbolicVector, VectorRef};
 use crate::budget::{Budget, Meter, Metered, Unknown};
-use crate::id::TransitionId;
-use crate::net::Net;
 use crate::sets::marking_set::{Count, MarkingSet, next_marking};
 use crate::sets::vector::Vector;
+use crate::sets::view::{SetBound, SetView};
 
 /// A set of markings of `N` places, possibly infinite, as disjoint symbolic vectors.
 ///
@@ -20,64 +21,74 @@ use crate::sets::vector::Vector;
 /// large enough. The operations take no budget, and a result can be exponentially larger than the
 /// operands.
 ///
+/// [`solve`](Self::solve) gives the set of a formula, and the [tutorial](crate::tutorial) takes one
+/// example from the operations to the benchmarks.
+///
 /// ```
 /// use svs_core::{SymbolicVector, SymbolicVectorSet, Vector};
 ///
 /// let at_least = |counts| SymbolicVectorSet::from(SymbolicVector::at_least(counts));
-/// let mut set = at_least([4, 2]) | &at_least([2, 4]);
-/// assert_eq!(format!("{set:?}"), "{([2, 4], {}), ([4, 2], {[4, 4]})}");
+/// let mut set = at_least([4, 2]) | at_least([2, 4]);
+/// assert_eq!(set.to_string(), "{([2, 4], {}), ([4, 2], {[4, 4]})}");
 ///
-/// set -= &at_least([5, 5]);
+/// set -= at_least([5, 5]);
 /// assert!(set.contains(&Vector::new([4, 1_000_000])));
 /// assert_eq!(set.markings_up_to(5).count(), 11);
 /// assert_eq!(!!&set, set);
 /// ```
 #[derive(Default)]
 pub struct SymbolicVectorSet<const N: usize> {
-    vectors: List<Corner<N>>,
-    /// The same markings in vectors that overlap, with fewer excludes. Operations read these.
-    cover: List<Corner<N>>,
+    /// The canonical form, and the number of its vectors.
+    pub(super) bounds: Vec<SetBound<N>>,
+    len: usize,
+    /// The same markings in vectors that may overlap, and are mostly fewer. Operations read these.
+    pub(super) cover: List<Corner<N>>,
     scratch: Option<Box<Scratch<N>>>,
 }
 
 #[derive(Default)]
-struct Scratch<const N: usize> {
+pub(super) struct Scratch<const N: usize> {
     forms: Forms<N>,
-    piece: Piece<N>,
+    piece: Piece<Corner<N>>,
     /// The operands of the next sweep.
-    keep: List<Corner<N>>,
+    pub(super) keep: List<Corner<N>>,
     remove: List<Corner<N>>,
 }
 
 /// Runs work that can fail only for want of budget.
-fn unmetered<T>(work: impl FnOnce(&Meter) -> Metered<T>) -> T {
+pub(super) fn unmetered<T>(work: impl FnOnce(&Meter) -> Metered<T>) -> T {
     work(&Meter::new(&Budget::unlimited())).expect("an unlimited budget never runs out")
 }
 
 impl<const N: usize> SymbolicVectorSet<N> {
     /// No marking.
     pub const fn new() -> Self {
-        Self { vectors: List::new(), cover: List::new(), scratch: None }
+        Self { bounds: Vec::new(), len: 0, cover: List::new(), scratch: None }
     }
 
     /// Every marking.
     pub fn everything() -> Self {
-        Self::from_canonical(List::of(VectorRef::EVERYTHING))
+        SymbolicVector::everything().into()
     }
 
     /// The number of symbolic vectors.
     pub fn len(&self) -> usize {
-        self.vectors.len()
+        self.len
     }
 
     /// Whether the set holds no marking.
     pub fn is_empty(&self) -> bool {
-        self.vectors.is_empty()
+        self.len == 0
     }
 
     /// Copies of the symbolic vectors, in the lexicographic order of their `include`.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = SymbolicVector<N>> + Clone {
-        self.vectors.iter().map(SymbolicVector::from_view)
+    pub fn iter(&self) -> SetIter<'_, N> {
+        self.into_iter()
+    }
+
+    /// The bounds of the canonical form, borrowed.
+    pub fn as_view(&self) -> SetView<'_, N> {
+        SetView::new(&self.bounds)
     }
 
     /// Whether the set holds a marking. It allocates nothing.
@@ -98,9 +109,7 @@ impl<const N: usize> SymbolicVectorSet<N> {
 
     /// Whether they have no marking in common.
     pub fn is_disjoint(&self, other: &Self) -> bool {
-        let mut piece = Piece::default();
-        let mut misses = |own| other.cover.iter().all(|v| piece.intersection(own, v).is_none());
-        self.cover.iter().all(&mut misses)
+        !self.cover.iter().any(|own| other.cover.iter().any(|theirs| own.overlaps(theirs)))
     }
 
     /// The markings of either: `self | other`.
@@ -121,16 +130,43 @@ impl<const N: usize> SymbolicVectorSet<N> {
         self - other
     }
 
+    /// The markings of one and not the other: `self ^ other`.
+    #[must_use]
+    pub fn symmetric_difference(&self, other: &Self) -> Self {
+        self ^ other
+    }
+
     /// The markings that it lacks: `!self`.
     #[must_use]
     pub fn complement(&self) -> Self {
         !self
     }
 
+    /// Adds the markings of `vector`, and says whether any was new. To add many vectors, `extend`
+    /// is far quicker.
+    pub fn insert(&mut self, vector: SymbolicVector<N>) -> bool {
+        let is_held = |new| unmetered(|meter| Gaps::default().covers(&self.cover, new, meter));
+        let is_new = !vector.view().is_none_or(is_held);
+        if is_new {
+            self.extend([vector]);
+        }
+        is_new
+    }
+
+    /// Removes the markings of `vector`, and says whether the set held any.
+    pub fn remove(&mut self, vector: &SymbolicVector<N>) -> bool {
+        let removed = Self::from(vector);
+        let held_any = !self.is_disjoint(&removed);
+        if held_any {
+            self.subtract(&removed);
+        }
+        held_any
+    }
+
     /// Turns the set into its complement, in place.
     pub fn invert(&mut self) {
         self.rebuild(|own, scratch, _| {
-            scratch.keep.push(VectorRef::EVERYTHING);
+            scratch.keep.push(VectorRef::everything());
             scratch.remove.extend(own.iter());
             Ok(())
         });
@@ -138,53 +174,14 @@ impl<const N: usize> SymbolicVectorSet<N> {
 
     /// Removes every marking, and keeps the storage.
     pub fn clear(&mut self) {
-        self.vectors.clear();
+        self.bounds.clear();
+        self.len = 0;
         self.cover.clear();
     }
 
     /// Frees the scratch space and all spare storage.
     pub fn shrink_to_fit(&mut self) {
         *self = self.clone();
-    }
-
-    /// Exactly the markings from which one firing leads into the set. They are within the net's
-    /// capacities. Places beyond the net's keep their tokens.
-    ///
-    /// It fails if the net has more than `N` places, or a bound would pass `u32::MAX`.
-    pub fn pre(&self, net: &Net) -> Result<Self, Unknown> {
-        self.pre_by(net, net.transitions())
-    }
-
-    /// As [`pre`](Self::pre), for a firing of one of `transitions`.
-    pub fn pre_by(
-        &self,
-        net: &Net,
-        transitions: impl IntoIterator<Item = TransitionId>,
-    ) -> Result<Self, Unknown> {
-        if net.places().len() > N {
-            return Err(Unknown::TooManyPlaces);
-        }
-        let overfull = net.places().filter_map(|place| {
-            Some(Corner::ZERO.raised(place.index(), net.capacity(place)?.checked_add(1)?))
-        });
-        let overfull: alloc::vec::Vec<_> = overfull.collect();
-        let within = VectorRef { include: &Corner::ZERO, exclude: &overfull };
-        let (mut before, mut fired, mut cut) = (List::new(), Piece::default(), Piece::default());
-        for transition in transitions {
-            if transition.index() >= net.transitions().len() {
-                return Err(Unknown::ForeignId);
-            }
-            for vector in self.cover.iter() {
-                let source = fired.pre(vector, net.arcs(transition))?;
-                before.extend(source.and_then(|source| cut.intersection(source, within)));
-            }
-        }
-        let mut set = Self::new();
-        set.rebuild(|_, scratch, _| {
-            scratch.keep = before;
-            Ok(())
-        });
-        Ok(set.finished())
     }
 
     /// How many markings of the set have at most `most` tokens in each place. It lists none.
@@ -194,31 +191,42 @@ impl<const N: usize> SymbolicVectorSet<N> {
 
     /// Each marking of the set that has at most `most` tokens in each place, vector by vector.
     pub fn markings_up_to(&self, most: u32) -> impl Iterator<Item = Vector<N>> {
-        self.vectors.iter().flat_map(move |vector| {
-            let include = *vector.include.vector().counts();
-            let contains = move |next: &[u32; N]| vector.contains(&Corner::new((*next).into()));
+        self.as_view().iter().flat_map(move |(include, exclude)| {
+            let include = *include.counts();
+            let contains = move |next: &[u32; N]| {
+                !exclude.clone().any(|bound| bound.is_at_most(&Vector::new(*next)))
+            };
             let first = include.iter().all(|&count| count <= most).then_some(include);
-            core::iter::successors(first, move |&last| next_marking(last, &include, most, contains))
-                .map(Vector::new)
+            core::iter::successors(first, move |&last| {
+                next_marking(last, &include, most, &contains)
+            })
+            .map(Vector::new)
         })
     }
 
-    fn from_canonical(vectors: List<Corner<N>>) -> Self {
-        Self { cover: vectors.clone(), vectors, scratch: None }
+    /// The set with this canonical form, which `cover` must hold exactly.
+    pub(super) fn from_forms(bounds: Vec<SetBound<N>>, cover: List<Corner<N>>) -> Self {
+        let len = bounds.iter().filter(|bound| !bound.is_exclude()).count();
+        Self { bounds, len, cover, scratch: None }
+    }
+
+    /// A copy that will do only for `rebuild`.
+    pub(super) fn operand(&self) -> Self {
+        Self { cover: self.cover.clone(), ..Self::new() }
     }
 
     /// Makes the set `keep - remove`, once `fill` has made those two from what it is now.
-    fn rebuild(
+    pub(super) fn rebuild(
         &mut self,
         fill: impl FnOnce(&List<Corner<N>>, &mut Scratch<N>, &Meter) -> Metered<()>,
     ) {
         let scratch = self.scratch.get_or_insert_default();
         scratch.keep.clear();
         scratch.remove.clear();
-        unmetered(|meter| {
+        self.len = unmetered(|meter| {
             fill(&self.cover, scratch, meter)?;
             let Scratch { forms, keep, remove, .. } = &mut **scratch;
-            forms.build([keep, remove], &mut self.cover, Some(&mut self.vectors), meter)
+            forms.build([keep, remove], &mut self.cover, &mut self.bounds, meter)
         });
     }
 
@@ -258,19 +266,20 @@ impl<const N: usize> SymbolicVectorSet<N> {
 
 impl<const N: usize> Clone for SymbolicVectorSet<N> {
     fn clone(&self) -> Self {
-        Self { vectors: self.vectors.clone(), cover: self.cover.clone(), scratch: None }
+        Self { bounds: self.bounds.clone(), cover: self.cover.clone(), scratch: None, ..*self }
     }
 
     fn clone_from(&mut self, source: &Self) {
         self.clear();
-        self.vectors.extend(source.vectors.iter());
+        self.bounds.extend_from_slice(&source.bounds);
+        self.len = source.len;
         self.cover.extend(source.cover.iter());
     }
 }
 
 impl<const N: usize> PartialEq for SymbolicVectorSet<N> {
     fn eq(&self, other: &Self) -> bool {
-        self.vectors == other.vectors
+        self.bounds == other.bounds
     }
 }
 
@@ -278,7 +287,7 @@ impl<const N: usize> Eq for SymbolicVectorSet<N> {}
 
 impl<const N: usize> Hash for SymbolicVectorSet<N> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.vectors.hash(state);
+        self.bounds.hash(state);
     }
 }
 
@@ -288,58 +297,8 @@ impl<const N: usize> fmt::Debug for SymbolicVectorSet<N> {
     }
 }
 
-impl<const N: usize> From<&SymbolicVector<N>> for SymbolicVectorSet<N> {
-    fn from(vector: &SymbolicVector<N>) -> Self {
-        Self::from_canonical(vector.view().map(List::of).unwrap_or_default())
-    }
-}
-
-impl<const N: usize> From<SymbolicVector<N>> for SymbolicVectorSet<N> {
-    fn from(vector: SymbolicVector<N>) -> Self {
-        Self::from(&vector)
-    }
-}
-
-impl<const N: usize> Extend<SymbolicVector<N>> for SymbolicVectorSet<N> {
-    fn extend<I: IntoIterator<Item = SymbolicVector<N>>>(&mut self, vectors: I) {
-        self.rebuild(|own, scratch, _| {
-            scratch.keep.extend(own.iter());
-            vectors.into_iter().for_each(|vector| scratch.keep.extend(vector.view()));
-            Ok(())
-        });
-    }
-}
-
-impl<const N: usize> FromIterator<SymbolicVector<N>> for SymbolicVectorSet<N> {
-    fn from_iter<I: IntoIterator<Item = SymbolicVector<N>>>(vectors: I) -> Self {
-        let mut set = Self::new();
-        set.extend(vectors);
-        set.finished()
-    }
-}
-
-impl<const N: usize> From<&SymbolicVectorSet<N>> for MarkingSet {
-    fn from(set: &SymbolicVectorSet<N>) -> Self {
-        set.vectors.to_marking_set(N)
-    }
-}
-
-/// It fails on more than `N` places. With fewer, the added places may hold any number of tokens.
-impl<const N: usize> TryFrom<&MarkingSet> for SymbolicVectorSet<N> {
-    type Error = Unknown;
-
-    fn try_from(set: &MarkingSet) -> Result<Self, Unknown> {
-        if set.places() > N {
-            return Err(Unknown::TooManyPlaces);
-        }
-        let bound = |counts| Corner::new(Vector::padded(counts).unwrap_or_default());
-        let (mut vectors, mut piece) = (List::new(), Piece::default());
-        for vector in set.iter() {
-            piece.include = bound(vector.include());
-            piece.exclude.clear();
-            piece.exclude.extend(vector.exclude().map(bound));
-            vectors.push(piece.view());
-        }
-        Ok(Self::from_canonical(vectors))
+impl<const N: usize> fmt::Display for SymbolicVectorSet<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&self.as_view(), f)
     }
 }

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::{Corner, Piece, Point, SymbolicVectorSet, VectorRef};
-use crate::sets::vector::Vector;
+use crate::sets::vector::{Vector, write_symbolic};
 
 /// The markings at or above `include`, and at or above no `exclude`.
 ///
@@ -19,7 +19,7 @@ use crate::sets::vector::Vector;
 /// assert!(!vector.contains(&Vector::new([8, 9])));
 /// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct SymbolicVector<const N: usize>(Piece<N>);
+pub struct SymbolicVector<const N: usize>(Piece<Corner<N>>);
 
 impl<const N: usize> SymbolicVector<N> {
     /// The markings at or above `include` and at or above none of `exclude`, which may be any vectors.
@@ -55,9 +55,12 @@ impl<const N: usize> SymbolicVector<N> {
         Self(piece)
     }
 
-    /// A copy of a vector of a canonical list.
-    pub(super) fn from_view(vector: VectorRef<Corner<N>>) -> Self {
-        Self(Piece { include: *vector.include, exclude: vector.exclude.to_vec() })
+    /// A copy of a vector of a canonical set.
+    pub(super) fn from_canonical(
+        include: Vector<N>,
+        exclude: impl Iterator<Item = Vector<N>>,
+    ) -> Self {
+        Self(Piece { include: Corner::new(include), exclude: exclude.map(Corner::new).collect() })
     }
 
     /// `None` if it is empty.
@@ -113,5 +116,12 @@ impl<const N: usize> fmt::Debug for SymbolicVector<N> {
         write!(f, "({:?}, ", self.include().counts())?;
         f.debug_set().entries(self.exclude().map(Vector::counts)).finish()?;
         f.write_str(")")
+    }
+}
+
+/// As the paper writes it: `([2, 0], {[8, 9]})`.
+impl<const N: usize> fmt::Display for SymbolicVector<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_symbolic(f, (self.include(), self.exclude()))
     }
 }

@@ -171,7 +171,7 @@ impl<'a> Layout<'a> {
         let (rare, other) = if is_rarer { (upper, lower) } else { (lower, upper) };
         for &index in &self.by_item[rare] {
             let ((first, last), group) = (&mut self.ends[index], &self.groups.list[index]);
-            if (*first == upper || *last == lower) && group.items.binary_search(&other).is_ok() {
+            if (*first == upper || *last == lower) && group.has(other) {
                 for (end, old, new) in [(first, upper, lower), (last, lower, upper)] {
                     if *end == old {
                         *end = new;

@@ -40,6 +40,18 @@ struct Group {
     weight: i64,
 }
 
+impl Group {
+    #[inline]
+    fn has(&self, item: usize) -> bool {
+        match self.items[..] {
+            [a, b] => a == item || b == item,
+            [a, b, c] => a == item || b == item || c == item,
+            [a, b, c, d] => a == item || b == item || c == item || d == item,
+            _ => self.items.binary_search(&item).is_ok(),
+        }
+    }
+}
+
 /// Some items, and the groups that tie them together.
 #[derive(Clone)]
 pub(crate) struct Groups {
