@@ -81,6 +81,7 @@ fn a_guard_on_the_marking_becomes_arcs() {
     for (guard, expected) in [
         ("#p == 2", "t: p*2 p!3 -> p*2"),
         ("#p != 0 && N > #p + 1", "t: p p!2 -> p"),
+        ("!(#p > 1) && !(#p == 0)", "t: p p!2 -> p"),
         ("#p >= N", "t: p*3 -> p*3"),
     ] {
         let model = parse(&project(&(place("p", "", "") + &transition("t", guard)), ""));
@@ -134,7 +135,7 @@ fn templates_and_pages_are_chosen() {
 fn a_fault_is_named_at_its_line() {
     for (from, to, kind, cause, line) in [
         ("tail=\"permits\"", "tail=\"permit\"", Invalid, "did you mean `permits`?", 25),
-        ("\"INHIBITOR\"", "\"OUTPUT\"", Invalid, "cannot lead", 28),
+        ("\"INHIBITOR\"", "\"RESET\"", Invalid, "cannot lead", 28),
         ("w++", "t", Invalid, "a colour of `Tool` stands where one of `Worker`", 28),
         ("t in Sharp", "t in", Invalid, "but it ends", 10),
         ("t in Sharp", "#permits > 0", Unsupported, "expressions of the marking", 10),

@@ -90,7 +90,13 @@ impl Parser<'_, '_> {
             is_negated = !is_negated;
         }
         let operand = self.comparison()?;
-        Ok(if is_negated { negated(operand.of_colours()?).into() } else { operand })
+        Ok(match operand.tests[..] {
+            _ if !is_negated => operand,
+            [(place, operator, bound)] if operand.colours == Expr::TRUE => {
+                Condition { tests: vec![(place, opposite(operator), bound)], ..operand }
+            }
+            _ => negated(operand.of_colours()?).into(),
+        })
     }
 
     fn comparison(&mut self) -> Result<Condition> {
@@ -161,5 +167,17 @@ fn mirrored(operator: Operator) -> Operator {
         Operator::Greater => Operator::Less,
         Operator::GreaterOrEqual => Operator::LessOrEqual,
         symmetric => symmetric,
+    }
+}
+
+/// The comparison that holds just when this one does not.
+fn opposite(operator: Operator) -> Operator {
+    match operator {
+        Operator::Equal => Operator::NotEqual,
+        Operator::NotEqual => Operator::Equal,
+        Operator::Less => Operator::GreaterOrEqual,
+        Operator::LessOrEqual => Operator::Greater,
+        Operator::Greater => Operator::LessOrEqual,
+        _ => Operator::Less,
     }
 }

@@ -30,14 +30,18 @@ impl<'a> Edge<'a> {
             scope.meaning(&name)?.ok_or_else(|| scope.unknown(&name).at(element.offset))
         };
         let kind = element.attribute("kind")?.map_or_else(|| element.required("type"), Ok)?;
-        let (place, domain, transition, role) = match (end("tail")?, &*kind, end("head")?) {
-            (Meaning::Place(place, domain), "INPUT", Meaning::Transition(transition)) => {
+        // As in the editor, the ends of an ordinary arc decide its direction.
+        let is_ordinary = matches!(&*kind, "INPUT" | "OUTPUT" | "INPUT_OR_OUTPUT");
+        let (place, domain, transition, role) = match (end("tail")?, end("head")?) {
+            (Meaning::Place(place, domain), Meaning::Transition(transition)) if is_ordinary => {
                 (place, domain, transition, Role::Takes)
             }
-            (Meaning::Place(place, domain), "INHIBITOR", Meaning::Transition(transition)) => {
+            (Meaning::Place(place, domain), Meaning::Transition(transition))
+                if kind == "INHIBITOR" =>
+            {
                 (place, domain, transition, Role::Inhibits)
             }
-            (Meaning::Transition(transition), "OUTPUT", Meaning::Place(place, domain)) => {
+            (Meaning::Transition(transition), Meaning::Place(place, domain)) if is_ordinary => {
                 (place, domain, transition, Role::Gives)
             }
             _ => {
