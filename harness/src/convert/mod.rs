@@ -51,7 +51,7 @@ impl Model {
         };
         let queries = self.saved_queries();
         if !(queries.properties.is_empty() && queries.notes.is_empty()) {
-            notes.push("only the net is written, without the file's queries".into());
+            notes.push("only the net is written, without the file's queries or fairness".into());
         }
         if !self.varied().is_empty() {
             notes.push(
