@@ -7,8 +7,12 @@ use crc::{CRC_32_ISO_HDLC, Crc, NoTable};
 use super::Monitor;
 use super::record::field;
 
-/// Version 1 speaks of all markings. Version 2 has a scope, and six more tables.
-const NEWEST_VERSION: u16 = 2;
+/// Version 1 speaks of all markings. Version 2 has a scope, and six more tables. Version 3 has
+/// choices, with a scope or without.
+const NEWEST_VERSION: u16 = 3;
+/// The flags of version 3.
+const HAS_CHOICES: u16 = 1;
+const HAS_NO_SCOPE: u16 = 2;
 const HEADER_BYTES: usize = 28;
 /// What version 2 adds to the header.
 const EXTENSION_BYTES: usize = 16;
@@ -144,16 +148,22 @@ impl<'a> Monitor<'a> {
             };
         }
         let [header]: &[[u8; HEADER_BYTES]] = take!(1) else { return Err(BlobError::CutShort) };
-        let extension: &[u8; EXTENSION_BYTES] = match take!(version - 1) {
+        let extension: &[u8; EXTENSION_BYTES] = match take!(version > 1) {
             [extension] => extension,
             _ => &[0; EXTENSION_BYTES],
         };
-        // A later writer sets these bits for features that a reader must not ignore.
-        if field!(u16, extension, 0) != 0 {
+        // A later writer sets other flags for features that a reader must not ignore.
+        let flags = field!(u16, extension, 0);
+        if !(if version == 3 { flags & !HAS_NO_SCOPE == HAS_CHOICES } else { flags == 0 }) {
             return Err(BlobError::Version(version));
         }
+        let choices = match take!(flags & HAS_CHOICES) {
+            [count] => u32::from_le_bytes(*count),
+            _ => 0,
+        };
+        let transitions = field!(u16, header, 16);
         let places = take!(field!(u16, header, 14));
-        let ends = take!(field!(u16, header, 16));
+        let ends = take!(if flags & HAS_CHOICES == 0 { transitions } else { 0 });
         let arcs = take!(field!(u32, header, 18));
         let roots = take!(field!(u16, header, 22));
         let (tests, cuts) = (field!(u16, header, 24), field!(u16, header, 26));
@@ -162,7 +172,11 @@ impl<'a> Monitor<'a> {
             return Err(BlobError::CutShort);
         };
         let monitor = Self {
-            plain_length: if version == 1 { places.len() } else { Self::SCOPED },
+            plain_length: if version == 1 || flags & HAS_NO_SCOPE != 0 {
+                places.len()
+            } else {
+                Self::SCOPED
+            },
             places,
             ends,
             arcs,
@@ -175,6 +189,8 @@ impl<'a> Monitor<'a> {
             terms: take!(field!(u16, extension, 10)),
             lists: take!(field!(u16, extension, 12)),
             weights: take!(field!(u16, extension, 14)),
+            choices: take!(choices),
+            transitions,
             fingerprint: Fingerprint(field!(u64, header, 6)),
         };
         let _: &[[u8; CHECKSUM_BYTES]] = take!(1);

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::Monitor;
-use super::record::{Arc, ArcRecord, NO_GUARD, number};
+use super::record::{Arc, ArcRecord, Choice, NO_GUARD, number};
 use super::walk::{Counts, rarely};
 use crate::id::{PlaceId, PropertyId, TransitionId};
 
@@ -13,7 +13,8 @@ use crate::id::{PlaceId, PropertyId, TransitionId};
 pub enum FireError {
     /// The net has no such transition.
     ForeignId,
-    /// This place blocks the transition: by too few tokens, an inhibitor arc or its capacity.
+    /// This place blocks the transition: by too few tokens, an inhibitor arc, its capacity, or
+    /// because a transition of higher priority can fire.
     NotEnabled(PlaceId),
     /// This place would hold more than `u32::MAX` tokens.
     Overflow(PlaceId),
@@ -44,6 +45,27 @@ impl<'a> Monitor<'a> {
         };
         let start = end(transition.index().wrapping_sub(1)).unwrap_or(0);
         so_far.get(start..).map(Arcs).ok_or(FireError::ForeignId)
+    }
+
+    /// The arcs that apply in a marking, for a transition that [`Self::arcs`] does not find. Only
+    /// that path leads here, so a monitor without choices loses no time.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn chosen_arcs(
+        &self,
+        transition: TransitionId,
+        marking: &[u32],
+    ) -> Result<Arcs<'a>, FireError> {
+        let entries = self.choices.get(..self.transitions.into()).unwrap_or_default();
+        let mut choice = entries.get(transition.index()).map(Choice).ok_or(FireError::ForeignId)?;
+        while choice.place() != Choice::ARCS {
+            let passes = marking.tokens(choice.place()) >= Some(choice.threshold());
+            let next = usize::try_from(choice.targets()[usize::from(passes)]).ok();
+            let blocked = FireError::NotEnabled(PlaceId::new(choice.place() as u32));
+            choice = next.and_then(|next| self.choices.get(next)).map(Choice).ok_or(blocked)?;
+        }
+        let [start, end] = choice.targets();
+        self.arcs.get(start as usize..end as usize).map(Arcs).ok_or(FireError::ForeignId)
     }
 
     /// Where the guard starts, if there is one. For a transition that the net lacks it may be

@@ -9,6 +9,7 @@
 //! | Cut | The question of a test that compares a place or a sum with a threshold |
 //! | Scope | The markings in which a monitor is right: those that a family reaches, or else all |
 //! | Guard | Tests on the marking before a firing, which give a property's verdict after it |
+//! | Choice | A question on the way to the arcs of a transition whose effect or whose guard has cases |
 
 mod blob;
 mod firing;
@@ -21,8 +22,8 @@ use core::fmt;
 
 use crate::id::{PlaceId, PropertyId, TransitionId};
 use record::{
-    ArcRecord, EndRecord, NumberRecord, PlaceRecord, ShortRecord, SumRecord, TermRecord,
-    TestRecord, WeightRecord, number,
+    ArcRecord, ChoiceRecord, EndRecord, NumberRecord, PlaceRecord, ShortRecord, SumRecord,
+    TermRecord, TestRecord, WeightRecord, number,
 };
 
 pub use blob::{BlobError, Fingerprint};
@@ -51,6 +52,10 @@ pub struct Monitor<'a> {
     /// Where the arcs of each transition end.
     ends: &'a [EndRecord],
     arcs: &'a [ArcRecord],
+    /// If some transition has alternatives, these lead to the arcs, and there are no `ends`. The
+    /// walk for a transition starts at the choice of its number.
+    choices: &'a [ChoiceRecord],
+    transitions: u16,
     /// The first test of each property.
     roots: &'a [NumberRecord],
     /// The tests, and then their cuts. As one slice they take fewer registers.
@@ -111,7 +116,7 @@ impl Monitor<'_> {
 
     /// The transitions.
     pub fn transitions(&self) -> impl ExactSizeIterator<Item = TransitionId> + Clone + use<> {
-        (0..self.ends.len() as u32).map(TransitionId::new)
+        (0..self.transitions.into()).map(TransitionId::new)
     }
 
     /// The properties, in the order in which they were given.
@@ -130,7 +135,7 @@ impl fmt::Debug for Monitor<'_> {
         f.debug_struct("Monitor")
             .field("fingerprint", &self.fingerprint)
             .field("places", &self.places.len())
-            .field("transitions", &self.ends.len())
+            .field("transitions", &self.transitions)
             .field("properties", &self.roots.len())
             .finish_non_exhaustive()
     }

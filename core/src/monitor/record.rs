@@ -12,6 +12,7 @@ pub(super) type ShortRecord = [u8; 4];
 pub(super) type SumRecord = [u8; 14];
 pub(super) type TermRecord = [u8; 6];
 pub(super) type WeightRecord = [u8; 4];
+pub(super) type ChoiceRecord = [u8; 14];
 
 /// Where a walk ends: false, then true, then unknown. Every test has a smaller number.
 pub(super) const FALSE: usize = 0xff00;
@@ -93,6 +94,31 @@ impl Arc<'_> {
             *tokens =
                 tokens.wrapping_sub(field!(u32, self.0, 6)).wrapping_add(field!(u32, self.0, 2));
         }
+    }
+}
+
+/// Whether a place holds at least a threshold, with the next choice for each answer; or else, at
+/// the end of a walk, some arcs.
+#[derive(Clone, Copy)]
+pub(super) struct Choice<'a>(pub(super) &'a ChoiceRecord);
+
+impl Choice<'_> {
+    /// The place of a choice that names arcs. No net has it.
+    pub(super) const ARCS: usize = 0xffff;
+    /// In place of a next choice: the transition is not enabled.
+    pub(super) const BLOCKED: u32 = u32::MAX;
+
+    pub(super) const fn place(self) -> usize {
+        field!(u16, self.0, 0) as usize
+    }
+
+    pub(super) const fn threshold(self) -> u32 {
+        field!(u32, self.0, 2)
+    }
+
+    /// The next choices for no and for yes; or the first arc, and the one after the last.
+    pub(super) const fn targets(self) -> [u32; 2] {
+        [field!(u32, self.0, 6), field!(u32, self.0, 10)]
     }
 }
 

@@ -108,7 +108,28 @@ impl<'a, const N: usize> Tracker<'a, N> {
 
     /// Follows a transition.
     pub fn fire(&mut self, transition: TransitionId) -> Result<(), FireError> {
-        self.monitor.arcs(transition)?.fire(&mut self.counts)
+        match self.monitor.arcs(transition) {
+            Ok(arcs) => arcs.fire(&mut self.counts),
+            Err(_) => self.choose_and_fire(transition, None),
+        }
+    }
+
+    /// Fires by way of the choices. That is taken back unless the property, if any, then holds.
+    #[cold]
+    #[inline(never)]
+    fn choose_and_fire(
+        &mut self,
+        transition: TransitionId,
+        property: Option<PropertyId>,
+    ) -> Result<(), FireError> {
+        let arcs = self.monitor.chosen_arcs(transition, &self.counts)?;
+        arcs.fire(&mut self.counts)?;
+        let Some(property) = property.filter(|&property| self.verdict(property) != Some(true))
+        else {
+            return Ok(());
+        };
+        arcs.undo(&mut self.counts);
+        Err(FireError::Unsafe(property))
     }
 
     /// Follows a transition only if the property would still hold after it.
@@ -147,8 +168,10 @@ impl<'a, const N: usize> Tracker<'a, N> {
         transition: TransitionId,
         property: PropertyId,
     ) -> Result<(), FireError> {
+        let Ok(arcs) = self.monitor.arcs(transition) else {
+            return self.choose_and_fire(transition, Some(property));
+        };
         let Self { monitor, counts } = self;
-        let arcs = monitor.arcs(transition)?;
         arcs.fire(counts)?;
         if verdict(monitor.walk(monitor.root(property), &*counts)) == Some(true) {
             return Ok(());
@@ -181,7 +204,8 @@ impl<'a> Shield<'a> {
     /// Whether the property would hold after a transition; `None` is unknown.
     pub fn verdict_after(&self, transition: TransitionId) -> Result<Option<bool>, FireError> {
         let Self { monitor, marking, property } = *self;
-        let arcs = monitor.arcs(transition)?;
+        let arcs =
+            monitor.arcs(transition).or_else(|_| monitor.chosen_arcs(transition, marking))?;
         arcs.check(marking)?;
         Ok(verdict(match monitor.guard(property, transition) {
             Some(guard) => monitor.walk(guard, marking),

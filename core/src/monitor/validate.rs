@@ -1,7 +1,9 @@
 //! The rules that a blob's tables keep, so that no use of them fails or goes on for ever.
 
 use super::Monitor;
-use super::record::{Arc, Cut, FALSE, NO_GUARD, Operand, Place, Sum, Term, Test, UNKNOWN, number};
+use super::record::{
+    Arc, Choice, Cut, FALSE, NO_GUARD, Operand, Place, Sum, Term, Test, UNKNOWN, number,
+};
 
 /// Whether a condition holds for each record of a table. A `const fn` has no iterators.
 macro_rules! all {
@@ -21,10 +23,14 @@ impl Monitor<'_> {
     pub(super) const fn is_valid(&self) -> bool {
         let places = self.places.len();
         let has_one_kind_of_test = self.short_tests.is_empty()
-            || (self.tests.is_empty() && places <= Test::<4>::COMPARISON);
+            || (self.is_scoped() && self.tests.is_empty() && places <= Test::<4>::COMPARISON);
         has_one_kind_of_test
             && self.records.len() <= FALSE
-            && self.arcs_are_valid()
+            && if self.choices.is_empty() {
+                self.arcs_are_valid()
+            } else {
+                self.choices_are_valid()
+            }
             && self.walks_end(self.tests)
             && self.walks_end(self.short_tests)
             && all!(place in self.places => Place(place).initial() <= Place(place).most())
@@ -33,6 +39,7 @@ impl Monitor<'_> {
             && all!(sum in self.sums => is_part(Sum(sum).terms(), self.terms.len()))
             && all!(term in self.terms => Term(term).place() < places)
             && all!(place in self.lists => number(place) < places)
+            && (self.is_scoped() || (self.sums.is_empty() && self.lists.is_empty()))
             && (self.weights.is_empty() || self.weights.len() == places)
     }
 
@@ -57,7 +64,29 @@ impl Monitor<'_> {
             }
             (ends, arcs, start) = (later_ends, later_arcs, end);
         }
-        arcs.is_empty()
+        arcs.is_empty() && self.ends.len() == self.transitions as usize
+    }
+
+    /// Each transition has a first choice, and each choice leads to later ones or names arcs.
+    const fn choices_are_valid(&self) -> bool {
+        let (mut rest, places) = (self.choices, self.places.len());
+        while let [before @ .., choice] = rest {
+            let targets = Choice(choice).targets();
+            let is_valid = if Choice(choice).place() == Choice::ARCS {
+                targets[0] <= targets[1] && targets[1] as u64 <= self.arcs.len() as u64
+            } else {
+                Choice(choice).place() < places
+                    && all!(next in targets.as_slice() => *next == Choice::BLOCKED
+                        || (rest.len() as u64 <= *next as u64 && (*next as u64) < self.choices.len() as u64))
+            };
+            if !is_valid {
+                return false;
+            }
+            rest = before;
+        }
+        self.transitions as usize <= self.choices.len()
+            && self.guards.is_empty()
+            && all!(arc in self.arcs => Arc(arc).place() < places)
     }
 
     /// Each test reads what the tables have, and leads to later tests or to verdicts.

@@ -71,7 +71,10 @@ impl NetBuilder {
         };
         for transition in net.transitions() {
             let image = |arc: Arc| Arc { place: new(&arc.place), ..arc };
-            builder.copy(net.transition_name(transition), net, transition, image);
+            let copy = builder.copy(net.transition_name(transition), net, transition, image);
+            if net.transitions[transition.index()].is_alternative {
+                copy.alternative();
+            }
         }
         builder
     }
@@ -86,7 +89,8 @@ impl NetBuilder {
         image: impl FnMut(Arc) -> Arc,
     ) -> TransitionBuilder<'_> {
         let original = &net.transitions[transition.index()];
-        self.transitions.push(Transition { name: name.into(), arcs: Vec::new(), ..*original });
+        let (name, arcs) = (name.into(), Vec::new());
+        self.transitions.push(Transition { name, arcs, is_alternative: false, ..*original });
         let mut copy = self.arcs(TransitionId::new(self.transitions.len() as u32 - 1));
         for arc in original.arcs.iter().copied().map(image) {
             let Arc { place, takes, gives, inhibitor, blocked_from: _ } = arc;
@@ -139,11 +143,7 @@ impl NetBuilder {
 
     /// Adds a transition, ready for its arcs.
     pub fn transition(&mut self, name: impl Into<String>) -> TransitionBuilder<'_> {
-        self.transitions.push(Transition {
-            name: name.into(),
-            arcs: Vec::new(),
-            is_uncontrollable: false,
-        });
+        self.transitions.push(Transition { name: name.into(), ..Transition::default() });
         self.arcs(TransitionId::new(self.transitions.len() as u32 - 1))
     }
 
@@ -252,6 +252,17 @@ impl TransitionBuilder<'_> {
     pub fn uncontrollable(self) -> Self {
         match self.net.transitions.get_mut(self.transition.index()) {
             Some(transition) => transition.is_uncontrollable = true,
+            None => self.net.foreign_id = true,
+        }
+        self
+    }
+
+    /// The transition and the one before it are cases of one step, as the counts that a reset may
+    /// find are. No two such *alternatives* may be enabled together. A monitor offers them as one
+    /// transition, and numbers only the [first of each row](Net::instances).
+    pub fn alternative(self) -> Self {
+        match self.net.transitions.get_mut(self.transition.index()) {
+            Some(transition) => transition.is_alternative = true,
             None => self.net.foreign_id = true,
         }
         self

@@ -43,11 +43,13 @@ struct Place {
     capacity: Option<u32>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct Transition {
     name: String,
     arcs: Vec<Arc>,
     is_uncontrollable: bool,
+    /// Whether it is an alternative of the one before it.
+    is_alternative: bool,
 }
 
 /// A Petri net and its initial marking.
@@ -134,6 +136,23 @@ impl Net {
         self.transitions[transition.index()].is_uncontrollable
     }
 
+    /// A transition with all its [alternatives](TransitionBuilder::alternative), in order.
+    pub fn alternatives(
+        &self,
+        transition: TransitionId,
+    ) -> impl ExactSizeIterator<Item = TransitionId> + Clone + use<> {
+        let (before, after) = self.transitions.split_at(transition.index() + 1);
+        let first = before.iter().rposition(|other| !other.is_alternative).unwrap_or(0);
+        let end = before.len() + after.iter().take_while(|other| other.is_alternative).count();
+        (first as u32..end as u32).map(TransitionId::new)
+    }
+
+    /// The first of each row of [alternatives](Self::alternatives). In most nets that is every
+    /// transition.
+    pub fn instances(&self) -> impl Iterator<Item = TransitionId> + Clone {
+        self.transitions().filter(|t| t.index() == 0 || !self.transitions[t.index()].is_alternative)
+    }
+
     /// The groups of places that were given to [`NetBuilder::unit`].
     pub fn units(&self) -> impl ExactSizeIterator<Item = &[PlaceId]> + Clone {
         self.units.iter().map(Vec::as_slice)
@@ -146,7 +165,11 @@ impl Net {
 
     /// The net with only these of its transitions.
     pub(crate) fn with_only(&self, transitions: &[TransitionId]) -> Self {
-        let transitions = transitions.iter().map(|t| self.transitions[t.index()].clone()).collect();
+        let alone = |t: &TransitionId| Transition {
+            is_alternative: false,
+            ..self.transitions[t.index()].clone()
+        };
+        let transitions = transitions.iter().map(alone).collect();
         let (places, initial, units) =
             (self.places.clone(), self.initial.clone(), self.units.clone());
         Self { places, transitions, initial, units }
@@ -172,7 +195,7 @@ impl Net {
     pub(crate) fn push_source(&mut self, place: PlaceId) {
         let blocked_from = self.capacity(place).map(u64::from);
         let arcs = alloc::vec![Arc { place, takes: 0, gives: 1, inhibitor: None, blocked_from }];
-        self.transitions.push(Transition { name: String::new(), arcs, is_uncontrollable: false });
+        self.transitions.push(Transition { arcs, ..Transition::default() });
     }
 
     /// Whether a transition can fire in a marking.

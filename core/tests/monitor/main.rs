@@ -3,3 +3,4 @@
 mod fixed_set;
 mod version_1;
 mod version_2;
+mod version_3;

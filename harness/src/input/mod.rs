@@ -23,6 +23,7 @@ pub use error::{Error, ErrorKind};
 pub(crate) use formulas::ONE_MARKING;
 pub use formulas::{Figure, Property, Query, SavedQueries};
 pub use model::Model;
+pub(crate) use names::Labels;
 pub use nets::ReadOptions;
 pub(crate) use nets::is_svs_keyword;
 pub(crate) use outline::Outlined;

@@ -15,6 +15,7 @@ use super::nets::{self, ReadOptions, Reading};
 use super::patterns;
 use super::range::Range;
 use super::source::Source;
+use crate::outline::Outline;
 use crate::unfold::{Kind, Unfolding};
 
 /// A net with what its file says besides: the names of its nodes, its queries, and what was ignored.
@@ -93,27 +94,24 @@ impl Model {
         self.names.place(id_or_name)
     }
 
-    /// The transition with this id, or else with this name. If it was split, this is the first of its
-    /// [alternatives](Self::alternatives).
+    /// The transition with this id, or else with this name. One with a reset or a low priority may be
+    /// split into [alternatives](Net::alternatives), of which this is the first.
     pub fn transition(&self, id_or_name: &str) -> Result<TransitionId> {
         self.names.transition(id_or_name)
     }
 
-    /// The transitions of the net that stand for the same transition of the model as this one.
-    ///
-    /// One with a reset or a lower priority is split into several plain ones under one name, of
-    /// which at most one is enabled at a time. Any other is its own only alternative.
-    pub fn alternatives(
-        &self,
-        transition: TransitionId,
-    ) -> impl ExactSizeIterator<Item = TransitionId> + Clone + use<> {
-        self.names.transitions.alternatives(transition.index()).map(TransitionId::new)
+    /// What a transition does in all its [alternatives](Net::alternatives).
+    pub fn outline(&self, transition: TransitionId) -> Outline {
+        Outline::of(&self.net, self.net.alternatives(transition))
     }
 
-    /// The transitions as the model's author knows them: the first [alternative](Self::alternatives)
-    /// of each.
-    pub fn instances(&self) -> impl Iterator<Item = TransitionId> + Clone {
-        self.net.transitions().filter(|&t| self.alternatives(t).next() == Some(t))
+    /// Whether some arcs of the net are there to enforce the file's priorities.
+    pub fn has_priorities(&self) -> bool {
+        self.unfolding.as_ref().is_some_and(|unfolding| unfolding.has_priorities)
+    }
+
+    pub(crate) fn names(&self) -> &Names {
+        &self.names
     }
 
     /// How the net came from the file's model; `None` if the file holds the plain net itself.
@@ -212,7 +210,14 @@ impl Model {
     /// Makes these transitions uncontrollable, besides those that the file marks so.
     pub fn set_uncontrollable(&mut self, transitions: &[TransitionId]) -> Result<()> {
         let mut builder = self.net.to_builder();
-        for transition in transitions.iter().flat_map(|&t| self.alternatives(t)) {
+        let alternatives = |t: &TransitionId| self.names.transitions.alternatives(t.index());
+        let (own, foreign): (Vec<_>, Vec<_>) =
+            transitions.iter().partition(|t| t.index() < self.net.transitions().len());
+        let mut rows = Vec::from_iter(own.into_iter().map(alternatives));
+        rows.dedup();
+        for transition in
+            rows.into_iter().flatten().map(TransitionId::new).chain(foreign.into_iter().copied())
+        {
             builder.arcs(transition).uncontrollable();
         }
         self.net = builder.build().map_err(|error| nets::explain(error, &self.names))?;

@@ -3,6 +3,7 @@
 use crc::{CRC_32_ISO_HDLC, CRC_64_XZ, Crc};
 use svs_core::{Arc, Fingerprint, Formula, Net, PlaceId};
 
+use super::choices::{Choice, Choices};
 use super::compile::program::{Comparison, Program};
 use super::scope::Scope;
 
@@ -27,23 +28,28 @@ pub(super) fn places(net: &Net, scope: Option<&Scope>) -> impl Iterator<Item = [
     })
 }
 
-/// Where the arcs of each transition end.
-pub(super) fn arc_ends(net: &Net) -> impl Iterator<Item = u32> {
-    net.transitions().scan(0, |end, transition| {
-        *end += net.arcs(transition).len() as u32;
+/// The arcs of each transition, or with choices those of each effect.
+pub(super) fn rows<'a>(net: &'a Net, choices: Option<&'a Choices>) -> Vec<&'a [Arc]> {
+    match choices {
+        Some(choices) => choices.effects.iter().map(Vec::as_slice).collect(),
+        None => net.transitions().map(|transition| net.arcs(transition)).collect(),
+    }
+}
+
+/// Where the arcs of each row start, and then where the last ends.
+pub(super) fn row_starts(rows: &[&[Arc]]) -> Vec<u32> {
+    let ends = rows.iter().scan(0, |end, row| {
+        *end += row.len() as u32;
         Some(*end)
-    })
+    });
+    [0].into_iter().chain(ends).collect()
 }
 
-pub(super) fn arcs(net: &Net) -> impl Iterator<Item = &Arc> {
-    net.transitions().flat_map(|transition| net.arcs(transition))
-}
-
-/// The same, with the arcs that can block a transition before its others. A device moves tokens
-/// arc by arc, so it then has less to take back when one does block.
-pub(super) fn arcs_inputs_first(net: &Net) -> impl Iterator<Item = &Arc> {
-    net.transitions().flat_map(|transition| {
-        let mut arcs = Vec::from_iter(net.arcs(transition));
+/// All arcs, in each row those that can block it before its others. A device moves tokens arc by
+/// arc, so it then has less to take back when one does block.
+pub(super) fn arcs_inputs_first<'a>(rows: &[&'a [Arc]]) -> impl Iterator<Item = &'a Arc> {
+    rows.iter().flat_map(|&row| {
+        let mut arcs = Vec::from_iter(row);
         arcs.sort_by_key(|arc| arc.takes == 0 && arc.blocked_from.is_none());
         arcs
     })
@@ -81,6 +87,18 @@ impl Writer {
         self.word(first);
         self.short(subject);
         self.short(kind);
+    }
+
+    /// `starts` are those of the effects' arcs.
+    fn choice(&mut self, choice: Choice, starts: &[u32]) {
+        let (place, threshold, targets) = match choice {
+            Choice::Test { place, threshold, next } => {
+                (place.index(), threshold, next.map(|next| next.unwrap_or(u32::MAX)))
+            }
+            Choice::Effect(at) => (0xffff, 0, [starts[at as usize], starts[at as usize + 1]]),
+        };
+        self.short(place);
+        [threshold, targets[0], targets[1]].into_iter().for_each(|field| self.word(field));
     }
 
     /// A family's condition, as a letter for each operator and then its operands.
@@ -184,8 +202,17 @@ pub(super) fn fingerprint(net: &Net, scope: Option<&Scope>) -> Fingerprint {
     Fingerprint::new(Crc::<u64>::new(&CRC_64_XZ).checksum(&out.0))
 }
 
-/// Version 2 with a scope, and else version 1, which older firmware reads too.
-pub(super) fn write(net: &Net, scope: Option<&Scope>, program: &Program) -> Vec<u8> {
+/// The earliest version that can hold the tables, so that older firmware reads what it can: 3 with
+/// choices, 2 with a scope, and else 1.
+pub(super) fn write(
+    net: &Net,
+    scope: Option<&Scope>,
+    program: &Program,
+    choices: Option<&Choices>,
+) -> Vec<u8> {
+    let version = if choices.is_some() { 3 } else { 1 + usize::from(scope.is_some()) };
+    let rows = rows(net, choices);
+    let starts = row_starts(&rows);
     let Program { roots, guards, cuts, sums, terms, lists, .. } = program;
     let (tests, short_tests) = if scope.is_some() && program.can_be_short {
         (Vec::new(), program.short_tests().collect())
@@ -195,26 +222,27 @@ pub(super) fn write(net: &Net, scope: Option<&Scope>, program: &Program) -> Vec<
     let weights = scope.map_or(&[][..], |scope| &scope.weights);
 
     let mut out = Writer(b"SVSM".to_vec());
-    out.short(if scope.is_some() { 2 } else { 1 });
+    out.short(version);
     out.0.extend(fingerprint(net, scope).value().to_le_bytes());
     out.short(net.places().len());
-    out.short(net.transitions().len());
-    out.word(arcs(net).count() as u32);
+    out.short(net.instances().count());
+    out.word(starts[rows.len()]);
     [roots.len(), tests.len(), cuts.len()].into_iter().for_each(|count| out.short(count));
-    if scope.is_some() {
-        // No flags.
-        out.short(0);
+    if version > 1 {
+        // The flags: it has choices, and it has no scope.
+        out.short(usize::from(choices.is_some()) + 2 * usize::from(scope.is_none()));
         out.short(short_tests.len());
         out.word(guards.len() as u32);
         for count in [sums.len(), terms.len(), lists.len(), weights.len()] {
             out.short(count);
         }
     }
+    choices.iter().for_each(|choices| out.word(choices.choices.len() as u32));
     places(net, scope).flatten().for_each(|count| out.word(count));
-    arc_ends(net).for_each(|end| out.word(end));
-    match scope {
-        Some(_) => arcs_inputs_first(net).for_each(|arc| out.arc(arc)),
-        None => arcs(net).for_each(|arc| out.arc(arc)),
+    starts[1..].iter().filter(|_| choices.is_none()).for_each(|&end| out.word(end));
+    match version {
+        1 => rows.iter().copied().flatten().for_each(|arc| out.arc(arc)),
+        _ => arcs_inputs_first(&rows).for_each(|arc| out.arc(arc)),
     }
     roots.iter().chain(tests.as_flattened()).for_each(|&field| out.short(field.into()));
     cuts.iter().for_each(|cut| out.cut(cut));
@@ -234,6 +262,7 @@ pub(super) fn write(net: &Net, scope: Option<&Scope>, program: &Program) -> Vec<
     }
     lists.iter().for_each(|&place| out.short(place as usize));
     out.0.extend(weights.iter().flat_map(|weight| weight.to_le_bytes()));
+    choices.iter().flat_map(|all| &all.choices).for_each(|&choice| out.choice(choice, &starts));
 
     out.word(Crc::<u32>::new(&CRC_32_ISO_HDLC).checksum(&out.0));
     out.0

@@ -227,6 +227,7 @@ impl Build {
             .defines
             .iter()
             .fold(self.options.clone(), |all, (name, n)| all.define(name, &n.to_string()));
+        let options = options.reachable_only(self.reachable && self.varied.is_empty());
         let mut model = Model::read_with(&self.net, &capacities.clone().fold(options, expect))?;
         model.notes().iter().for_each(|note| tell_cargo("warning", note));
         model.change(&[], &model.counts(capacities)?)?;

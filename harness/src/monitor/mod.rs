@@ -5,7 +5,9 @@
 mod blob;
 mod build;
 mod c;
+mod choices;
 mod compile;
+mod indices;
 mod names;
 mod rust;
 mod scope;

@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::indices::Indexed;
+
 /// A property's name may be its whole formula.
 const MOST_CHARACTERS: usize = 200;
 
@@ -13,6 +15,18 @@ pub(super) struct Group<'a> {
     pub(super) id: &'static str,
     pub(super) initial: char,
     pub(super) names: &'a [String],
+    pub(super) indexed: &'a [Indexed],
+}
+
+impl Group<'_> {
+    /// The identifier of each. A negative index keeps its sign.
+    pub(super) fn constants(&self) -> Vec<String> {
+        if self.indexed.is_empty() {
+            return constants(self.names, self.initial);
+        }
+        let signed = |name: &String| name.replace("[-", "[minus ").replace(", -", ", minus ");
+        constants(&Vec::from_iter(self.names.iter().map(signed)), self.initial)
+    }
 }
 
 /// The runs of ASCII letters and digits, joined by single underscores: C++ reserves double ones.

@@ -9,8 +9,10 @@ use svs_core::{
     Unknown,
 };
 
+use super::choices::{Choices, has_alternatives};
 use super::compile::program::{MOST_TESTS, Program};
 use super::compile::{Allowance, Compiler, Cost, Findings, Misfit};
+use super::indices::Indices;
 use super::names::Group;
 use super::scope::Scope;
 use super::{Form, blob, c, rust};
@@ -73,7 +75,7 @@ impl std::error::Error for TableError {}
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Refusal {
-    /// The transition.
+    /// The transition of the net: the first of its alternatives, which stands for them all.
     pub transition: TransitionId,
     /// Where the property holds and the transition is enabled, it is refused just if one of these
     /// holds before the firing. `None` if no short list was found.
@@ -102,7 +104,14 @@ pub struct Tables {
     pub(super) net: Net,
     pub(super) scope: Option<Scope>,
     pub(super) place_names: Vec<String>,
+    /// Of each transition as the monitor numbers them.
     pub(super) transition_names: Vec<String>,
+    /// The same places and transitions as a formula spells them.
+    pub(super) spellings: [Vec<String>; 2],
+    pub(super) indices: Indices,
+    /// The first alternative of each transition.
+    instances: Vec<TransitionId>,
+    pub(super) choices: Option<Choices>,
     pub(super) property_names: Vec<String>,
     pub(super) program: Program,
     pub(super) findings: Vec<Findings>,
@@ -223,11 +232,24 @@ impl Tables {
         if *net == self.net {
             self.place_names = net.places().map(|p| model.place_name(p).into()).collect();
             self.transition_names =
-                net.transitions().map(|t| model.transition_name(t).into()).collect();
+                net.instances().map(|t| model.transition_name(t).into()).collect();
+            self.spellings = [
+                net.places().map(|p| model.spell_place(p).into()).collect(),
+                net.instances().map(|t| model.spell_transition(t).into()).collect(),
+            ];
+            let number = |plain| self.transition(TransitionId::new(plain)).index() as u32;
+            self.indices = Indices::of(&model.names().places, &model.names().transitions, number);
             let varied = self.scope.as_ref().map_or(model.varied(), |scope| scope.varied.clone());
             self.dead = crate::dead::warnings(model, &varied);
         }
         self
+    }
+
+    /// The monitor's id for a transition of the net. They differ only where some transition has
+    /// [alternatives](Net::alternatives), which are one transition to a monitor.
+    pub fn transition(&self, transition: TransitionId) -> TransitionId {
+        let after = self.instances.partition_point(|&first| first <= transition);
+        TransitionId::new(after.saturating_sub(1) as u32)
     }
 
     /// What each property costs, in order.
@@ -279,11 +301,26 @@ impl Tables {
     }
 
     pub(super) fn groups(&self) -> [Group<'_>; 3] {
-        let group = |one, many, id, initial, names| Group { one, many, id, initial, names };
+        let group = |one, many, id, initial, names, indexed| Group {
+            one,
+            many,
+            id,
+            initial,
+            names,
+            indexed,
+        };
+        let Indices { places, transitions, .. } = &self.indices;
         [
-            group("place", "places", "PlaceId", 'P', &self.place_names),
-            group("transition", "transitions", "TransitionId", 'T', &self.transition_names),
-            group("property", "properties", "PropertyId", 'F', &self.property_names),
+            group("place", "places", "PlaceId", 'P', &self.place_names, places),
+            group(
+                "transition",
+                "transitions",
+                "TransitionId",
+                'T',
+                &self.transition_names,
+                transitions,
+            ),
+            group("property", "properties", "PropertyId", 'F', &self.property_names, &[]),
         ]
     }
 }
@@ -351,12 +388,24 @@ impl<'n> Draft<'n> {
         if !program.fits() {
             return Err(TableError::TooManyTests(names.pop().unwrap_or_default()));
         }
+        let choices = || stack::with_size(stack::for_net(net), || Choices::of(net));
+        let choices =
+            has_alternatives(net).then(choices).transpose().map_err(TableError::Thread)?;
+        let place_names = Vec::from_iter(net.places().map(|p| net.place_name(p).to_owned()));
+        let transition_names =
+            Vec::from_iter(net.instances().map(|t| net.transition_name(t).to_owned()));
+        let quoted =
+            |names: &Vec<String>| names.iter().map(|name| Model::quote(name).into()).collect();
         let tables = Tables {
             net: net.clone(),
-            place_names: net.places().map(|p| net.place_name(p).to_owned()).collect(),
-            transition_names: net.transitions().map(|t| net.transition_name(t).into()).collect(),
+            spellings: [&place_names, &transition_names].map(quoted),
+            place_names,
+            transition_names,
             property_names: names,
-            blob: blob::write(net, scope.as_ref(), &program),
+            indices: Indices::default(),
+            instances: net.instances().collect(),
+            blob: blob::write(net, scope.as_ref(), &program, choices.as_ref()),
+            choices,
             scope,
             program,
             findings,

@@ -1,11 +1,11 @@
 //! Signs that a monitor will not do what its user hopes.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use svs_core::{Formula, Monitor, PropertyId, TransitionId};
 
 use super::{Tables, blob};
-use crate::input::Model;
 
 /// A list of names is cut short after so many.
 const MOST_NAMES: usize = 5;
@@ -61,9 +61,9 @@ impl Tables {
 
     fn moved_start(&self, start: &[u32]) -> Option<String> {
         let varied = &self.scope.as_ref().filter(|_| start != self.net.initial_marking())?.varied;
-        let counts = varied.iter().map(|place| {
-            format!("{}={}", Model::quote(&self.place_names[place.index()]), start[place.index()])
-        });
+        let counts = varied
+            .iter()
+            .map(|place| format!("{}={}", self.spellings[0][place.index()], start[place.index()]));
         Some(format!(
             "the initial marking is not in the family, so a tracker starts from {}",
             shortened(counts)
@@ -74,11 +74,14 @@ impl Tables {
     fn blocking_capacities(&self) -> impl Iterator<Item = String> {
         let listed = self.findings.first().into_iter().flat_map(|first| &first.blocked);
         let agreed = listed.filter(|pair| self.findings.iter().all(|f| f.blocked.contains(pair)));
-        agreed.map(|&(transition, place)| {
+        let first = |transition| self.net.alternatives(transition).next().unwrap_or(transition);
+        let agreed =
+            BTreeSet::from_iter(agreed.map(|&(transition, place)| (first(transition), place)));
+        agreed.into_iter().map(|(transition, place)| {
             format!(
                 "the capacity of {} can block the uncontrollable {}, which a real event would not \
                  wait for; model the overflow as a transition of its own, and keep that from firing",
-                Model::quote(&self.place_names[place.index()]),
+                self.spellings[0][place.index()],
                 self.named([transition]),
             )
         })
@@ -176,7 +179,7 @@ impl Tables {
     }
 
     fn named(&self, transitions: impl IntoIterator<Item = TransitionId>) -> String {
-        let name = |t: TransitionId| Model::quote(&self.transition_names[t.index()]).into_owned();
+        let name = |t: TransitionId| self.spellings[1][self.transition(t).index()].clone();
         shortened(transitions.into_iter().map(name))
     }
 }

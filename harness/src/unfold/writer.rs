@@ -1,6 +1,6 @@
 //! Writing the alternatives of each instance into the plain net.
 
-use svs_core::{NetBuilder, PlaceId};
+use svs_core::{NetBuilder, PlaceId, TransitionId};
 
 use super::allowance::Allowance;
 use super::alternatives::Splitter;
@@ -75,7 +75,11 @@ impl Writer<'_> {
         let mut write = |touches: &[Touch], allowance: &mut Allowance| {
             // The instance itself was counted with its binding.
             allowance.add_transitions((self.count > first).into())?;
-            self.write(touches, name, kind, instance.is_plain(), allowance)
+            self.write(touches, name, kind, instance.is_plain(), allowance)?;
+            if self.count > first + 1 {
+                self.plain.arcs(TransitionId::new(self.count - 1)).alternative();
+            }
+            Ok(())
         };
         splitter.split(
             instance,

@@ -11,6 +11,7 @@ mod families;
 mod left_out;
 mod manual;
 mod mcc;
+mod models;
 mod outputs;
 mod solve;
 mod state_space;

@@ -19,6 +19,7 @@ const PIECES: &[&str] = &[
     ")", "[", "]", "{", "}", "\\", "-", "->", "*", "?", "!", ",", ";", ":", "#", "\n", "\r", " ", "é",
     "≤", "ß", "\u{feff}", "0", "4294967295", "99999999999999999999", "EF ", " U ", "A", "\ntr ",
     " pl ", "%", "/*", "=", " XOR ", "NOT ", "<>", "[]", "FORMULA ", "\ne ", " in ", "<?", "&#x",
+    "..", "\nplace ", " reset ", " priority ", " if ", " all(i: 0..2) ", " sum(",
 ];
 
 pub fn mutate(sample: &[u8], rng: &mut Rng) -> Vec<u8> {
@@ -45,7 +46,9 @@ fn survives<T>(sample: &[u8], read: impl Fn(&[u8]) -> Result<T, Error>) {
     assert!(read(sample).is_ok());
     let refusals = (0..rounds()).filter(|&seed| {
         let refusal = read(&mutate(sample, &mut Rng::with_seed(seed))).err();
-        refusal.inspect(|error| assert!(error.to_string().len() < 2_000, "{error}")).is_some()
+        let is_short =
+            |error: &Error| error.to_string().split("\n\nerror: ").all(|one| one.len() < 2_000);
+        refusal.inspect(|error| assert!(is_short(error), "{error}")).is_some()
     });
     assert!((1..rounds()).contains(&(refusals.count() as u64)));
 }
@@ -85,6 +88,17 @@ fn greatspn_expressions() {
         survives(expression.replace("&lt;", "<").replace("&gt;", ">").as_bytes(), |bytes| {
             let damaged = String::from_utf8_lossy(bytes).replace('&', "&amp;").replace('<', "&lt;");
             Model::parse(&greatspn::WORKSHOP.replacen(expression, &damaged, 1))
+        });
+    }
+}
+
+#[test]
+fn models() {
+    for sample in [crate::models::SAMPLE.into(), fs::read(fixture("models/battery.svs")).unwrap()] {
+        survives(&sample, |bytes| {
+            let model = Model::parse(&String::from_utf8_lossy(bytes));
+            let model = model.inspect_err(|error| assert!(error.position().is_some(), "{error}"));
+            model.map(|model| model.saved_queries())
         });
     }
 }

@@ -167,11 +167,10 @@ fn c_headers_are_clean_and_agree_with_the_host() {
 
 #[test]
 fn rust_modules_are_clean_and_agree_with_the_host() {
-    let (folder, mut rng) = (folder("monitor-rust"), fastrand::Rng::with_seed(2));
-    let (mut modules, mut calls, mut expected) = (String::new(), String::new(), String::new());
+    let mut rng = fastrand::Rng::with_seed(2);
+    let (mut modules, mut calls, mut expected) = (Vec::new(), String::new(), String::new());
     for (index, (tables, case)) in tables_and_cases().iter().enumerate() {
-        fs::write(folder.join(format!("m{index}.rs")), tables.to_rust()).unwrap();
-        modules += &format!("/// A net.\npub mod m{index};\n");
+        modules.push((format!("m{index}"), tables.to_rust()));
         let markings: Vec<_> = (0..30).map(|_| case.marking(&mut rng)).collect();
         calls +=
             &format!("probe(&m{index}::MONITOR, m{index}::tracker().marking(), &{markings:?});\n");
@@ -182,13 +181,6 @@ fn rust_modules_are_clean_and_agree_with_the_host() {
         }
     }
     expected += &format!("{NAMES:?} PlaceId(1) TransitionId(8) PropertyId(10)\n");
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let manifest = format!(
-        "package = {{ name = 'nets', edition = '2024' }}\nworkspace = {{}}\nlib.path = 'lib.rs'\n\
-         bin = [{{ name = 'probe', path = 'main.rs' }}]\nprofile.dev.debug = false\n\
-         dependencies.svs-core = {{ path = {:?}, default-features = false }}\n",
-        root.join("core")
-    );
     let main = format!(
         "use nets::*;
         fn probe<const N: usize>(monitor: &svs_core::Monitor, initial: &[u32], markings: &[[u32; N]]) {{
@@ -202,11 +194,29 @@ fn rust_modules_are_clean_and_agree_with_the_host() {
             println!(\"{{:?}} {{:?}} {{:?}} {{:?}}\", m1::PLACE_NAMES, ids.0, ids.1, ids.2);
         }}"
     );
+    assert_eq!(run_rust("monitor-rust", &modules, &main), expected);
+}
+
+/// The output of a program that uses these named modules from the `no_std` library `nets`.
+pub fn run_rust(name: &str, modules: &[(String, String)], main: &str) -> String {
+    let folder = folder(name);
+    let declare = |(name, text): &(String, String)| {
+        fs::write(folder.join(format!("{name}.rs")), text).unwrap();
+        format!("/// A net.\npub mod {name};\n")
+    };
+    let modules: String = modules.iter().map(declare).collect();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
+    let manifest = format!(
+        "package = {{ name = 'nets', edition = '2024' }}\nworkspace = {{}}\nlib.path = 'lib.rs'\n\
+         bin = [{{ name = 'probe', path = 'main.rs' }}]\nprofile.dev.debug = false\n\
+         dependencies.svs-core = {{ path = {:?}, default-features = false }}\n",
+        root.join("core")
+    );
     let library = format!("//! Nets.\n#![no_std]\n#![deny(warnings, missing_docs)]\n{modules}");
-    for (file, text) in [("Cargo.toml", manifest), ("lib.rs", library), ("main.rs", main)] {
+    for (file, text) in [("Cargo.toml", manifest), ("lib.rs", library), ("main.rs", main.into())] {
         fs::write(folder.join(file), text).unwrap();
     }
     fs::copy(root.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
     let arguments = ["run", "--quiet", "--offline", "--target-dir", "target"];
-    assert_eq!(run(Command::new(env!("CARGO")).current_dir(&folder).args(arguments)), expected);
+    run(Command::new(env!("CARGO")).current_dir(&folder).args(arguments))
 }

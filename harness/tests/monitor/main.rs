@@ -5,6 +5,7 @@ mod cases;
 mod closed_loop;
 mod command;
 mod generated;
+mod models;
 #[allow(dead_code)]
 #[path = "../../../core/tests/solver/random.rs"]
 mod random;

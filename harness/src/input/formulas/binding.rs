@@ -126,19 +126,26 @@ fn repeat<'a, T>(
         tokens.expect(")").map(|()| holds)
     };
     // There may be no binding, and the operand must still be sound and be passed.
-    let sample = context.skipping(true, || guard(tokens).and_then(|_| operand(tokens)))?;
+    context.skipping(true, || guard(tokens))?;
+    let (body, guard_tokens) = (tokens.position, tokens.position - start);
+    let sample = context.skipping(true, || operand(tokens))?;
     if context.is_skipping() {
         keep(sample);
         return Ok(());
     }
     let (end, mut binding) = (tokens.position, Vec::from_iter(sorts.iter().map(Sort::first)));
     let mut has_more = sorts.iter().all(|sort| sort.count() > 0);
+    if !context.is_sampling() {
+        let bindings =
+            sorts.iter().fold(1usize, |all, sort| all.saturating_mul(sort.count() as usize));
+        context.read_again(bindings.saturating_mul(guard_tokens))?;
+    }
     while has_more {
         context.bind(&binding);
         if guard(tokens)? && keep(operand(tokens)?) && !context.is_sampling() {
             context.spell_out(TOKEN_BYTES * (end - start))?;
         }
-        context.read_again(tokens.position - start)?;
+        context.read_again((tokens.position - body).max(1))?;
         has_more = advance(&mut binding, sorts, context.is_sampling());
     }
     tokens.position = end;

@@ -130,7 +130,7 @@ impl<'a> Context<'a> {
 
     /// Counts the time for tokens that are read once more.
     pub fn read_again(&self, tokens: usize) -> Result<()> {
-        self.repeated_tokens.set(self.repeated_tokens.get() + tokens);
+        self.repeated_tokens.set(self.repeated_tokens.get().saturating_add(tokens));
         if self.repeated_tokens.get() > REPEATED_TOKENS {
             let message =
                 format!("spelt out, the formulas so far pass the limit of {REPEATED_TOKENS} words");

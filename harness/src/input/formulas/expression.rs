@@ -126,6 +126,9 @@ impl Scope<'_> {
         // `<= 2` after a whole condition is a place's capacity.
         let relation = tokens.peek().relation().filter(|_| left.kind != Type::Condition);
         let operator = match relation {
+            None if tokens.peek().kind == Kind::Sign("=") && left.kind != Type::Condition => {
+                return Err(tokens.peek().expected("`==`"));
+            }
             None => return Ok(left),
             Some(Relation::Less) => Operator::Less,
             Some(Relation::AtMost) => Operator::LessOrEqual,

@@ -3,6 +3,7 @@
 //! The numbers differ from those of a blob, so that those of a small monitor fit in bytes: the
 //! verdicts follow the last test, and the place of a comparison follows the last place.
 
+use crate::monitor::choices::{Choice, Choices};
 use crate::monitor::compile::program::{COMPARISON, Comparison, FIRST_VERDICT, NO_GUARD, Program};
 use crate::monitor::{Tables, blob};
 
@@ -10,7 +11,7 @@ use crate::monitor::{Tables, blob};
 const PER_LINE: usize = 12;
 
 pub(super) fn all(tables: &Tables) -> String {
-    [net(tables), tests(tables), cuts(&tables.program), names(tables)].concat()
+    [net(tables), choices(tables), tests(tables), cuts(&tables.program), names(tables)].concat()
 }
 
 /// A greatest count as the least that is too many, or 0 for none. That keeps the numbers small.
@@ -23,21 +24,51 @@ fn signed(weight: i32) -> [u32; 2] {
     [weight.max(0).unsigned_abs(), weight.min(0).unsigned_abs()]
 }
 
-fn net(Tables { net, scope, .. }: &Tables) -> String {
+fn net(Tables { net, scope, choices, .. }: &Tables) -> String {
     let places = blob::places(net, scope.as_ref()).map(|[start, most]| [start, limit(most)]);
-    let starts = [0].into_iter().chain(blob::arc_ends(net));
-    let arcs = blob::arcs_inputs_first(net).map(|arc| {
+    let rows = blob::rows(net, choices.as_ref());
+    let mut starts = blob::row_starts(&rows);
+    let mut arcs = Vec::from_iter(blob::arcs_inputs_first(&rows).map(|arc| {
         let [takes, gives, most] = blob::arc_counts(arc);
         [arc.place.index() as u32, takes, gives, limit(most)]
-    });
+    }));
+    // A last effect, which is always blocked, is where choices lead that find no other.
+    if choices.is_some() {
+        arcs.push([0, 1, 0, 1]);
+        starts.push(arcs.len() as u32);
+    }
     let mut out = table("place", "The initial tokens, and the least too many or 0.", places);
-    out += &list("first_arc", "Where the arcs of each transition start.", starts);
-    out += &table("arc", "A place, takes, gives, and the least tokens that block or 0.", arcs);
+    out += &list("first_arc", "Where the arcs of each transition start.", starts.into_iter());
+    out += &table(
+        "arc",
+        "A place, takes, gives, and the least tokens that block or 0.",
+        arcs.into_iter(),
+    );
     if let Some(scope) = scope.as_ref().filter(|scope| !scope.weights.is_empty()) {
         let weights = scope.weights.iter().map(|&weight| signed(weight));
         out += &table("weight", "What a token adds to an invariant, and what it takes.", weights);
     }
     out
+}
+
+/// The effects are numbered on from the last choice.
+fn choices(tables: &Tables) -> String {
+    let Some(Choices { choices, effects }) = &tables.choices else { return String::new() };
+    let (count, blocked) = (choices.len() as u32, effects.len() as u32);
+    let row = |choice: &Choice| match *choice {
+        Choice::Effect(effect) => [count + effect, count + effect, 0, 0],
+        Choice::Test { place, threshold, next } => {
+            let [below, above] = next.map(|next| next.unwrap_or(count + blocked));
+            [below, above, place.index() as u32, threshold]
+        }
+    };
+    let about =
+        "Targets for fewer tokens than a threshold and for the rest, a place, and the threshold.";
+    format!(
+        "#define @NAME@_PRIVATE_CHOICES {count}u\n#define @NAME@_PRIVATE_EFFECTS {}u\n\n{}",
+        blocked + 1,
+        table("choice", about, choices.iter().map(row))
+    )
 }
 
 fn tests(tables: &Tables) -> String {
@@ -133,7 +164,11 @@ fn list(name: &str, about: &str, values: impl Iterator<Item = u32>) -> String {
     reader(name, about, "uint32_t at", &array, &format!("@name@_private_read{bits}(&table[at])"))
 }
 
-fn table<const N: usize>(name: &str, about: &str, rows: impl Iterator<Item = [u32; N]>) -> String {
+pub(super) fn table<const N: usize>(
+    name: &str,
+    about: &str,
+    rows: impl Iterator<Item = [u32; N]>,
+) -> String {
     let rows: Vec<_> = rows.chain([[0; N]]).collect();
     let bits = bits(rows.as_flattened());
     let entry = |row: &[u32; N]| format!("{{{}}}", row.map(|value| format!("{value}u")).join(", "));

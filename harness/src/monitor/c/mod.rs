@@ -4,19 +4,27 @@
 //! monitor has that part, and one with `!part ` only if not. So a header holds no dead code.
 
 mod arrays;
+mod indices;
 
+use super::Tables;
 use super::compile::program::Comparison;
-use super::names::{comment, constants, prefix};
-use super::{Tables, blob};
+use super::names::{comment, prefix};
 
 pub(super) fn header(tables: &Tables, name: &str) -> String {
     let name = prefix(name);
     let capitals = name.to_ascii_uppercase();
     let scope = tables.scope_in_words().join("\n * ");
+    // With choices, the private functions take the number of an effect in place of a transition's.
+    let (step, steps) = match tables.choices {
+        Some(_) => ("@name@_private_choose(transition, marking)", "@NAME@_PRIVATE_EFFECTS"),
+        None => ("transition", "@NAME@_TRANSITIONS"),
+    };
     // Users' text goes in last, so that nothing in it is taken for a placeholder.
     template(tables)
         .replace("@scope@", &scope)
-        .replace("@tables@", &arrays::all(tables))
+        .replace("@step@", step)
+        .replace("@steps@", steps)
+        .replace("@tables@", &(arrays::all(tables) + &indices::functions(tables)))
         .replace("@name@", &name)
         .replace("@NAME@", &capitals)
         .replacen("@constants@", &definitions(tables, &capitals), 1)
@@ -25,8 +33,11 @@ pub(super) fn header(tables: &Tables, name: &str) -> String {
 /// The lines of the template that this monitor needs.
 fn template(tables: &Tables) -> String {
     let program = &tables.program;
+    let mut arcs = tables.net.transitions().flat_map(|transition| tables.net.arcs(transition));
+    let has_limits = tables.choices.is_some() || arcs.any(|arc| arc.blocked_from.is_some());
     let has = |part: &str| match part {
-        "limits" => blob::arcs(&tables.net).any(|arc| arc.blocked_from.is_some()),
+        "limits" => has_limits,
+        "choices" => tables.choices.is_some(),
         "cuts" => !program.cuts.is_empty(),
         "thresholds" => program.cuts.iter().any(|cut| matches!(cut, Comparison::Place { .. })),
         "sums" => !program.sums.is_empty(),
@@ -56,12 +67,13 @@ fn definitions(tables: &Tables, capitals: &str) -> String {
     for group in tables.groups() {
         let (one, many) = (group.one.to_ascii_uppercase(), group.many.to_ascii_uppercase());
         out += &format!("#define {capitals}_{many} {}u\n", group.names.len());
-        for (index, constant) in constants(group.names, group.initial).iter().enumerate() {
+        for (index, constant) in group.constants().iter().enumerate() {
             let text = comment(&group.names[index]);
             out += &format!("#define {capitals}_{one}_{constant} {index}u /* {text} */\n");
         }
         out += "\n";
     }
+    out += &indices::values(&tables.indices, capitals);
     let steps = tables.costs().iter().map(|cost| cost.worst_case_steps).max().unwrap_or(0);
     out += "/* The most tests that one verdict takes. */\n";
     out += &format!("#define {capitals}_WORST_CASE_STEPS {steps}u\n\n");

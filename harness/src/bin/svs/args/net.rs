@@ -68,6 +68,11 @@ impl NetArgs {
         note(format_args!("note: {}: {}", self.net.display(), Printable(text)));
     }
 
+    /// A second reading, without priorities and without notes.
+    pub fn read_without_priorities(&self) -> Option<Model> {
+        Model::read_with(&self.net, &self.options(true, None).ignore_priorities(true)).ok()
+    }
+
     /// The counts of the varied places play no part, so here a capacity may be below one. It is then
     /// cut to fit, and `false` says that the marking is no longer the file's.
     pub fn read_for_family(

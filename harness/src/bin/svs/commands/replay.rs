@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use svs::{Domain, FamilySolving, Model, Property, SolveEngine};
-use svs_core::{Family, FamilySolution, Net, TransitionId};
+use svs_core::{Arc, Family, FamilySolution, Net, PlaceId, TransitionId};
 
 use super::monitor::ReportFormat;
 use crate::args::{FormulaArgs, LimitArgs, NetArgs, PlacesBy, ScopeArgs};
@@ -81,7 +81,31 @@ impl Replay {
         }
         followed.iter_mut().take(shields).for_each(|property| property.may_refuse = true);
         let printer = Printer { model: &model, is_json: self.format == ReportFormat::Json };
-        follow(model.net(), &mut log, &mut followed, &printer)
+        let explain = |transition, marking: &[u32]| self.explain(&model, transition, marking);
+        follow(model.net(), &mut log, &mut followed, &printer, explain)
+    }
+
+    /// Priorities have become arcs. So the model's own arcs are those of a reading without them.
+    fn explain(&self, model: &Model, transition: TransitionId, marking: &[u32]) -> Obstacle {
+        let net = model.net();
+        let own = model.has_priorities().then(|| self.net.read_without_priorities()).flatten();
+        let own = own.filter(|own| {
+            let is_same = |place: PlaceId| {
+                place.index() < marking.len()
+                    && own.net().place_name(place) == net.place_name(place)
+            };
+            own.net().places().all(is_same)
+        });
+        let own = own
+            .as_ref()
+            .and_then(|own| Some((own, own.transition(net.transition_name(transition)).ok()?)));
+        let rival = || {
+            net.transitions().find(|&rival| net.is_enabled(rival, marking)).map(Obstacle::Outranked)
+        };
+        let of_model =
+            own.and_then(|(own, transition)| obstacle(own, transition, marking).or_else(rival));
+        let or_net = of_model.or_else(|| obstacle(model, transition, marking));
+        or_net.expect("each alternative has an arc that stops it")
     }
 
     fn solve<'a>(&self, model: &Model, properties: &'a [Property]) -> Result<Vec<Followed<'a>>> {
@@ -110,6 +134,7 @@ fn follow(
     log: &mut Log<'_>,
     followed: &mut [Followed<'_>],
     printer: &Printer<'_>,
+    explain: impl Fn(TransitionId, &[u32]) -> Obstacle,
 ) -> Result<Status> {
     let (mut marking, mut status, mut steps) = (net.initial_marking().to_vec(), Status::Done, 0);
     let open = |verdict: Option<bool>| if verdict.is_none() { Status::Open } else { Status::Done };
@@ -119,8 +144,8 @@ fn follow(
     }
     while let Some(step) = log.step()? {
         let position = Some(Position { number: steps + 1, step });
-        if let Err(obstacle) = fire(net, step.transition, &mut marking) {
-            printer.print(position, &Event::NotAllowed(obstacle))?;
+        if !net.alternatives(step.transition).any(|each| fire(net.arcs(each), &mut marking)) {
+            printer.print(position, &Event::NotAllowed(explain(step.transition, &marking)))?;
             status = Status::Refuted;
             break;
         }
@@ -147,18 +172,28 @@ fn follow(
     Ok(status)
 }
 
-/// Fires in place. After an error the marking is as it was.
-fn fire(net: &Net, transition: TransitionId, marking: &mut [u32]) -> Result<(), Obstacle> {
-    let arcs = net.arcs(transition);
-    for &arc in arcs {
-        let tokens = marking[arc.place.index()];
-        if !arc.allows(tokens) || (tokens - arc.takes).checked_add(arc.gives).is_none() {
-            return Err(Obstacle { arc, tokens });
-        }
-    }
-    for arc in arcs {
+fn stops(arc: &Arc, marking: &[u32]) -> bool {
+    let tokens = marking[arc.place.index()];
+    !arc.allows(tokens) || (tokens - arc.takes).checked_add(arc.gives).is_none()
+}
+
+/// Fires in place, if it can.
+fn fire(arcs: &[Arc], marking: &mut [u32]) -> bool {
+    let can_fire = !arcs.iter().any(|arc| stops(arc, marking));
+    for arc in arcs.iter().filter(|_| can_fire) {
         let tokens = &mut marking[arc.place.index()];
         *tokens = *tokens - arc.takes + arc.gives;
     }
-    Ok(())
+    can_fire
+}
+
+/// An arc that stops all alternatives, or else the first that stops the nearest to firing. `None`
+/// if one can fire.
+fn obstacle(model: &Model, transition: TransitionId, marking: &[u32]) -> Option<Obstacle> {
+    let stopping =
+        |arcs: &[Arc]| Vec::from_iter(arcs.iter().copied().filter(|arc| stops(arc, marking)));
+    let each = model.net().alternatives(transition).map(|each| stopping(model.net().arcs(each)));
+    let nearest = *each.min_by_key(Vec::len)?.first()?;
+    let arc = stopping(&model.outline(transition).arcs).first().copied().unwrap_or(nearest);
+    Some(Obstacle::Arc(arc, marking[arc.place.index()]))
 }

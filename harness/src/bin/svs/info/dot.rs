@@ -18,10 +18,14 @@ pub fn write(out: &mut impl Write, model: &Model) -> io::Result<()> {
         }
         writeln!(out, "  p{} [shape=ellipse, label=\"{label}\"]", place.index())?;
     }
-    for transition in net.transitions() {
+    for transition in net.instances() {
         let (t, label) = (transition.index(), escape(model.transition_name(transition)));
         writeln!(out, "  t{t} [shape=box, style=filled, fillcolor=gray90, label=\"{label}\"]")?;
-        for arc in net.arcs(transition) {
+        let outline = model.outline(transition);
+        for place in outline.depends_on {
+            writeln!(out, "  p{} -> t{t} [style=dashed, arrowhead=none]", place.index())?;
+        }
+        for arc in outline.arcs {
             let p = arc.place.index();
             let label = |weight| if weight == 1 { String::new() } else { format!("{weight}") };
             if arc.takes > 0 {

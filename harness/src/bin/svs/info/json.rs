@@ -45,6 +45,8 @@ struct Transition<'a> {
     takes: BTreeMap<&'a str, u32>,
     gives: BTreeMap<&'a str, u32>,
     inhibitors: BTreeMap<&'a str, u32>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    depends_on: Vec<&'a str>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     uncontrollable: bool,
 }
@@ -70,9 +72,10 @@ pub fn write(
         capacity: net.capacity(place),
         bound: invariants.and_then(|invariants| invariants.bound(place)),
     });
-    let transitions = net.transitions().map(|transition| {
+    let transitions = net.instances().map(|transition| {
+        let outline = model.outline(transition);
         let weights = |weight: fn(&Arc) -> Option<u32>| {
-            let arcs = net.arcs(transition).iter();
+            let arcs = outline.arcs.iter();
             arcs.filter_map(|arc| Some((net.place_name(arc.place), weight(arc)?))).collect()
         };
         Transition {
@@ -81,6 +84,7 @@ pub fn write(
             takes: weights(|arc| Some(arc.takes).filter(|&weight| weight > 0)),
             gives: weights(|arc| Some(arc.gives).filter(|&weight| weight > 0)),
             inhibitors: weights(|arc| arc.inhibitor),
+            depends_on: outline.depends_on.iter().map(|&place| net.place_name(place)).collect(),
             uncontrollable: net.is_uncontrollable(transition),
         }
     });

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use svs::Model;
+use svs::{Model, Outline};
 use svs_core::{Arc, Count, Invariant, Invariants, PlaceId, TransitionId};
 
 use crate::report::text::spell_count;
@@ -33,7 +33,7 @@ pub fn write(
     let found = invariants.as_ref().ok();
     let places = net.places().map(|place| text.place(place, found.and_then(|f| f.bound(place))));
     text.write_table(out, ["Place", "tokens", "capacity", "bound"], places)?;
-    let transitions = net.transitions().map(|transition| text.transition(transition));
+    let transitions = Vec::from_iter(net.instances()).into_iter().map(|t| text.transition(t));
     text.write_table(out, ["Transition", "takes -> gives"], transitions)?;
     match invariants {
         Ok(found) if found.iter().len() == 0 => writeln!(out, "\nNo invariant was found."),
@@ -50,26 +50,27 @@ struct Text<'a> {
     terms: usize,
 }
 
-/// As a formula would spell it.
-fn spelt(name: &str) -> String {
-    Printable(&Model::quote(name)).to_string()
-}
-
-fn titled(name: &str, id: &str) -> String {
-    if name == id { spelt(id) } else { format!("{} ({})", spelt(name), spelt(id)) }
+/// `spelt` is the node's name as a formula would spell it.
+fn titled(spelt: &str, name: &str, id: &str) -> String {
+    let title = if name == id { spelt.into() } else { format!("{spelt} ({})", Model::quote(id)) };
+    Printable(&title).to_string()
 }
 
 impl Text<'_> {
+    fn spelt(&self, place: PlaceId) -> String {
+        Printable(&self.model.spell_place(place)).to_string()
+    }
+
     fn write_summary(&self, out: &mut impl Write) -> io::Result<()> {
         let net = self.model.net();
-        let arcs = || net.transitions().flat_map(|transition| net.arcs(transition));
+        let arcs = || net.instances().flat_map(|transition| self.model.outline(transition).arcs);
         let inhibitors = arcs().filter(|arc| arc.inhibitor.is_some()).count();
         let ordinary = arcs().flat_map(|arc| [arc.takes, arc.gives]).filter(|&w| w > 0).count();
         let tokens: u64 = net.initial_marking().iter().copied().map(u64::from).sum();
         if !self.model.name().is_empty() {
             write!(out, "{}: ", Printable(self.model.name()))?;
         }
-        let (places, transitions) = (net.places().len(), net.transitions().len());
+        let (places, transitions) = (net.places().len(), net.instances().count());
         write!(out, "{}, {}, ", plural(places, "place"), plural(transitions, "transition"))?;
         write!(out, "{}", plural(ordinary + inhibitors, "arc"))?;
         if inhibitors > 0 {
@@ -79,7 +80,7 @@ impl Text<'_> {
     }
 
     fn write_family(&self, out: &mut impl Write) -> io::Result<()> {
-        let names = self.model.varied().into_iter().map(|p| spelt(self.model.place_name(p)));
+        let names = self.model.varied().into_iter().map(|p| self.spelt(p));
         let Some(names) = self.join(names, ", ") else { return Ok(()) };
         let given = self.model.display(&self.model.given()).to_string();
         writeln!(out, "Varied: {names}\nGiven: {}", Printable(&given))?;
@@ -117,7 +118,11 @@ impl Text<'_> {
     fn place(&self, place: PlaceId, bound: Option<u64>) -> [String; 4] {
         let net = self.model.net();
         [
-            titled(self.model.place_name(place), net.place_name(place)),
+            titled(
+                &self.model.spell_place(place),
+                self.model.place_name(place),
+                net.place_name(place),
+            ),
             net.initial_marking()[place.index()].to_string(),
             net.capacity(place).map_or("none".into(), |capacity| capacity.to_string()),
             bound.map_or("none found".into(), |bound| bound.to_string()),
@@ -126,22 +131,27 @@ impl Text<'_> {
 
     fn transition(&self, transition: TransitionId) -> [String; 2] {
         let net = self.model.net();
-        let arcs = net.arcs(transition);
+        let Outline { arcs, depends_on, .. } = self.model.outline(transition);
         let side = |weight: fn(&Arc) -> u32| {
             let terms = arcs.iter().map(|arc| (arc.place, u64::from(weight(arc))));
             self.sum(terms.filter(|term| term.1 > 0)).unwrap_or("nothing".into())
         };
         let mut rule = format!("{} -> {}", side(|arc| arc.takes), side(|arc| arc.gives));
-        let inhibitors = arcs.iter().filter_map(|arc| {
-            Some(format!("{} >= {}", spelt(self.model.place_name(arc.place)), arc.inhibitor?))
-        });
+        let inhibitors = arcs
+            .iter()
+            .filter_map(|arc| Some(format!("{} >= {}", self.spelt(arc.place), arc.inhibitor?)));
         if let Some(test) = self.join(inhibitors, " || ") {
             rule += &format!(", unless {test}");
+        }
+        if let Some(places) = self.join(depends_on.into_iter().map(|place| self.spelt(place)), ", ")
+        {
+            rule += &format!(", and more that depends on {places}");
         }
         if net.is_uncontrollable(transition) {
             rule += " (uncontrollable)";
         }
-        [titled(self.model.transition_name(transition), net.transition_name(transition)), rule]
+        let (name, id) = (self.model.transition_name(transition), net.transition_name(transition));
+        [titled(&self.model.spell_transition(transition), name, id), rule]
     }
 
     /// A formula that holds in every reachable marking.
@@ -160,7 +170,7 @@ impl Text<'_> {
     }
 
     fn sum(&self, terms: impl Iterator<Item = (PlaceId, u64)>) -> Option<String> {
-        let terms = terms.map(|(place, weight)| match spelt(self.model.place_name(place)) {
+        let terms = terms.map(|(place, weight)| match self.spelt(place) {
             name if weight == 1 => name,
             name => format!("{weight}*{name}"),
         });

@@ -88,7 +88,7 @@ impl Report<'_> {
         if refused.is_empty() {
             writeln!(out, "refuses nothing.")?;
         } else {
-            let transitions = plural(net.transitions().len(), "transition");
+            let transitions = plural(net.instances().count(), "transition");
             writeln!(out, "refuses only {} of {transitions}:", refused.len())?;
             self.list(out, &refused, all)?;
         }
@@ -102,7 +102,7 @@ impl Report<'_> {
     fn list(&self, out: &mut impl Write, refusals: &[Refusal], all: bool) -> io::Result<()> {
         let limit = |most| if all { usize::MAX } else { most };
         for Refusal { transition, cases, .. } in refusals.iter().take(limit(MOST_TRANSITIONS)) {
-            let name = Model::quote(self.model.transition_name(*transition));
+            let name = self.model.spell_transition(*transition);
             write!(out, "  {}", Printable(&name))?;
             let Some(cases) = cases else {
                 writeln!(out, " in some markings, which have no short description")?;

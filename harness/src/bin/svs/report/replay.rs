@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use serde_json::{Map, Value, json};
 use svs::Model;
-use svs_core::Arc;
+use svs_core::{Arc, TransitionId};
 
 use crate::log::Step;
 use crate::terminal::Printable;
@@ -17,10 +17,12 @@ pub struct Position {
     pub step: Step,
 }
 
-/// An arc that stops its transition, with the tokens in its place.
-pub struct Obstacle {
-    pub arc: Arc,
-    pub tokens: u32,
+/// Why a transition cannot fire.
+pub enum Obstacle {
+    /// An arc stops it, with so many tokens in its place.
+    Arc(Arc, u32),
+    /// This one has a higher priority, and can fire.
+    Outranked(TransitionId),
 }
 
 pub enum Event<'a> {
@@ -58,7 +60,7 @@ impl Printer<'_> {
 
     fn text(&self, position: Option<Position>, event: &Event<'_>) -> String {
         let at = position.map_or("start".to_owned(), |Position { number, step }| {
-            let name = Model::quote(self.model.transition_name(step.transition));
+            let name = self.model.spell_transition(step.transition);
             format!("step {number} (line {}), {name}", step.line)
         });
         let line = match event {
@@ -77,7 +79,7 @@ impl Printer<'_> {
             Event::End { steps, marking } => {
                 let marked = self.model.net().places().zip(*marking).filter(|&(_, &n)| n > 0);
                 let counts: Vec<_> = marked
-                    .map(|(place, n)| format!("{}={n}", Model::quote(self.model.place_name(place))))
+                    .map(|(place, n)| format!("{}={n}", self.model.spell_place(place)))
                     .collect();
                 let counts =
                     if counts.is_empty() { "no tokens".to_owned() } else { counts.join(", ") };
@@ -87,8 +89,15 @@ impl Printer<'_> {
         Printable(&line).to_string()
     }
 
-    fn reason(&self, &Obstacle { arc, tokens }: &Obstacle) -> String {
-        let place = Model::quote(self.model.place_name(arc.place));
+    fn reason(&self, obstacle: &Obstacle) -> String {
+        let (arc, tokens) = match *obstacle {
+            Obstacle::Arc(arc, tokens) => (arc, tokens),
+            Obstacle::Outranked(rival) => {
+                let rival = self.model.spell_transition(rival);
+                return format!("a transition of higher priority can fire; {rival} is enabled");
+            }
+        };
+        let place = self.model.spell_place(arc.place);
         let why = match (arc.inhibitor, self.model.net().capacity(arc.place)) {
             _ if tokens < arc.takes => format!("the step needs {}", arc.takes),
             (Some(weight), _) if tokens >= weight => {
@@ -109,7 +118,10 @@ impl Printer<'_> {
             Event::Refused { id } => json!({"event": "refused", "id": id}),
             Event::NotAllowed(obstacle) => json!({
                 "event": "not-allowed",
-                "place": net.place_name(obstacle.arc.place),
+                "place": match obstacle {
+                    Obstacle::Arc(arc, _) => Some(net.place_name(arc.place)),
+                    Obstacle::Outranked(_) => None,
+                },
                 "reason": self.reason(obstacle),
             }),
             Event::End { steps, marking } => {

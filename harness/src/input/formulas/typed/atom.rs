@@ -1,6 +1,6 @@
 //! The formulas that hold no other: constants, `fireable` and comparisons of sums.
 
-use svs_core::Formula;
+use svs_core::{Formula, TransitionId};
 
 use crate::input::error::{Error, Quoted, Result};
 use crate::input::formulas::binding;
@@ -14,7 +14,7 @@ pub fn atom(tokens: &mut Tokens<'_>, context: &Context<'_>, depth: usize) -> Res
     let (first, second, names) = (tokens.peek(), tokens.ahead(1), context.names);
     if first.is_any(&["fireable", "is-fireable", "isFireable", "is_fireable"]) && second.is("(") {
         tokens.take();
-        return tokens.arguments(|tokens| transitions(tokens, context)).map(Formula::Fireable);
+        return tokens.arguments(|tokens| transitions(tokens, context)).map(fireable);
     }
     if first.text == "<>" || (first.is("[") && second.is("]")) {
         return Err(not_ctl(first.spelt(if first.is("[") { "[]" } else { "<>" })));
@@ -33,11 +33,16 @@ pub fn atom(tokens: &mut Tokens<'_>, context: &Context<'_>, depth: usize) -> Res
         Kind::Number => return Err(second.expected("a comparison such as `<=`")),
         Kind::Sign(_) | Kind::End => return Err(first.expected("a formula")),
         // TAPAAL writes a transition for "it is fireable".
-        _ if is_transition => return transitions(tokens, context).map(Formula::Fireable),
+        _ if is_transition => return transitions(tokens, context).map(fireable),
         _ => return Err(lone_word(first, names).at(first.offset)),
     };
     tokens.take();
     Ok(formula)
+}
+
+/// An instance that its guard rules out is never enabled.
+fn fireable(transitions: Vec<TransitionId>) -> Formula {
+    if transitions.is_empty() { Formula::False } else { Formula::Fireable(transitions) }
 }
 
 fn lone_word(word: Token<'_>, names: &Names) -> Error {

@@ -8,6 +8,7 @@ use super::arrange::{Arranger, target};
 use super::cover::Rules;
 use super::property::{EFFORT, SolvedProperty};
 use super::store::{ANY_VERDICT, Diagram, Store};
+use crate::monitor::choices::has_alternatives;
 use crate::monitor::compile::Form;
 use crate::monitor::compile::effort::Limited;
 use crate::monitor::compile::program::{MOST_TESTS, Parts};
@@ -48,7 +49,9 @@ impl SolvedProperty<'_> {
         let mut planner = Planner { property: self, catalogue, table: Table::default(), is_scoped };
         let roots = planner.roots(form);
         let least = roots.iter().map(|&root| planner.bytes(root, &[])).min()?;
-        let guards = if is_scoped { planner.guards(least) } else { vec![Guards::new()] };
+        // A guard speaks of one effect, and a transition with alternatives has several.
+        let has_guards = is_scoped && !has_alternatives(planner.property.net);
+        let guards = if has_guards { planner.guards(least) } else { vec![Guards::new()] };
         let pairs = roots.iter().flat_map(|&root| guards.iter().map(move |guards| (root, guards)));
         let (root, guards) = pairs.min_by_key(|&(root, guards)| planner.rank(root, guards))?;
         Some(Plan { table: planner.table, root, guards: guards.clone() })

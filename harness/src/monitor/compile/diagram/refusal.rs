@@ -1,11 +1,14 @@
 //! What a shield on a property does: which transitions it refuses, and when.
 
+use std::ops::BitAnd;
+
 use svs_core::{Arc, Family, FamilyError, Formula, Net, PlaceId, TransitionId};
 
 use super::cover::Cover;
 use super::cube::{Cube, Literal, spans};
 use super::property::{EFFORT, SolvedProperty};
 use super::store::{ANY_VERDICT, Diagram, Leaves};
+use crate::monitor::choices::{Effect, allowed, effects};
 use crate::monitor::compile::effort::Limited;
 use crate::monitor::compile::quantity::{Quantity, Question};
 
@@ -17,6 +20,32 @@ const MOST_TESTED_CASES: usize = 64;
 
 /// A transition, and the cases in which it is refused.
 type Exit = (TransitionId, Option<Vec<Formula>>);
+
+/// The firings of a transition that have one effect, and the verdicts where they lead.
+struct Part {
+    arcs: Vec<Arc>,
+    after: Diagram,
+}
+
+/// The effects of a transition, if their arcs tell them apart; and else each alternative by itself.
+fn disjoint_effects(net: &Net, transition: TransitionId) -> Vec<Effect> {
+    let effects = effects(net, transition);
+    let exclude = |a: &Arc, b: &Arc| {
+        a.place == b.place
+            && allowed(a).start.max(allowed(b).start) >= allowed(a).end.min(allowed(b).end)
+    };
+    let are_apart = |a: &Effect, b: &Effect| {
+        std::ptr::eq(a, b) || a.arcs.iter().any(|a| b.arcs.iter().any(|b| exclude(a, b)))
+    };
+    if effects.len() <= MOST_TESTED_CASES
+        && effects.iter().all(|a| effects.iter().all(|b| are_apart(a, b)))
+    {
+        return effects;
+    }
+    net.alternatives(transition)
+        .map(|t| Effect { alternatives: vec![t], arcs: net.arcs(t).to_vec() })
+        .collect()
+}
 
 /// What the report says of a property.
 #[derive(Clone, Debug)]
@@ -59,7 +88,7 @@ impl SolvedProperty<'_> {
         let blocked = self.blocked_by_capacities();
         let exits = self.exits().ok().map(|exits| {
             self.store.allow(effort);
-            let describe = |(transition, diagram)| (transition, self.cases(transition, diagram));
+            let describe = |(transition, parts): (_, Vec<_>)| (transition, self.all_cases(&parts));
             let mut exits = exits.into_iter().map(describe).collect();
             self.drop_impossible(&mut exits);
             exits
@@ -67,17 +96,54 @@ impl SolvedProperty<'_> {
         Findings { constant, exits, blocked }
     }
 
-    /// The transitions that can leave the safe markings, each with the diagram of where it leads.
-    fn exits(&mut self) -> Limited<Vec<(TransitionId, Diagram)>> {
+    /// The transitions that can leave the safe markings, each with its parts.
+    fn exits(&mut self) -> Limited<Vec<(TransitionId, Vec<Part>)>> {
         let (safe, mut exits) = (self.store.select(self.diagram, Diagram::TRUE.bit())?, Vec::new());
-        for transition in self.net.transitions() {
-            let image = self.store.image(safe, &self.levels, self.net, transition)?;
-            let after = self.store.keep(self.diagram, image)?;
-            if self.store.verdicts(after) & NOT_TRUE != 0 {
-                exits.push((transition, after));
+        for transition in self.net.instances() {
+            let mut parts = Vec::new();
+            for Effect { alternatives, arcs } in disjoint_effects(self.net, transition) {
+                let image = |&t: &TransitionId| self.store.image(safe, &self.levels, self.net, t);
+                let images = alternatives.iter().map(image).collect::<Limited<Vec<_>>>()?;
+                let image = self.store.overlay_all(&images)?;
+                let after = self.store.keep(self.diagram, image)?;
+                if after != Diagram::DONT_CARE {
+                    parts.push(Part { arcs, after });
+                }
+            }
+            if parts.iter().any(|part| self.store.verdicts(part.after) & NOT_TRUE != 0) {
+                exits.push((transition, parts));
             }
         }
         Ok(exits)
+    }
+
+    /// The cases of each part, with the counts that tell it from the others, unless all agree.
+    fn all_cases(&mut self, parts: &[Part]) -> Option<Vec<Formula>> {
+        let mut each = parts.iter().map(|part| self.cases(part)).collect::<Option<Vec<_>>>()?;
+        if each.iter().all(|cases| *cases == each[0]) {
+            return each.pop();
+        }
+        let mut all = Vec::new();
+        for (part, cases) in parts.iter().zip(each) {
+            let is_own = |arc: &&Arc| !parts.iter().all(|other| other.arcs.contains(arc));
+            let count = |arc: &Arc| {
+                let most = arc.blocked_from.and_then(|count| u32::try_from(count - 1).ok());
+                Quantity::Place(arc.place.index() as u32)
+                    .between(arc.takes, most.unwrap_or(u32::MAX))
+            };
+            let is_test = |arc: &&Arc| allowed(arc) != (0..u64::MAX);
+            let counts = part
+                .arcs
+                .iter()
+                .filter(is_own)
+                .filter(is_test)
+                .map(count)
+                .collect::<Option<Vec<_>>>()?;
+            all.extend(
+                cases.into_iter().map(|case| counts.iter().cloned().fold(case, BitAnd::bitand)),
+            );
+        }
+        (all.len() <= MOST_LITERALS).then_some(all)
     }
 
     /// A diagram takes a sum to be independent of its places, so it may find cases that cannot be.
@@ -95,7 +161,8 @@ impl SolvedProperty<'_> {
         exits.retain_mut(|(transition, cases)| {
             let Some(cases) = cases else { return true };
             cases.retain(|case| {
-                let all = [holds.clone(), Formula::fireable(*transition), case.clone()];
+                let is_enabled = Formula::Fireable(self.net.alternatives(*transition).collect());
+                let all = [holds.clone(), is_enabled, case.clone()];
                 let family =
                     || Family::new(self.net, self.net.places())?.given(Formula::And(all.into()));
                 tested += 1;
@@ -108,11 +175,11 @@ impl SolvedProperty<'_> {
     }
 
     /// When a transition is refused, in terms of the marking before it.
-    fn cases(&mut self, transition: TransitionId, after: Diagram) -> Option<Vec<Formula>> {
+    fn cases(&mut self, part: &Part) -> Option<Vec<Formula>> {
         let cubes = self.store.scratch(|store| {
-            Cover::new(store, after, Diagram::TRUE.bit(), 1.0).of(NOT_TRUE, MOST_LITERALS)
+            Cover::new(store, part.after, Diagram::TRUE.bit(), 1.0).of(NOT_TRUE, MOST_LITERALS)
         });
-        cubes.ok()?.iter().map(|cube| self.case(cube, self.net.arcs(transition))).collect()
+        cubes.ok()?.iter().map(|cube| self.case(cube, &part.arcs)).collect()
     }
 
     /// The markings from which a firing with these arcs leads into a cube.

@@ -84,8 +84,7 @@ impl Text {
     }
 
     fn write_steps(&self, out: &mut impl Write, model: &Model, steps: &[Repeat]) -> io::Result<()> {
-        let name =
-            |transition| Printable(&Model::quote(model.transition_name(transition))).to_string();
+        let name = |transition| Printable(&model.spell_transition(transition)).to_string();
         let step = |Repeat { transitions, times, .. }: &Repeat| {
             let names = self.join(transitions.iter().copied().map(name), ", ");
             if *times == 1 { names } else { format!("{times} times: {names}") }

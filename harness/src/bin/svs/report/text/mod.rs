@@ -27,7 +27,7 @@ pub struct Text {
 
 impl Text {
     pub fn new(model: &Model, palette: Palette, all: bool) -> Self {
-        let name = |place| Printable(&Model::quote(model.place_name(place))).to_string();
+        let name = |place| Printable(&model.spell_place(place)).to_string();
         Self { palette, all, places: model.net().places().map(name).collect() }
     }
 

@@ -1,10 +1,13 @@
 //! Tables as a Rust module of constants. It has no inner attribute, so `include!` takes it too.
 
+mod indices;
+
 use super::Tables;
-use super::names::{Group, comment, constants};
+use super::names::{Group, comment};
 
 pub(super) fn module(tables: &Tables) -> String {
-    let [places, transitions, properties] = tables.groups().map(|group| ids(&group));
+    let [places, transitions, properties] = tables.groups().map(|group| ids(&group, tables));
+    let types = indices::types(&tables.indices);
     let line = |bytes: &[u8]| bytes.iter().map(|byte| format!("\\x{byte:02x}")).collect::<String>();
     let blob = tables.blob().chunks(23).map(line).collect::<Vec<_>>().join("\\\n    ");
     let digits = format!("{:016x}", tables.fingerprint().value());
@@ -15,7 +18,7 @@ pub(super) fn module(tables: &Tables) -> String {
 // It needs the crate svs-core, with neither std nor alloc.
 //
 {scope}// Tasks and interrupts that share a tracker keep it in a `critical_section::Mutex<RefCell<_>>`.
-{places}{transitions}{properties}
+{types}{places}{transitions}{properties}
 /// The net, and the family if there is one. A blob from an update must have been made for them.
 #[allow(dead_code)]
 pub const FINGERPRINT: ::svs_core::Fingerprint =
@@ -53,8 +56,8 @@ pub static BLOB: &[u8] = b"\
     )
 }
 
-fn ids(group: &Group<'_>) -> String {
-    let Group { one, many, id, names, initial } = *group;
+fn ids(group: &Group<'_>, tables: &Tables) -> String {
+    let Group { one, many, id, names, indexed, .. } = *group;
     let (capital_one, capital_many) = (one.to_ascii_uppercase(), many.to_ascii_uppercase());
     let constant = |(index, constant): (usize, &String)| {
         format!(
@@ -62,7 +65,8 @@ fn ids(group: &Group<'_>) -> String {
             comment(&names[index])
         )
     };
-    let constants: String = constants(names, initial).iter().enumerate().map(constant).collect();
+    let mut constants: String = group.constants().iter().enumerate().map(constant).collect();
+    constants.extend(indexed.iter().map(|node| indices::function(node, group, &tables.indices)));
     let texts: String = names.iter().map(|name| format!("    {name:?},\n")).collect();
     format!(
         "
