@@ -19,6 +19,13 @@ pub enum Unknown {
     ForeignId,
     /// The net has more places than the chosen `N`.
     TooManyPlaces,
+    /// The formula looks back, but is asked of markings that no run has led to.
+    NoHistory,
+    /// An operator of the past cannot be kept in a bit: its operand has a future operator, or falls
+    /// into too many cases, as a comparison of unbounded places does.
+    Untrackable,
+    /// A path formula has more than 64 different untils, `F` included.
+    TooManyEventualities,
 }
 
 impl fmt::Display for Unknown {
@@ -30,6 +37,11 @@ impl fmt::Display for Unknown {
             Self::Overflow => "a token count above 4294967295 would be needed",
             Self::ForeignId => "the formula names a place or transition that the net lacks",
             Self::TooManyPlaces => "the net has more places than the vectors have room for",
+            Self::NoHistory => "the formula looks back, but a marking alone has no past",
+            Self::Untrackable => {
+                "an operand of the past looks ahead, or needs small capacities on the places that it compares"
+            }
+            Self::TooManyEventualities => "a path formula has more than 64 untils",
         })
     }
 }

@@ -55,15 +55,23 @@ mod family;
 #[cfg(feature = "alloc")]
 mod formula;
 #[cfg(feature = "alloc")]
+mod graph;
+#[cfg(feature = "alloc")]
 mod hash;
 #[cfg(feature = "alloc")]
+mod ltl;
+#[cfg(feature = "alloc")]
 mod net;
+#[cfg(all(test, feature = "alloc"))]
+mod random_test;
 #[cfg(feature = "alloc")]
 mod reduction;
 #[cfg(feature = "alloc")]
 mod solver;
 #[cfg(feature = "alloc")]
 mod structure;
+#[cfg(feature = "alloc")]
+mod translate;
 
 #[cfg(feature = "alloc")]
 #[doc = include_str!("tutorial.md")]
@@ -75,7 +83,7 @@ pub use {
     check::{Bound, Checker, Ending, Method, Part, Repeat, StateSpace, Technique, Trace, Verdict},
     engines::diagram::{Coordinate, Fork, Region},
     family::{Description, Family, FamilyError, FamilySolution, FamilyVerdict},
-    formula::{Comparison, Formula, Remainder, Sum},
+    formula::{Comparison, Fairness, Formula, PathFormula, Remainder, Sum},
     net::{Arc, Net, NetBuilder, NetError, TransitionBuilder},
     sets::marking_set::{Bounds, Count, MarkingSet},
     sets::symbolic::{SetIntoIter, SetIter, SymbolicVector, SymbolicVectorSet},

@@ -45,6 +45,10 @@ pub enum Examination {
     StableMarking,
     /// Each [`Figure`] of the state space.
     StateSpace,
+    /// LTL formulas about enabled transitions, from a file.
+    LTLFireability,
+    /// LTL formulas about token counts, from a file.
+    LTLCardinality,
 }
 
 impl Examination {
@@ -61,6 +65,8 @@ impl Examination {
         Self::OneSafe,
         Self::StableMarking,
         Self::StateSpace,
+        Self::LTLFireability,
+        Self::LTLCardinality,
     ];
 
     /// The one with this name or [code](Self::code), in capitals or not.
@@ -95,6 +101,8 @@ impl Examination {
             Self::OneSafe => ("OneSafe", "OS"),
             Self::StableMarking => ("StableMarking", "SM"),
             Self::StateSpace => ("StateSpace", "SS"),
+            Self::LTLFireability => ("LTLFireability", "LTLF"),
+            Self::LTLCardinality => ("LTLCardinality", "LTLC"),
         }
     }
 

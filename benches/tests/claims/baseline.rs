@@ -53,7 +53,7 @@ fn plain_fixpoints_give_the_solvers_sets() {
     for (seed, mut rng) in seeds(300) {
         let shape = Shape { places: 3, tokens: 3, capacity_odds: 1, gains: true };
         let net = random::net(&mut rng, shape);
-        let formula = random::formula(&mut rng, &net, shape.tokens);
+        let formula = random::formula_in(random::Logic::Paper, &mut rng, &net, shape.tokens);
         let solved = solve(&net, &formula, &Budget::unlimited());
         let baseline = Evaluation::<3>::new(&net).evaluate(&formula).unwrap();
         assert!(baseline.has_form_of(&solved.certain().try_into().unwrap()), "seed {seed}");

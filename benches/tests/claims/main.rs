@@ -2,5 +2,5 @@
 
 mod baseline;
 mod heap;
-#[path = "../../../core/tests/solver/random.rs"]
+#[path = "../../../core/tests/reference/random/mod.rs"]
 mod random;

@@ -9,6 +9,8 @@ use super::shared::{Method, Verdict};
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::formula::{Formula, Term, Terms};
 use crate::net::Net;
+use crate::reduction;
+use crate::translate::with_history;
 
 /// Answers questions about a net's initial marking, and keeps its work from one to the next.
 ///
@@ -61,7 +63,50 @@ impl<'n> Checker<'n> {
     /// It recurses along the places: allow about 1 KB of stack for each.
     pub fn check(&mut self, formula: &Formula, budget: &Budget) -> Result<Verdict, Unknown> {
         let meter = &self.start(budget);
-        self.check_metered(formula, meter)
+        match self.check_metered(formula, meter) {
+            Err(Unknown::NoHistory) => {
+                self.with_history(formula, meter, |checker| checker.check_metered(formula, meter))
+            }
+            verdict => verdict,
+        }
+    }
+
+    /// Does `work` with a checker of the net that keeps the past of `formula`.
+    pub(super) fn with_history<T>(
+        &self,
+        formula: &Formula,
+        meter: &Meter,
+        work: impl FnOnce(&mut Checker) -> Metered<T>,
+    ) -> Metered<T> {
+        let net = self.portfolio.shared.net;
+        let net = meter.holding(self.bytes(), || with_history(net, &[], &[formula], meter))?;
+        self.on_net(&net, meter, work)
+    }
+
+    /// Does `work` with a checker like this one, of another net.
+    pub(super) fn on_net<T>(
+        &self,
+        net: &Net,
+        meter: &Meter,
+        work: impl FnOnce(&mut Checker) -> Metered<T>,
+    ) -> Metered<T> {
+        let held = self.bytes() + reduction::bytes(net);
+        meter.spend(reduction::size(net))?;
+        meter.fits(held)?;
+        let mut checker = Checker { portfolio: Portfolio::new(net, self.portfolio.selection) };
+        meter.holding(held, || work(&mut checker))
+    }
+
+    /// Does `work` with a checker like this one, that starts in `marking`.
+    pub(super) fn at<T>(
+        &self,
+        marking: &[u32],
+        meter: &Meter,
+        work: impl FnOnce(&mut Checker) -> Metered<T>,
+    ) -> Metered<T> {
+        let mut net = self.portfolio.shared.net.clone();
+        net.set_marking(marking);
+        self.on_net(&net, meter, work)
     }
 
     pub(super) fn check_metered(&mut self, formula: &Formula, meter: &Meter) -> Metered<Verdict> {

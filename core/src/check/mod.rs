@@ -17,7 +17,7 @@ mod schedule;
 mod shared;
 mod state_space;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 mod trace;
 
 pub use checker::Checker;

@@ -1,12 +1,6 @@
 //! Each engine by itself, in every reachable marking. In the shared state one engine often answers
 //! before another has begun, and would hide its faults.
 
-#[path = "../../tests/solver/judge.rs"]
-#[allow(dead_code, unreachable_patterns)]
-pub(crate) mod judge;
-#[path = "../../tests/solver/random.rs"]
-pub(crate) mod random;
-
 use std::prelude::rust_2024::*;
 
 use super::engines::symbolic::Symbolic;
@@ -14,12 +8,21 @@ use super::schedule::decide::decide_hard;
 use super::schedule::portfolio::Portfolio;
 use super::schedule::state::SharedState;
 use super::schedule::table::Selection;
-use crate::budget::Meter;
+use crate::budget::{Meter, Metered};
 use crate::formula::{Node, Term};
+use crate::random_test::judge::Graph;
+use crate::random_test::random::{self, Logic, Shape, seeds};
 use crate::solver::Domain;
-use crate::{Budget, Formula, Method, Net, Technique, reduction};
-use judge::Graph;
-use random::{Shape, seeds};
+use crate::{Budget, Formula, Method, Net, Technique};
+
+impl super::Checker<'_> {
+    /// A verdict for which lemmas and reduced copies start with the first round.
+    pub(crate) fn check_as_hard(&mut self, formula: &Formula, meter: &Meter) -> Metered<bool> {
+        let root = self.portfolio.shared.lower(formula, meter)?;
+        self.portfolio.begin(root, meter)?;
+        Ok(decide_hard(&mut self.portfolio, 0, meter)?.holds)
+    }
+}
 
 /// Gives `test` an analysed net, a formula, and the judge's value in each of some reachable markings.
 pub(super) fn for_random_formulas(
@@ -34,7 +37,8 @@ pub(super) fn for_random_formulas(
         let (mut shared, meter) = (SharedState::new(&net), &Meter::new(&Budget::unlimited()));
         shared.analyse(u64::MAX, meter).unwrap();
         for _ in 0..if graph.markings.len() > 3 { 8 } else { 1 } {
-            let formula = random::formula(&mut rng, &net, tokens);
+            let logic = if rng.u32(..4) == 0 { Logic::Runs } else { Logic::Ctl };
+            let formula = random::formula_in(logic, &mut rng, &net, tokens);
             let root = shared.terms.lower(&net, &formula, meter).unwrap();
             let values = graph.markings.iter().zip(graph.judge(&formula));
             let truth: Vec<_> =
@@ -107,7 +111,7 @@ fn counts_just_above_the_reachable_ones_do_not_leak_in() {
 fn lemmas_and_copies_keep_the_verdict() {
     let (mut decided, mut by_reduction) = (0, 0);
     for (seed, mut rng) in seeds(500) {
-        let net = reduction::tests::net(&mut rng);
+        let net = random::sparse_net(&mut rng);
         let graph = Graph::explore(&net, vec![net.initial_marking().to_vec()], 100);
         let method = [Method::Auto, Method::Explicit, Method::Diagram][seed as usize % 3];
         let mut portfolio = Portfolio::new(&net, Selection::of(method));
@@ -133,7 +137,7 @@ fn lemmas_and_copies_keep_the_verdict() {
 fn runs_that_look_for_many_goals_meet_only_those_within_reach() {
     let (mut met, mut out_of_reach) = (0, 0);
     for (seed, mut rng) in seeds(300) {
-        let net = reduction::tests::net(&mut rng);
+        let net = random::sparse_net(&mut rng);
         let graph = Graph::explore(&net, vec![net.initial_marking().to_vec()], 100);
         let (mut shared, meter) = (SharedState::new(&net), &Meter::new(&Budget::unlimited()));
         let goals = [0; 8].map(|_| shared.lower(&random::atom(&mut rng, &net, 3), meter).unwrap());

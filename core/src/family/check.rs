@@ -8,6 +8,7 @@ use super::progress::Progress;
 use super::safety::{Safety, learn_failure};
 use super::space::integers::Found;
 use super::tasks::Tasks;
+use super::vectors::refine_until;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::id::PlaceId;
 
@@ -86,6 +87,22 @@ pub(super) fn check(progress: &mut Progress, meter: &Meter) -> Metered<FamilyVer
         }
     });
     Ok(broken(progress.question.varied, &witness))
+}
+
+/// [`check`] on the vectors engine.
+pub(super) fn check_with_vectors<const N: usize>(
+    progress: &mut Progress,
+    meter: &Meter,
+) -> Metered<FamilyVerdict> {
+    let mut witness = failing(progress, meter)?;
+    refine_until::<N>(progress, meter, |progress| {
+        witness = failing(progress, meter)?;
+        Ok(witness.is_some())
+    })?;
+    match witness {
+        Some(marking) => Ok(broken(progress.question.varied, &marking)),
+        None => proved(progress, meter),
+    }
 }
 
 /// A run that accelerates a loop gives values of any size, from which the tasks would take long to come down.

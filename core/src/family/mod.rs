@@ -5,7 +5,7 @@
 //! | Module | What it does |
 //! | --- | --- |
 //! | `space/` | Sets of values over places and sums, and whether such a set is empty |
-//! | `condition`, `question` | What is asked |
+//! | `question` | What is asked |
 //! | `progress`, `shape` | What is known so far of the formula, and of the net |
 //! | `grids/`, `vectors` | Brackets on a net that has a place for each sum, and on the other engine |
 //! | `probe`, `points/` | Verdicts of the checker, widened to all larger values |
@@ -13,14 +13,15 @@
 //! | `safety` | `AG` of a state formula for all values, in one question to the checker |
 //! | `learner/` | Finding the sums |
 //! | `tasks/`, `check`, `reachable` | Who works when, for each kind of question |
+//! | `past` | Formulas that look back, on a net that keeps the past |
 //! | `answer/` | The answer, and its short form |
 
 mod answer;
 mod check;
-mod condition;
 mod ending;
 mod grids;
 mod learner;
+mod past;
 mod points;
 mod probe;
 mod progress;
@@ -38,11 +39,10 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::budget::{Budget, Meter, Metered, Unknown};
-use crate::formula::{Formula, Terms};
+use crate::formula::{Formula, Tense, Terms};
 use crate::id::PlaceId;
 use crate::net::Net;
 use crate::reduction::essential;
-use condition::is_temporal;
 use progress::Progress;
 use question::{AnswerOver, Question};
 use tasks::Tasks;
@@ -142,7 +142,7 @@ impl<'n> Family<'n> {
         condition: Formula,
         budget: &Budget,
     ) -> Result<Self, FamilyError> {
-        if is_temporal(&condition) {
+        if condition.uses(Tense::Future) || condition.looks_back() {
             return Err(FamilyError::Temporal);
         }
         self.condition = match self.condition {
@@ -177,13 +177,11 @@ impl<'n> Family<'n> {
     ///
     /// If the budget runs out, the answer is a bracket, which is still true.
     pub fn solve(&self, formula: &Formula, budget: &Budget) -> FamilySolution {
-        let meter = &Meter::new(budget);
-        let solved = self.ask(formula, meter).and_then(|(question, terms)| {
-            let smaller = essential(self.net, &self.varied, (&terms, question.formula), meter);
-            let net = smaller.as_ref().unwrap_or(self.net);
+        self.values(formula, budget, |question, terms, meter| {
+            let smaller = essential(question.net, &self.varied, (&terms, question.formula), meter);
+            let net = smaller.as_ref().unwrap_or(question.net);
             solution(Question { net, ..question }, terms, meter, settle)
-        });
-        solved.unwrap_or_else(|why| FamilySolution::nothing_known(self.varied.clone(), why))
+        })
     }
 
     /// [`Self::solve`] with symbolic vectors of `N` places. This engine follows no sums through the
@@ -193,29 +191,44 @@ impl<'n> Family<'n> {
         formula: &Formula,
         budget: &Budget,
     ) -> FamilySolution {
-        self.answer(formula, (AnswerOver::Values, true), budget, |progress, meter| {
-            vectors::refine_until::<N>(progress, meter, |_| Ok(false))
+        self.values(formula, budget, |question, terms, meter| {
+            solution(question, terms, meter, |progress, meter| {
+                vectors::refine_until::<N>(progress, meter, |_| Ok(false))
+            })
         })
     }
 
     /// The markings that the family reaches and that satisfy `formula`, over all places. The
     /// answer uses no sums unless a place varies.
+    ///
+    /// A formula that [looks back](Formula::fired) must hold for every run that leads there.
     pub fn solve_reachable(&self, formula: &Formula, budget: &Budget) -> FamilySolution {
-        let form = (AnswerOver::Reached, !self.varied.is_empty());
-        self.answer(formula, form, budget, reachable::settle)
+        let meter = &Meter::new(budget);
+        self.or_unknown(match self.reached(formula, meter) {
+            Err(Unknown::NoHistory) => self.reached_by_every_run(formula, meter),
+            solved => solved,
+        })
     }
 
     /// Sets over all places that are right in each marking that the family reaches, and say nothing
     /// of the others. That is what a monitor needs, and it is often easier than
     /// [`Self::solve_reachable`], which must also tell which markings those are.
+    ///
+    /// For a formula that looks back, ask a family of the net [with history](Self::with_history).
     pub fn solve_for_monitor(&self, formula: &Formula, budget: &Budget) -> FamilySolution {
-        self.answer(formula, (AnswerOver::Reached, true), budget, settle_with_scope)
+        let meter = &Meter::new(budget);
+        self.or_unknown(self.ask(formula, meter).and_then(|(question, terms)| {
+            let question = Question { over: AnswerOver::Reached, ..question };
+            solution(question, terms, meter, settle_with_scope)
+        }))
     }
 
     /// Whether `formula` holds in every marking of the family.
     pub fn check(&self, formula: &Formula, budget: &Budget) -> Result<FamilyVerdict, Unknown> {
         let meter = &Meter::new(budget);
-        check::check(&mut self.begin(formula, meter)?, meter)
+        self.pose(formula, meter, |question, terms| {
+            check::check(&mut Progress::new(question, terms, meter)?, meter)
+        })
     }
 
     /// [`Self::check`] on the engine of [`Self::solve_with_vectors`].
@@ -225,16 +238,9 @@ impl<'n> Family<'n> {
         budget: &Budget,
     ) -> Result<FamilyVerdict, Unknown> {
         let meter = &Meter::new(budget);
-        let progress = &mut self.begin(formula, meter)?;
-        let mut witness = check::failing(progress, meter)?;
-        vectors::refine_until::<N>(progress, meter, |progress| {
-            witness = check::failing(progress, meter)?;
-            Ok(witness.is_some())
-        })?;
-        match witness {
-            Some(marking) => Ok(check::broken(&self.varied, &marking)),
-            None => check::proved(progress, meter),
-        }
+        self.pose(formula, meter, |question, terms| {
+            check::check_with_vectors::<N>(&mut Progress::new(question, terms, meter)?, meter)
+        })
     }
 
     /// For which values does `formula` hold?
@@ -247,20 +253,26 @@ impl<'n> Family<'n> {
         Progress::new(question, terms, meter)
     }
 
-    fn answer(
+    fn values(
         &self,
         formula: &Formula,
-        (over, with_sums): (AnswerOver, bool),
         budget: &Budget,
-        work: impl FnOnce(&mut Progress, &Meter) -> Metered<()>,
+        work: impl FnOnce(Question, Terms, &Meter) -> Metered<FamilySolution>,
     ) -> FamilySolution {
         let meter = &Meter::new(budget);
-        let solved = self.ask(formula, meter).and_then(|(question, terms)| {
-            solution(Question { over, with_sums, ..question }, terms, meter, work)
-        });
-        solved.unwrap_or_else(|why| {
-            FamilySolution::nothing_known(over.places(self.net, &self.varied), why)
-        })
+        let solved = self.pose(formula, meter, |question, terms| work(question, terms, meter));
+        solved.unwrap_or_else(|why| FamilySolution::nothing_known(self.varied.clone(), why))
+    }
+
+    fn reached(&self, formula: &Formula, meter: &Meter) -> Metered<FamilySolution> {
+        let (question, terms) = self.ask(formula, meter)?;
+        let (over, with_sums) = (AnswerOver::Reached, !self.varied.is_empty());
+        solution(Question { over, with_sums, ..question }, terms, meter, reachable::settle)
+    }
+
+    /// An answer over all places, if only that nothing is known.
+    fn or_unknown(&self, solved: Metered<FamilySolution>) -> FamilySolution {
+        solved.unwrap_or_else(|why| FamilySolution::nothing_known(self.net.places().collect(), why))
     }
 }
 

@@ -1,6 +1,5 @@
 //! Questions for the checker.
 
-use super::condition::spell_out;
 use super::progress::Progress;
 use crate::budget::{Meter, Metered};
 use crate::check::{Checker, Method};
@@ -49,7 +48,7 @@ pub(super) fn stays_away(
     meter: &Meter,
 ) -> Metered<Option<bool>> {
     // A source is always enabled, so the goal must not speak of what fires next.
-    let goal = spell_out(&mut progress.terms, progress.question.net, goal, meter)?;
+    let goal = progress.terms.spell_out(progress.question.net, goal, meter)?;
     if progress.terms.depth(goal) > 0 {
         return Ok(Some(false));
     }

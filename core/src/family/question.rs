@@ -2,7 +2,6 @@
 
 use alloc::vec::Vec;
 
-use super::condition::spell_out;
 use crate::budget::{Meter, Metered};
 use crate::formula::{Formula, Term, Terms};
 use crate::id::PlaceId;
@@ -80,7 +79,7 @@ impl<'n> Question<'n> {
     ) -> Metered<(Self, Terms)> {
         let mut terms = Terms::new();
         let condition = terms.lower(net, condition, meter)?;
-        let condition = spell_out(&mut terms, net, condition, meter)?;
+        let condition = terms.spell_out(net, condition, meter)?;
         let formula = terms.lower(net, formula, meter)?;
         Ok((Self::of_values(net, varied, condition, formula), terms))
     }

@@ -7,7 +7,6 @@
 use alloc::vec::Vec;
 use core::cell::OnceCell;
 
-use super::condition::spell_out;
 use super::points::transfer::never_blocking;
 use super::progress::Progress;
 use crate::budget::{Meter, Metered};
@@ -41,7 +40,7 @@ impl<'s> Safety<'s> {
     ) -> Metered<Option<Self>> {
         let (net, root) = (progress.question.net, progress.root);
         let Node::Until { hold: Term::TRUE, goal } = progress.terms[root] else { return Ok(None) };
-        let goal = spell_out(&mut progress.terms, net, goal, meter)?;
+        let goal = progress.terms.spell_out(net, goal, meter)?;
         if !root.is_negated() || progress.terms.depth(goal) > 0 {
             return Ok(None);
         }

@@ -15,11 +15,11 @@ use super::space::Space;
 use super::space::integers::Found;
 use super::space::tracked::{Guess, Scale};
 use crate::budget::{Budget, Meter};
-use crate::check::tests::judge::Graph;
-use crate::check::tests::random::{self, Shape, seeds};
 use crate::engines::diagram::Set;
 use crate::formula::{Comparison, Formula, Terms, weighted_sum};
 use crate::net::Net;
+use crate::random_test::judge::Graph;
+use crate::random_test::random::{self, Logic, Shape, seeds};
 use crate::structure::{Start, Structure};
 
 const SHAPE: Shape = Shape { places: 4, tokens: 3, capacity_odds: 12, gains: false };
@@ -41,7 +41,8 @@ fn a_carried_formula_implies_the_formula_after_any_change() {
         let (mut transfers, mut terms) = (Transfers::new(net), Terms::new());
         let mut places: Vec<_> = net.places().filter(|_| rng.u32(..3) == 0).collect();
         places.retain(|place| transfers.never_blocks[place.index()]);
-        let inner = random::formula(&mut rng, net, 3);
+        let logic = if rng.u32(..3) == 0 { Logic::Runs } else { Logic::Ctl };
+        let inner = random::formula_in(logic, &mut rng, net, 3);
         let formula = match rng.u32(..5) {
             0 => Formula::ef(Formula::Deadlock & inner),
             1 => Formula::eu(random::atom(&mut rng, net, 3), Formula::ag(inner)),
@@ -50,6 +51,9 @@ fn a_carried_formula_implies_the_formula_after_any_change() {
         };
         let start = net.initial_marking();
         let claim = terms.lower(net, &formula, meter).unwrap();
+        if !terms.can_raise(claim) {
+            continue;
+        }
         let claim = claim.negate_if(!value(net, &formula, start));
         let change = if rng.u32(..4) == 0 { Change::Fewer } else { Change::More };
         let [stays, moves] = [None, Some(&mut transfers)].map(|transfers| {

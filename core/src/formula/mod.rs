@@ -1,11 +1,44 @@
-//! CTL formulas over a net's places and transitions.
+//! Formulas over a net's places and transitions: as users write them, and as the engines see them.
 
-mod lower;
+/// `!`, `&` and `|` for an enum with the variants `Not`, `And` and `Or`.
+macro_rules! connectives {
+    ($formula:ty) => {
+        impl Not for $formula {
+            type Output = Self;
+
+            fn not(self) -> Self {
+                Self::Not(Box::new(self))
+            }
+        }
+
+        connectives!($formula, BitAnd bitand And);
+        connectives!($formula, BitOr bitor Or);
+    };
+    ($formula:ty, $operator:ident $method:ident $variant:ident) => {
+        impl $operator for $formula {
+            type Output = Self;
+
+            /// A chain stays flat, however long.
+            fn $method(self, other: Self) -> Self {
+                let mut operands = match self {
+                    Self::$variant(operands) => operands,
+                    first => vec![first],
+                };
+                operands.push(other);
+                Self::$variant(operands)
+            }
+        }
+    };
+}
+
+mod automaton;
 mod node;
+mod path;
 mod reduce;
 mod remainder;
 mod rewrite;
 mod sum;
+mod tense;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -17,15 +50,19 @@ use core::ops::{BitAnd, BitOr, Not};
 
 use crate::id::TransitionId;
 
+pub(crate) use automaton::{Automaton, Constraint, Edge};
 pub(crate) use node::{Node, Operators};
+pub use path::{Fairness, PathFormula};
 pub use remainder::Remainder;
 pub use sum::{Comparison, Sum};
 pub(crate) use sum::{normalise, weighted_sum};
+pub(crate) use tense::Tense;
 pub(crate) use term::{Memo, Term, Terms};
 
-/// A CTL formula.
+/// A formula about a marking: CTL, with [LTL](PathFormula), [fairness](Formula::fair) and the
+/// [past](Formula::fired).
 ///
-/// A run ends in a dead marking. There `EX f` is false, `AX f` is true, and `EG f` and `AF f` both
+/// In CTL a run ends in a dead marking. There `EX f` is false, `AX f` is true, and `EG f` and `AF f` both
 /// equal `f`.
 ///
 /// ```
@@ -84,6 +121,27 @@ pub enum Formula {
     EW(Box<Formula>, Box<Formula>),
     /// On every run the first operand holds until the second does, or all along.
     AW(Box<Formula>, Box<Formula>),
+    /// `A (f)`: every run satisfies the path formula.
+    AllRuns(Box<PathFormula>),
+    /// `E (f)`: some run satisfies the path formula.
+    SomeRun(Box<PathFormula>),
+    /// The operand, with `A` and `E` ranging over the fair runs. See [`Formula::fair`].
+    Fair {
+        /// What a run must meet to be fair.
+        fairness: Vec<Fairness>,
+        /// The formula that is read so.
+        operand: Box<Formula>,
+    },
+    /// The last step was one of these transitions. See [`Formula::fired`].
+    Fired(Vec<TransitionId>),
+    /// The operand held one step ago.
+    Previously(Box<Formula>),
+    /// The operand has held at some step, this one included.
+    Once(Box<Formula>),
+    /// The operand has held at every step, this one included.
+    Historically(Box<Formula>),
+    /// The second operand has held, and the first at every step after that.
+    Since(Box<Formula>, Box<Formula>),
 }
 
 macro_rules! unary {
@@ -118,6 +176,54 @@ impl Formula {
         Self::AW(Box::new(hold), Box::new(goal))
     }
 
+    /// `A (path)`.
+    pub fn all_runs(path: PathFormula) -> Self {
+        Self::AllRuns(Box::new(path))
+    }
+
+    /// `E (path)`.
+    pub fn some_run(path: PathFormula) -> Self {
+        Self::SomeRun(Box::new(path))
+    }
+
+    /// `operand`, in which `A` and `E` range over the runs that meet all of `fairness`, and any that
+    /// is assumed further out.
+    ///
+    /// Any finite run can go on fairly. So in CTL only `EG`, `EW`, `AF` and `AU` change.
+    pub fn fair(fairness: impl IntoIterator<Item = Fairness>, operand: Self) -> Self {
+        Self::Fair { fairness: fairness.into_iter().collect(), operand: Box::new(operand) }
+    }
+
+    /// The last step was a firing of `transition`. It is false at the start.
+    ///
+    /// This and the other operators of the past look back along the run from the initial marking,
+    /// and their operands hold no future operator. A [`Checker`](crate::Checker) and a
+    /// [`Family`](crate::Family) know where runs start. [`solve`](crate::solve) does not, and
+    /// answers [`Unknown::NoHistory`](crate::Unknown::NoHistory).
+    pub fn fired(transition: TransitionId) -> Self {
+        Self::Fired(vec![transition])
+    }
+
+    /// `previously operand`. It is false at the start.
+    pub fn previously(operand: Self) -> Self {
+        Self::Previously(Box::new(operand))
+    }
+
+    /// `once operand`.
+    pub fn once(operand: Self) -> Self {
+        Self::Once(Box::new(operand))
+    }
+
+    /// `historically operand`.
+    pub fn historically(operand: Self) -> Self {
+        Self::Historically(Box::new(operand))
+    }
+
+    /// `hold since start`.
+    pub fn since(hold: Self, start: Self) -> Self {
+        Self::Since(Box::new(hold), Box::new(start))
+    }
+
     /// `self <-> other`.
     #[must_use]
     pub fn iff(self, other: Self) -> Self {
@@ -148,31 +254,4 @@ impl Formula {
     }
 }
 
-impl Not for Formula {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        Self::Not(Box::new(self))
-    }
-}
-
-macro_rules! connective {
-    ($operator:ident $method:ident $variant:ident) => {
-        impl $operator for Formula {
-            type Output = Self;
-
-            /// A chain stays flat, however long.
-            fn $method(self, other: Self) -> Self {
-                let mut operands = match self {
-                    Self::$variant(operands) => operands,
-                    first => vec![first],
-                };
-                operands.push(other);
-                Self::$variant(operands)
-            }
-        }
-    };
-}
-
-connective!(BitAnd bitand And);
-connective!(BitOr bitor Or);
+connectives!(Formula);

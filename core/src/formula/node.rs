@@ -2,7 +2,7 @@
 
 use alloc::boxed::Box;
 
-use super::{Comparison, Remainder, Term};
+use super::{Automaton, Comparison, Remainder, Term};
 
 /// An operator with its operands.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +27,8 @@ pub(crate) enum Node {
     Remainder(Remainder),
     /// `controllable`: what to keep, and then the goals.
     Control(Box<[Term]>),
+    /// The automaton accepts some fair run from the marking.
+    Accepted(Box<Automaton>),
 }
 
 /// A set of operators. Each engine and rule names those that it knows, and declines a term that
@@ -39,6 +41,12 @@ impl Operators {
     pub(crate) const CTL: Self = Self(1);
     pub(crate) const REMAINDER: Self = Self(2);
     pub(crate) const CONTROL: Self = Self(4);
+    /// An automaton over all runs.
+    pub(crate) const AUTOMATON: Self = Self(8);
+    /// An automaton over the fair runs. It names transitions.
+    pub(crate) const FAIRNESS: Self = Self(16);
+    /// Either kind of automaton.
+    pub(crate) const AUTOMATA: Self = Self::AUTOMATON.with(Self::FAIRNESS);
 
     pub(crate) const fn with(self, other: Self) -> Self {
         Self(self.0 | other.0)
@@ -77,6 +85,10 @@ impl Node {
                 (Operators::CTL, Lookahead::Fixpoint, Some(last))
             }
             Self::Control(_) => (Operators::CONTROL, Lookahead::Fixpoint, None),
+            Self::Accepted(ref automaton) if automaton.fairness().is_empty() => {
+                (Operators::AUTOMATON, Lookahead::Fixpoint, None)
+            }
+            Self::Accepted(_) => (Operators::FAIRNESS, Lookahead::Fixpoint, None),
         };
         Properties { operator, lookahead, when_dead }
     }
@@ -85,6 +97,7 @@ impl Node {
         let (list, pair): (&[Term], _) = match *self {
             Self::True | Self::Atom(_) | Self::Remainder(_) => (&[], [None, None]),
             Self::And(ref operands) | Self::Control(ref operands) => (operands, [None, None]),
+            Self::Accepted(ref automaton) => (automaton.operands(), [None, None]),
             Self::Next(operand) => (&[], [Some(operand), None]),
             Self::Until { hold: a, goal: b } | Self::Release { release: a, hold: b } => {
                 (&[], [Some(a), Some(b)])
@@ -99,6 +112,7 @@ impl Node {
             Self::True | Self::Atom(_) | Self::Remainder(_) => self.clone(),
             Self::And(ref operands) => Self::And(operands.iter().map(|&t| image(t)).collect()),
             Self::Control(ref parts) => Self::Control(parts.iter().map(|&t| image(t)).collect()),
+            Self::Accepted(ref automaton) => Self::Accepted(Box::new(automaton.map(image))),
             Self::Next(operand) => Self::Next(image(operand)),
             Self::Until { hold, goal } => Self::Until { hold: image(hold), goal: image(goal) },
             Self::Release { release, hold } => {

@@ -199,6 +199,7 @@ impl Terms {
             Node::Until { hold, goal } => self.until(hold, goal),
             Node::Release { release, hold } => self.release(release, hold),
             Node::Control(operands) => self.control(operands[0], operands[1..].to_vec()),
+            Node::Accepted(automaton) => self.accepted(&automaton),
         }
     }
 }

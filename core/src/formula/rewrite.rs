@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Memo, Node, Term, Terms};
+use super::{Automaton, Edge, Memo, Node, Term, Terms};
 use crate::budget::{Meter, Metered};
 
 impl Terms {
@@ -32,6 +32,22 @@ impl Terms {
         Ok(root.image(&new))
     }
 
+    /// `root` with some terms without sign replaced, all at once.
+    pub(crate) fn replace_all(
+        &mut self,
+        root: Term,
+        images: &Memo<Term>,
+        meter: &Meter,
+    ) -> Metered<Term> {
+        let mut new = Memo::default();
+        for term in self.below(root) {
+            meter.spend(2)?;
+            let image = images.get(&term).copied();
+            new.insert(term, image.unwrap_or_else(|| self.rebuild(term, |t| t.image(&new))));
+        }
+        Ok(root.image(&new))
+    }
+
     /// Enters `root` of another table.
     pub(crate) fn import(&mut self, other: &Self, root: Term, meter: &Meter) -> Metered<Term> {
         let mut new = Memo::default();
@@ -45,18 +61,31 @@ impl Terms {
     }
 
     /// For each term under `root`, one that equals it in dead markings. It has no temporal operator
-    /// of CTL.
+    /// of CTL, nor an automaton of one state.
     pub(crate) fn when_dead(&mut self, root: Term, meter: &Meter) -> Metered<Memo<Term>> {
         let mut images = Memo::from_iter([(Term::TRUE, Term::TRUE)]);
         for term in self.below(root) {
             meter.spend(1)?;
             let image = match self[term].properties().when_dead {
                 Some(equal) => equal.image(&images),
-                None => self.rebuild(term, |operand| operand.image(&images)),
+                None => match self[term].map(|operand| operand.image(&images)) {
+                    Node::Accepted(loops) if loops.states() == 1 => self.accepts_repeats(&loops),
+                    node => self.reduced(node),
+                },
             };
             images.insert(term, image);
         }
         Ok(images)
+    }
+
+    /// That an automaton of one state accepts the run which repeats one marking for ever.
+    fn accepts_repeats(&mut self, automaton: &Automaton) -> Term {
+        let loops = automaton.edges();
+        let meets = |&bit: &u64| {
+            self.or(loops.iter().filter(|edge| edge.postpones & bit == 0).map(|edge| edge.guard))
+        };
+        let needs: Vec<_> = Edge::eventualities(loops).iter().map(meets).collect();
+        self.and(needs)
     }
 
     /// A term that equals `root` in `marking`: the atoms outside its temporal operators are read

@@ -107,7 +107,7 @@ impl Terms {
     }
 
     /// Fails unless the table fits in the budget, and lets the meter allow for its size.
-    pub(super) fn account(&self, meter: &Meter) -> Metered<()> {
+    pub(crate) fn account(&self, meter: &Meter) -> Metered<()> {
         meter.note_formula_size(self.size);
         meter.fits(self.bytes)
     }
@@ -167,8 +167,12 @@ impl Terms {
             operators = operators.with(entry.operators);
             operands += 1;
         }
-        let weights = if let Node::Atom(comparison) = &node { comparison.terms.len() } else { 0 };
-        self.bytes += 4 * size_of::<Node>() + 32 * weights + 8 * operands;
+        let own = match &node {
+            Node::Atom(comparison) => 32 * comparison.terms.len(),
+            Node::Accepted(automaton) => 2 * automaton.bytes(),
+            _ => 0,
+        };
+        self.bytes += 4 * size_of::<Node>() + own + 8 * operands;
         self.size += 1 + operands;
         self.nodes.push(Entry {
             node: node.clone(),

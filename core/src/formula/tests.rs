@@ -2,12 +2,18 @@
 
 use std::prelude::rust_2024::*;
 
-use super::{Formula, Node, Term, Terms};
+use super::{Automaton, Edge, Formula, Node, PathFormula, Term, Terms};
 use crate::budget::{Budget, Meter};
-use crate::check::tests::judge::Graph;
-use crate::check::tests::random::{self, Shape, seeds};
+use crate::random_test::judge::Graph;
+use crate::random_test::random::{self, Shape, seeds};
 
 impl Terms {
+    /// Whether [`Self::raise`] has a formula for it.
+    pub(crate) fn can_raise(&self, term: Term) -> bool {
+        let is_large = |node: &Node| matches!(node, Node::Accepted(it) if it.states() > 1 || !it.fairness().is_empty());
+        !self.below(term).into_iter().any(|part| is_large(&self[part]))
+    }
+
     /// A formula that means what `term` does.
     pub(crate) fn raise(&self, term: Term) -> Formula {
         let formula = match &self[term] {
@@ -24,8 +30,23 @@ impl Terms {
                 let goals = operands[1..].iter().map(|&goal| self.raise(goal));
                 Formula::controllable(self.raise(operands[0]), goals)
             }
+            Node::Accepted(automaton) => self.raise_automaton(automaton),
         };
         if term.is_negated() { !formula } else { formula }
+    }
+
+    /// An automaton of one state asks what holds all along, and what holds again and again.
+    fn raise_automaton(&self, automaton: &Automaton) -> Formula {
+        assert!(automaton.states() == 1 && automaton.fairness().is_empty(), "it has no formula");
+        let loops = automaton.edges();
+        let any = |bit: u64| {
+            let meeting = loops.iter().filter(|edge| edge.postpones & bit == 0);
+            Formula::Or(meeting.map(|edge| self.raise(edge.guard)).collect())
+        };
+        let again =
+            Edge::eventualities(loops).into_iter().map(|bit| PathFormula::finally(any(bit)));
+        let path = PathFormula::And(again.chain([any(0).into()]).collect());
+        Formula::some_run(PathFormula::globally(path))
     }
 }
 

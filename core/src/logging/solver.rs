@@ -5,7 +5,7 @@ use defmt::{Debug2Format, Display2Format, Format, Formatter, write};
 use super::{List, Symbolic};
 use crate::budget::{Budget, Unknown};
 use crate::check::{Bound, Ending, Method, Part, Repeat, StateSpace, Technique, Trace, Verdict};
-use crate::formula::{Comparison, Formula, Remainder, Sum};
+use crate::formula::{Comparison, Fairness, Formula, PathFormula, Remainder, Sum};
 use crate::net::{Arc, Net, NetError};
 use crate::sets::marking_set::{Bounds, Count, MarkingSet};
 use crate::sets::symbolic::{SymbolicVector, SymbolicVectorSet};
@@ -61,7 +61,17 @@ formats! {
         Formula::Iff(left, right) => write!(f, "({} <-> {})", **left, **right),
         Formula::Remainder(remainder) => write!(f, "({})", remainder),
         Formula::Controllable { keep, goals } => write!(f, "controllable({}, {})", **keep, goals[..]),
+        Formula::AllRuns(path) => write!(f, "A ({})", **path),
+        Formula::SomeRun(path) => write!(f, "E ({})", **path),
+        Formula::Fair { fairness, operand } => write!(f, "fair({}, {})", fairness[..], **operand),
+        Formula::Fired(transitions) => write!(f, "fired({})", transitions[..]),
+        Formula::Previously(operand) => write!(f, "previously {}", **operand),
+        Formula::Once(operand) => write!(f, "once {}", **operand),
+        Formula::Historically(operand) => write!(f, "historically {}", **operand),
+        Formula::Since(hold, start) => write!(f, "({} since {})", **hold, **start),
     };
+    impl PathFormula => |path, f| write!(f, "{}", Debug2Format(path));
+    impl Fairness => |fairness, f| write!(f, "{}", Debug2Format(fairness));
 
     impl Budget<'_> => |budget, f| write!(f, "{}", Debug2Format(budget));
     impl Unknown => |why, f| match why {
@@ -71,6 +81,9 @@ formats! {
         Unknown::Overflow => write!(f, "Overflow"),
         Unknown::ForeignId => write!(f, "ForeignId"),
         Unknown::TooManyPlaces => write!(f, "TooManyPlaces"),
+        Unknown::NoHistory => write!(f, "NoHistory"),
+        Unknown::Untrackable => write!(f, "Untrackable"),
+        Unknown::TooManyEventualities => write!(f, "TooManyEventualities"),
     };
     impl Bounds<'_> => |v, f| write!(f, "{}", Symbolic(v.include(), v.exclude()));
     impl MarkingSet => |set, f| write!(f, "{}", List(|| set.iter()));

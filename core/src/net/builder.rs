@@ -71,10 +71,11 @@ impl NetBuilder {
         };
         for transition in net.transitions() {
             let image = |arc: Arc| Arc { place: new(&arc.place), ..arc };
-            let copy = builder.copy(net.transition_name(transition), net, transition, image);
-            if net.transitions[transition.index()].is_alternative {
-                copy.alternative();
-            }
+            builder.copy(net.transition_name(transition), net, transition, image);
+            // A user's copy is a net in its own right.
+            let copy = &mut builder.transitions[transition.index()];
+            copy.origin = transition;
+            copy.is_alternative = net.transitions[transition.index()].is_alternative;
         }
         builder
     }
@@ -143,7 +144,8 @@ impl NetBuilder {
 
     /// Adds a transition, ready for its arcs.
     pub fn transition(&mut self, name: impl Into<String>) -> TransitionBuilder<'_> {
-        self.transitions.push(Transition { name: name.into(), ..Transition::default() });
+        let origin = TransitionId::new(self.transitions.len() as u32);
+        self.transitions.push(Transition::new(name.into(), origin));
         self.arcs(TransitionId::new(self.transitions.len() as u32 - 1))
     }
 
@@ -185,7 +187,7 @@ impl NetBuilder {
         transitions.shrink_to_fit();
         places.shrink_to_fit();
         initial.shrink_to_fit();
-        Ok(Net { places, transitions, initial, units })
+        Ok(Net { places, transitions, initial, units, history: None })
     }
 }
 

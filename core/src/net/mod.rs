@@ -1,13 +1,16 @@
 //! Place/transition nets with arc weights, capacities and inhibitor arcs.
 
 mod builder;
+mod history;
 
+use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::id::{PlaceId, TransitionId};
 
 pub use builder::{NetBuilder, NetError, TransitionBuilder};
+pub(crate) use history::History;
 
 /// All that one transition has to do with one place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,13 +46,21 @@ struct Place {
     capacity: Option<u32>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 struct Transition {
     name: String,
     arcs: Vec<Arc>,
     is_uncontrollable: bool,
     /// Whether it is an alternative of the one before it.
     is_alternative: bool,
+    /// The transition of the user's net that it is a copy of.
+    origin: TransitionId,
+}
+
+impl Transition {
+    const fn new(name: String, origin: TransitionId) -> Self {
+        Self { name, arcs: Vec::new(), is_uncontrollable: false, is_alternative: false, origin }
+    }
 }
 
 /// A Petri net and its initial marking.
@@ -75,6 +86,7 @@ pub struct Net {
     transitions: Vec<Transition>,
     initial: Vec<u32>,
     units: Vec<Vec<PlaceId>>,
+    history: Option<Box<History>>,
 }
 
 impl Net {
@@ -150,7 +162,11 @@ impl Net {
     /// The first of each row of [alternatives](Self::alternatives). In most nets that is every
     /// transition.
     pub fn instances(&self) -> impl Iterator<Item = TransitionId> + Clone {
-        self.transitions().filter(|t| t.index() == 0 || !self.transitions[t.index()].is_alternative)
+        self.transitions().filter(|&transition| self.is_instance(transition))
+    }
+
+    pub(crate) fn is_instance(&self, transition: TransitionId) -> bool {
+        transition.index() == 0 || !self.transitions[transition.index()].is_alternative
     }
 
     /// The groups of places that were given to [`NetBuilder::unit`].
@@ -172,7 +188,7 @@ impl Net {
         let transitions = transitions.iter().map(alone).collect();
         let (places, initial, units) =
             (self.places.clone(), self.initial.clone(), self.units.clone());
-        Self { places, transitions, initial, units }
+        Self { places, transitions, initial, units, history: None }
     }
 
     /// The net in which each firing runs backwards; `None` if an inhibitor arc would weigh too much.
@@ -195,13 +211,18 @@ impl Net {
     pub(crate) fn push_source(&mut self, place: PlaceId) {
         let blocked_from = self.capacity(place).map(u64::from);
         let arcs = alloc::vec![Arc { place, takes: 0, gives: 1, inhibitor: None, blocked_from }];
-        self.transitions.push(Transition { arcs, ..Transition::default() });
+        let source = Transition::new(String::new(), TransitionId::new(u32::MAX));
+        self.transitions.push(Transition { arcs, ..source });
     }
 
     /// Whether a transition can fire in a marking.
     pub fn is_enabled(&self, transition: TransitionId, marking: &[u32]) -> bool {
         let allows = |arc: &Arc| marking.get(arc.place.index()).is_some_and(|&n| arc.allows(n));
         self.arcs(transition).iter().all(allows)
+    }
+
+    pub(crate) fn is_dead(&self, marking: &[u32]) -> bool {
+        !self.transitions().any(|transition| self.is_enabled(transition, marking))
     }
 
     /// The marking after a firing; `None` if the transition is not enabled or a count overflows.

@@ -20,7 +20,7 @@ mod places;
 mod query;
 mod script;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 mod transitions;
 
 use alloc::vec::Vec;

@@ -15,7 +15,7 @@ use crate::id::PlaceId;
 const STEPS_PER_TERM: usize = 6;
 
 /// The operators for which the rules are proved.
-const OPERATORS: Operators = Operators::CTL.with(Operators::REMAINDER);
+const OPERATORS: Operators = Operators::CTL.with(Operators::REMAINDER).with(Operators::AUTOMATON);
 
 /// A kind of formula. Each includes what `!` and `&&` make of such formulas and of atoms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,10 +26,10 @@ pub(super) enum Class {
     Deadlock,
     /// `EU`, `EF` and `AG`, nested at will. They cannot tell whether a run must go on.
     Untils,
-    /// CTL without `EX`, `AX` and `deadlock`. It cannot count invisible firings, nor tell a run
+    /// CTL and LTL without `X` and `deadlock`. It cannot count invisible firings, nor tell a run
     /// that dies from one that goes on invisibly for ever.
     Stuttering,
-    /// All of CTL.
+    /// All of CTL and LTL.
     Everything,
 }
 
@@ -51,10 +51,21 @@ impl Class {
         match goals {
             Some(goals) if goals.iter().all(|&goal| terms.depth(goal) == 0) => Self::Reachability,
             Some(goals) if goals.iter().all(is_dead_end) => Self::Deadlock,
-            _ if uses(|node| matches!(node, Node::Next(_))) => Self::Everything,
-            _ if uses(|node| matches!(node, Node::Release { .. })) => Self::Stuttering,
+            _ if uses(counts_steps) => Self::Everything,
+            _ if uses(|node| matches!(node, Node::Release { .. } | Node::Accepted(_))) => {
+                Self::Stuttering
+            }
             _ => Self::Untils,
         }
+    }
+}
+
+fn counts_steps(node: &Node) -> bool {
+    match node {
+        Node::Next(_) | Node::Control(_) => true,
+        Node::Accepted(automaton) => !automaton.ignores_stuttering(),
+        Node::True | Node::Atom(_) | Node::Remainder(_) | Node::And(_) => false,
+        Node::Until { .. } | Node::Release { .. } => false,
     }
 }
 
@@ -233,7 +244,9 @@ fn translate(
                 terms.as_given(operator)
             }
             operator @ (Node::True | Node::And(_) | Node::Next(_) | Node::Control(_))
-            | operator @ (Node::Until { .. } | Node::Release { .. }) => terms.reduced(operator),
+            | operator @ (Node::Until { .. } | Node::Release { .. } | Node::Accepted(_)) => {
+                terms.reduced(operator)
+            }
         };
         images.insert(term, translated);
     }

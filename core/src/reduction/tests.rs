@@ -6,96 +6,12 @@ use std::prelude::rust_2024::*;
 use fastrand::Rng;
 
 use super::*;
-use crate::check::tests::judge::Graph;
-use crate::check::tests::random::{self, seeds};
-use crate::{Budget, Formula, Sum};
+use crate::random_test::judge::Graph;
+use crate::random_test::random::{self, seeds};
+use crate::{Budget, Checker, Formula, Method, Part, PathFormula, Sum};
 
 const CLASSES: [Class; 5] =
     [Class::Reachability, Class::Deadlock, Class::Untils, Class::Stuttering, Class::Everything];
-
-/// The arcs of one transition: each is a place, what is taken, and what is given.
-type Arcs = Vec<(usize, u32, u32)>;
-
-/// Sparse nets, with copied places and transitions, detours, and sums of transitions. Dead
-/// markings, weights, self-loops, inhibitors and capacities all occur.
-pub(crate) fn net(rng: &mut Rng) -> Net {
-    let mut places = rng.usize(2..6);
-    let weight = |rng: &mut Rng| [1, 1, 1, 1, 1, 1, 1, 2, 2, 3][rng.usize(..10)];
-    let mut transitions: Vec<Arcs> = Vec::new();
-    for _ in 0..rng.usize(1..=places + 1) {
-        let mut arcs = Arcs::new();
-        for _ in 0..[0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2][rng.usize(..12)] {
-            arcs.push((rng.usize(..places), weight(rng), 0));
-        }
-        for _ in 0..[0, 1, 1, 1, 1, 1, 1, 2][rng.usize(..8)] {
-            arcs.push((rng.usize(..places), 0, weight(rng)));
-        }
-        transitions.push(arcs);
-    }
-    for _ in 0..rng.usize(1..4) {
-        let [first, second] = [0; 2].map(|_| transitions[rng.usize(..transitions.len())].clone());
-        let (old, new) = (rng.usize(..places), places);
-        match rng.u32(..10) {
-            0 => transitions.push(first),
-            1 => {
-                transitions.push(first.iter().map(|&(p, takes, gives)| (p, gives, takes)).collect())
-            }
-            2 => transitions.push([first, second].concat()),
-            3 => {
-                for arcs in &mut transitions {
-                    let copies = arcs.iter().filter(|arc| arc.0 == old).map(|a| (new, a.1, a.2));
-                    arcs.extend(copies.collect::<Vec<_>>());
-                }
-                places += 1;
-            }
-            4 | 5 => {
-                // A detour: what went to `old` passes two new places on its way.
-                let (there, back) = (weight(rng), weight(rng));
-                for arc in transitions.iter_mut().flatten().filter(|a| a.0 == old && a.1 == 0) {
-                    arc.0 = new;
-                }
-                transitions.push(vec![(new, there, 0), (new + 1, 0, there)]);
-                transitions.push([vec![(new + 1, back, 0), (old, 0, 1)], second].concat());
-                places += 2;
-            }
-            6 | 7 => {
-                transitions.push(vec![(old, 1, 0), (new, 0, 1)]);
-                transitions.push(vec![(new, 1, 0), (if rng.bool() { old } else { 0 }, 0, 1)]);
-                places += 1;
-            }
-            _ => {
-                let twin = |arcs: &Arcs| -> Arcs {
-                    arcs.iter().map(|&a| if a.0 == old { (new, a.1, a.2) } else { a }).collect()
-                };
-                let users = transitions.iter().filter(|arcs| arcs.iter().any(|a| a.0 == old));
-                transitions.extend(users.map(twin).collect::<Vec<_>>());
-                places += 1;
-            }
-        }
-    }
-    let mut net = Net::builder();
-    for _ in 0..places {
-        let tokens = [0, 0, 0, 0, 1, 1, 2, 3][rng.usize(..8)];
-        let place = net.place("p", tokens);
-        if rng.u32(..12) == 0 {
-            net.capacity(place, tokens + rng.u32(..3));
-        }
-    }
-    let place = |rng: &mut Rng| PlaceId::new(rng.u32(..places as u32));
-    for arcs in transitions {
-        let mut transition = net.transition("t");
-        for (place, takes, gives) in arcs {
-            let place = PlaceId::new(place as u32);
-            transition = transition.takes(place, takes).gives(place, gives);
-        }
-        match rng.u32(..16) {
-            0 => drop(transition.inhibited_by(place(rng), weight(rng))),
-            1 => drop(transition.reads(place(rng), weight(rng))),
-            _ => {}
-        }
-    }
-    net.build().unwrap()
-}
 
 fn atom(rng: &mut Rng, net: &Net) -> Formula {
     let some: Sum = net.places().filter(|_| rng.bool()).sum();
@@ -129,6 +45,9 @@ fn formula(rng: &mut Rng, net: &Net, class: Class) -> Formula {
         Class::Everything => 12,
     };
     let mut formula = state(rng);
+    if class != Class::Untils && rng.u32(..3) == 0 {
+        formula = Formula::some_run(path(rng, &state, class));
+    }
     for _ in 0..rng.u32(2..4) {
         formula = match rng.u32(..operators) {
             0 => Formula::ef(formula & state(rng)),
@@ -147,8 +66,33 @@ fn formula(rng: &mut Rng, net: &Net, class: Class) -> Formula {
     formula
 }
 
+/// A formula that a run satisfies only by going round.
+fn path(rng: &mut Rng, state: &dyn Fn(&mut Rng) -> Formula, class: Class) -> PathFormula {
+    let mut path = PathFormula::finally(state(rng));
+    for _ in 0..rng.u32(..3) {
+        path = match rng.u32(..if class == Class::Everything { 4 } else { 3 }) {
+            0 => PathFormula::until(state(rng), path & state(rng).into()),
+            1 => path | state(rng).into(),
+            2 => path & PathFormula::finally(state(rng)),
+            _ => PathFormula::next(state(rng)) | path,
+        };
+    }
+    PathFormula::globally(path)
+}
+
 fn graph(net: &Net) -> Graph<'_> {
     Graph::explore(net, vec![net.initial_marking().to_vec()], 40)
+}
+
+/// The value in the initial marking: the judge's, or else that of a search with no reductions.
+fn value(net: &Net, terms: &Terms, root: Term) -> Option<bool> {
+    if terms.can_raise(root) {
+        return graph(net).judge(&terms.raise(root))[0];
+    }
+    let meter = &Meter::new(&Budget::unlimited().with_steps(50_000));
+    let mut checker = Checker::new(net, Method::Explicit).without(Part::Reductions);
+    let root = checker.import(terms, root, meter).ok()?;
+    Some(checker.decide(root, meter).ok()?.holds)
 }
 
 /// Compares verdicts before and after each list of rules, and counts for each list and class the
@@ -156,7 +100,7 @@ fn graph(net: &Net) -> Graph<'_> {
 fn compare(count: u64, lists: &[&[Rule]]) -> Vec<[u32; 5]> {
     let (mut counts, meter) = (vec![[0; 5]; lists.len()], &Meter::new(&Budget::unlimited()));
     for (seed, mut rng) in seeds(count) {
-        let net = net(&mut rng);
+        let net = random::sparse_net(&mut rng);
         let (before, start) = (graph(&net), Start::of(&net));
         for class in CLASSES {
             let formula = formula(&mut rng, &net, class);
@@ -173,7 +117,7 @@ fn compare(count: u64, lists: &[&[Rule]]) -> Vec<[u32; 5]> {
                     continue;
                 }
                 let Reduced { net: small, terms, root, .. } = draft.finish(&net, meter).unwrap();
-                if let Some(value) = graph(&small).judge(&terms.raise(root))[0] {
+                if let Some(value) = value(&small, &terms, root) {
                     assert_eq!(
                         value, truth,
                         "seed {seed}, {rules:?}, {formula:?}\n{net:?}\n{small:?}"
@@ -208,7 +152,7 @@ fn all_rules_together_keep_the_verdict() {
 fn essential_transitions_keep_the_value_in_each_marking_of_a_family() {
     let (mut fewer, meter) = (0, &Meter::new(&Budget::unlimited()));
     for (seed, mut rng) in seeds(400) {
-        let net = net(&mut rng);
+        let net = random::sparse_net(&mut rng);
         let varied: Vec<_> = net.places().filter(|_| rng.u32(..3) == 0).collect();
         let start = Start { varied, ..Start::of(&net) };
         let member = |_| {
@@ -222,14 +166,16 @@ fn essential_transitions_keep_the_value_in_each_marking_of_a_family() {
         let whole = Graph::explore(&net, (0..4).map(member).collect(), 60);
         for class in CLASSES {
             let mut terms = Terms::new();
-            let root = terms.lower(&net, &formula(&mut rng, &net, class), meter).unwrap();
+            let formula = formula(&mut rng, &net, class);
+            let root = terms.lower(&net, &formula, meter).unwrap();
             let essential = essential_transitions(&net, &start, (&terms, root), meter).unwrap();
             let mut part = net.to_builder();
             for transition in net.transitions().filter(|t| !essential.contains(t)) {
                 part.arcs(transition).inhibited_by(PlaceId::new(0), 0);
                 fewer += 1;
             }
-            let (part, formula) = (part.build().unwrap(), terms.raise(root));
+            let part = part.build().unwrap();
+            let formula = if terms.can_raise(root) { terms.raise(root) } else { continue };
             let values = Graph::explore(&part, whole.markings.clone(), 0).judge(&formula);
             for (truth, value) in whole.judge(&formula).into_iter().zip(values) {
                 assert!(truth.zip(value).is_none_or(|(a, b)| a == b), "seed {seed}, {formula:?}");

@@ -166,6 +166,14 @@ impl<E: Engine> Evaluator<'_, E> {
                 .exactly(&operands, |this, side| {
                     this.exact_release(operands[0].side(side), operands[1].side(side))
                 })?,
+            Node::Accepted(automaton) => {
+                let set = |this: &mut Self, side| this.accepted(automaton, &operands, side);
+                if self.universe.exact {
+                    self.exactly(&operands, set)
+                } else {
+                    self.each_side(set)
+                }?
+            }
             Node::Until { .. } => self.until(&operands[0], &operands[1], &old)?,
             Node::Release { .. } => self.release(&operands[0], &operands[1], &old)?,
         };

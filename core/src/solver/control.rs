@@ -62,7 +62,7 @@ impl<E: Engine> Evaluator<'_, E> {
     }
 
     /// One side of `E[hold U goal]`.
-    fn leads_to(&mut self, goal: &E::Set, hold: &E::Set, side: Side) -> Metered<E::Set> {
+    pub(super) fn leads_to(&mut self, goal: &E::Set, hold: &E::Set, side: Side) -> Metered<E::Set> {
         let possible = self.reach(goal, hold, Side::Possible)?;
         if side == Side::Possible || self.universe.exact {
             return Ok(possible);
@@ -72,7 +72,7 @@ impl<E: Engine> Evaluator<'_, E> {
     }
 
     /// This evaluator for runs that fire only `moves`.
-    fn along<'b>(&'b mut self, moves: &'b [TransitionId]) -> Evaluator<'b, E> {
+    pub(super) fn along<'b>(&'b mut self, moves: &'b [TransitionId]) -> Evaluator<'b, E> {
         Evaluator { engine: self.engine, transitions: moves, recurrent: moves, ..*self }
     }
 }

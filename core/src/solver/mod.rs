@@ -4,6 +4,7 @@
 //! the truth and `possible` around it: the first is rounded down to the grid and the second up.
 //! When the two meet, the bracket is *closed* and the set is exact for every marking, however large.
 
+mod accepted;
 mod all_markings;
 mod bracket;
 mod control;

@@ -7,7 +7,7 @@ mod engine;
 mod firing;
 mod operations;
 mod pairs;
-#[path = "../solver/random.rs"]
+#[path = "../reference/random/mod.rs"]
 mod random;
 #[cfg(feature = "serde")]
 mod serde;

@@ -4,7 +4,10 @@ use svs_core::{
     Bound, Budget, Checker, Formula, Method, Net, Part, PlaceId, TransitionId, Unknown,
 };
 
-use crate::global::ENGINES;
+type Solver = fn(&Net, &Formula, &Budget) -> svs_core::Solution;
+
+const ENGINES: &[(&str, Solver)] =
+    &[("diagram", svs_core::solve), ("vectors", svs_core::solve_with_vectors::<5>)];
 
 /// One transition takes 2 from `p` and gives 1 to `q`.
 fn packer() -> (Net, PlaceId, PlaceId) {
@@ -214,4 +217,19 @@ fn a_spent_budget_gives_a_small_answer_on_a_large_net() {
         svs_core::solve(&net.build().unwrap(), &Formula::True, &Budget::unlimited().with_steps(0));
     assert!(solution.certain().is_empty());
     assert_eq!(solution.possible().iter().map(|vector| vector.exclude().len()).max(), Some(0));
+}
+
+/// A count above a place's bound was given a remainder of its own.
+#[test]
+fn remainders_are_right_up_to_the_bounds_of_places() {
+    let mut net = Net::builder();
+    let (a, b) = (net.place("a", 4), net.place("b", 0));
+    net.transition("there").takes(a, 1).gives(b, 1);
+    net.transition("back").takes(b, 1).gives(a, 1);
+    let net = net.build().unwrap();
+    let never_one = Formula::ag(!(2 * a + 2 * b).leaves(1, 9.try_into().unwrap()));
+    for method in [Method::Auto, Method::Diagram, Method::Grids, Method::Explicit] {
+        let verdict = Checker::new(&net, method).check(&never_one, &Budget::unlimited());
+        assert!(verdict.unwrap().holds, "{method:?}");
+    }
 }

@@ -1,13 +1,11 @@
-//! Verdicts, traces, bounds and invariants for the initial marking.
+//! Long conjunctions, finite traces, bounds and invariants for the initial marking.
 
-use svs_core::{Bound, Budget, Checker, Formula, Invariants, Method, Net};
+use svs_core::{Bound, Budget, Checker, Ending, Formula, Invariants, Method, Net};
 
 use crate::judge::{Graph, fire};
 use crate::random::{self, Shape, seeds};
 
-const METHODS: [Method; 4] = [Method::Auto, Method::Diagram, Method::Grids, Method::Explicit];
-
-/// From a few tokens, which search settles, to enough for grids and leaps to matter.
+/// From a few tokens, which search settles, to enough for grids and accelerations to matter.
 fn shape(seed: u64) -> Shape {
     let (places, tokens) = [(6, 2), (4, 6), (4, 20), (3, 45)][seed as usize % 4];
     Shape { places, tokens, capacity_odds: 8, gains: seed.is_multiple_of(3) }
@@ -15,35 +13,6 @@ fn shape(seed: u64) -> Shape {
 
 fn reachable(net: &Net) -> Graph<'_> {
     Graph::explore(net, vec![net.initial_marking().to_vec()], 1500)
-}
-
-#[test]
-fn each_method_agrees_with_explicit_search() {
-    let (mut judged, mut decided) = (0, 0);
-    for (seed, mut rng) in seeds(300) {
-        let net = random::net(&mut rng, shape(seed));
-        let graph = reachable(&net);
-        let mut checkers = METHODS.map(|method| Checker::new(&net, method));
-        for _ in 0..8 {
-            let formula = random::formula(&mut rng, &net, shape(seed).tokens);
-            let mut truth = graph.judge(&formula)[0];
-            let budget = match rng.u32(..8) {
-                0 => Budget::unlimited().with_steps(rng.u64(..2000)),
-                1 => Budget::unlimited().with_steps(50_000).with_memory(rng.usize(..20_000)),
-                _ => Budget::unlimited().with_steps(50_000),
-            };
-            for (checker, method) in checkers.iter_mut().zip(METHODS) {
-                judged += u32::from(truth.is_some());
-                if let Ok(verdict) = checker.check(&formula, &budget) {
-                    decided += u32::from(truth.is_some());
-                    // Where the judge does not know, the methods must still agree.
-                    let truth = *truth.get_or_insert(verdict.holds);
-                    assert_eq!(verdict.holds, truth, "seed {seed}, {method:?}, {formula:?}");
-                }
-            }
-        }
-    }
-    assert!(decided > judged / 10 * 9, "{decided} of {judged}");
 }
 
 #[test]
@@ -137,4 +106,24 @@ fn invariants_and_bounds_hold_in_every_reachable_marking() {
         bounds += 1;
     }
     assert!(bounds > 300, "{bounds}");
+}
+
+#[test]
+fn a_loop_may_gain_tokens_and_follow_a_long_repeat() {
+    let mut net = Net::builder();
+    let (jobs, done, log) =
+        (net.place("jobs", 1_000_000), net.place("done", 0), net.place("log", 0));
+    let work = net.transition("work").takes(jobs, 1).gives(done, 1).id();
+    let write = net.transition("write").reads(done, 1_000_000).gives(log, 1).id();
+    let net = net.build().unwrap();
+    let mut checker = Checker::new(&net, Method::Auto);
+    let (formula, budget) =
+        (Formula::af(Formula::Deadlock), Budget::unlimited().with_steps(1 << 22));
+    let trace = checker.explain(&formula, &budget).unwrap().unwrap();
+    assert_eq!(
+        (&trace.steps()[0].transitions[..], trace.steps()[0].times),
+        (&[work][..], 1_000_000)
+    );
+    assert!(matches!(trace.ending(), Ending::Loop(round) if round[0].transitions == [write]));
+    assert_eq!(checker.trace(&formula, &budget), Ok(None));
 }

@@ -6,8 +6,7 @@ mod closed_loop;
 mod command;
 mod generated;
 mod models;
-#[allow(dead_code)]
-#[path = "../../../core/tests/solver/random.rs"]
+#[path = "../../../core/tests/reference/random/mod.rs"]
 mod random;
 mod replay;
 mod scope;

@@ -6,6 +6,7 @@
 //! | State formula | It can change its value | It is constant | |
 //! | `EF f` | A dead marking has `!f` | It is true everywhere, if every run ends | |
 //! | `EG f` | A dead marking has `f` | It is false everywhere, if every run ends | It is true at the start, if `f` is an `EF` |
+//! | Automaton of one state | It accepts some dead marking | It is false everywhere, if every run ends | |
 //! | Question `EF f` | A dead marking has `f` | | It is true at the start |
 
 use alloc::vec::Vec;
@@ -67,7 +68,7 @@ impl SharedState<'_> {
         let (below, questions) = (terms.below(root), terms.questions(root));
         meter.spend(3 * below.len())?;
         let operators = below.iter().filter(|&&term| terms.depth(term) > 0).count();
-        if !terms.uses_only(root, Operators::CTL)
+        if !terms.uses_only(root, Operators::CTL.with(Operators::AUTOMATA))
             || (operators > MOST_OPERATORS && questions.len() == 1)
         {
             return Ok(lemmas);
@@ -114,6 +115,9 @@ impl SharedState<'_> {
                         ask(terms, &[Term::DEADLOCK, at_end(hold)], if_false, if_true);
                     }
                 }
+                Node::Accepted(ref loops) if ends && loops.states() == 1 => {
+                    ask(terms, &[Term::DEADLOCK, at_end(term)], Some(!term), None);
+                }
                 _ => {}
             }
         }
@@ -127,8 +131,8 @@ mod tests {
 
     use super::*;
     use crate::Budget;
-    use crate::check::tests::judge::Graph;
-    use crate::check::tests::random::{self, Shape, seeds};
+    use crate::random_test::judge::Graph;
+    use crate::random_test::random::{self, Shape, seeds};
 
     #[test]
     fn what_a_lemma_claims_is_true() {

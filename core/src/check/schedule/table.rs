@@ -184,8 +184,10 @@ pub(crate) struct Row {
 }
 
 /// The operators that the explicit engines know, and those that the diagram engines know.
-const SEARCHED: Operators = Operators::CTL.with(Operators::REMAINDER).with(Operators::CONTROL);
-const BRACKETED: Operators = Operators::CTL.with(Operators::REMAINDER).with(Operators::CONTROL);
+const SEARCHED: Operators = BY_EQUATION.with(Operators::REMAINDER).with(Operators::CONTROL);
+const BRACKETED: Operators = BY_EQUATION.with(Operators::REMAINDER).with(Operators::CONTROL);
+/// Those in which the state equation can look for goals and guards that are never met.
+const BY_EQUATION: Operators = Operators::CTL.with(Operators::AUTOMATA);
 
 /// In the order of their turns.
 pub(crate) const ENGINES: &[Row] = &[
@@ -220,7 +222,7 @@ pub(crate) const ENGINES: &[Row] = &[
         part: Part::Equation,
         new: || Box::<Equation>::default(),
         technique: Technique::StateEquation,
-        operators: Operators::CTL,
+        operators: BY_EQUATION,
         is_complete: false,
         lane: 2,
         shares: [MEDIUM, MEDIUM, MEDIUM, MEDIUM, LARGE, LARGE],
@@ -229,7 +231,7 @@ pub(crate) const ENGINES: &[Row] = &[
         part: Part::Cover,
         new: || Box::<Cover>::default(),
         technique: Technique::StateEquation,
-        operators: Operators::CTL,
+        operators: BY_EQUATION,
         is_complete: false,
         lane: 2,
         shares: [SMALL, MEDIUM, MEDIUM, LEAST, SMALL, SMALL],

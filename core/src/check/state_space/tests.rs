@@ -6,10 +6,10 @@ use super::StateSpace;
 use super::listing::Listing;
 use crate::budget::{Budget, Meter, Unknown};
 use crate::check::shared::Bound;
-use crate::check::tests::judge::{Graph, fire};
-use crate::check::tests::random::{self, Shape, seeds};
 use crate::engines::diagram::{Census, Diagram, Set};
 use crate::net::Net;
+use crate::random_test::judge::{Graph, fire};
+use crate::random_test::random::{self, Shape, seeds};
 use crate::structure::{Start, Structure};
 
 const MOST_MARKINGS: usize = 400;

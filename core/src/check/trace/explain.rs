@@ -4,19 +4,20 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use super::replay::fold;
+use super::replay::joined;
 use crate::budget::{Meter, Metered};
 use crate::check::checker::Checker;
+use crate::check::schedule::state::SharedState;
 use crate::check::schedule::table::FIRST_TURN;
-use crate::check::shared::{Ending, Method, Trace};
-use crate::formula::{Formula, Node, Term};
+use crate::check::shared::{Ending, Trace};
+use crate::formula::{Fairness, Formula, Node, Term};
 
 /// The rounds of the fixpoint of `controllable` that are followed to find where a goal is lost.
 /// Each nests the formula deeper.
 const CONTROL_ROUNDS: usize = 32;
 
-/// About the heap of one place, transition or arc of a net.
-const NET_BYTES: usize = 64;
+/// A formula, and the value that it has.
+type Claim<'f> = (&'f Formula, bool);
 
 /// Whether a run can show that `formula` has `value`, or a part of that.
 pub(super) fn has_run(formula: &Formula, value: bool) -> bool {
@@ -28,7 +29,12 @@ fn has_runs(formula: &Formula) -> [bool; 2] {
     let either = |a: [bool; 2], b: [bool; 2]| [a[0] || b[0], a[1] || b[1]];
     match formula {
         Formula::True | Formula::False | Formula::Deadlock | Formula::Fireable(_) => [false; 2],
-        Formula::Compare(_) | Formula::Remainder(_) => [false; 2],
+        Formula::Compare(_) | Formula::Remainder(_) | Formula::Fired(_) => [false; 2],
+        Formula::Previously(_) | Formula::Once(_) => [false; 2],
+        Formula::Historically(_) | Formula::Since(..) => [false; 2],
+        Formula::Fair { operand, .. } => has_runs(operand),
+        Formula::AllRuns(_) => [true, false],
+        Formula::SomeRun(_) => [false, true],
         Formula::Not(operand) => {
             let [if_false, if_true] = has_runs(operand);
             [if_true, if_false]
@@ -45,11 +51,22 @@ fn has_runs(formula: &Formula) -> [bool; 2] {
 }
 
 impl Checker<'_> {
+    fn lower_under(
+        &mut self,
+        formula: &Formula,
+        fairness: &[Fairness],
+        meter: &Meter,
+    ) -> Metered<Term> {
+        let shared = &mut self.portfolio.shared;
+        let fairness = shared.terms.constraints(shared.net, &[], fairness, meter)?;
+        shared.terms.lower_fairly(shared.net, formula, &fairness, meter)
+    }
+
     /// A run that shows why `formula` has `value` in the initial marking, as it does.
     pub(super) fn show(
         &mut self,
-        formula: &Formula,
-        value: bool,
+        (formula, value): Claim,
+        fairness: &[Fairness],
         meter: &Meter,
     ) -> Metered<Option<Trace>> {
         if !has_run(formula, value) {
@@ -57,22 +74,40 @@ impl Checker<'_> {
         }
         // An operand as it is along the run: true under `E`, and false under `A`.
         let mut lower =
-            |operand: &Formula| Ok(self.portfolio.shared.lower(operand, meter)?.negate_if(!value));
+            |operand: &Formula| Ok(self.lower_under(operand, fairness, meter)?.negate_if(!value));
         let (operator, at_end) = match formula {
-            Formula::Not(operand) => return self.show(operand, !value, meter),
+            Formula::Not(operand) => return self.show((operand, !value), fairness, meter),
+            Formula::Fair { fairness: more, operand } => {
+                return self.show((operand, value), &[fairness, more].concat(), meter);
+            }
             Formula::And(operands) | Formula::Or(operands) => {
                 return if matches!(formula, Formula::And(_)) == value {
-                    self.show_first(operands.iter().map(|operand| (operand, value)), meter)
+                    self.show_first(
+                        operands.iter().map(|operand| (operand, value)),
+                        fairness,
+                        meter,
+                    )
                 } else {
-                    self.show_option(operands, value, meter)
+                    self.show_option(operands, value, fairness, meter)
                 };
             }
             Formula::Iff(left, right) => {
-                let first = self.check_metered(left, meter)?.holds;
-                return self.show_first([(&**left, first), (right, first == value)], meter);
+                let first = self.lower_under(left, fairness, meter)?;
+                let first = self.decide(first, meter)?.holds;
+                let claims = [(&**left, first), (right, first == value)];
+                return self.show_first(claims, fairness, meter);
             }
             Formula::Controllable { keep, goals } => {
-                return self.show_loss(keep, goals, meter).map(Some);
+                let mut lower = |operand| self.lower_under(operand, fairness, meter);
+                let (keep, goals) =
+                    (lower(keep)?, goals.iter().map(lower).collect::<Metered<Vec<_>>>()?);
+                return self.show_loss(keep, &goals, meter).map(Some);
+            }
+            Formula::AllRuns(path) | Formula::SomeRun(path) => {
+                let SharedState { net, terms, .. } = &mut self.portfolio.shared;
+                let fairness = terms.constraints(net, &[], fairness, meter)?;
+                let automaton = terms.path_automaton(net, (path, !value), &fairness, meter)?;
+                return automaton.map(|it| self.show_lasso(it, &fairness, meter)).transpose();
             }
             Formula::EX(next) | Formula::AX(next) => (Node::Next(lower(next)?), &[&**next][..]),
             Formula::EF(goal) | Formula::AG(goal) => {
@@ -98,44 +133,38 @@ impl Checker<'_> {
                 let neither = self.portfolio.shared.terms.and([broken, waiting]);
                 (Node::Until { hold: waiting, goal: neither }, &[&**hold, &**goal][..])
             }
-            Formula::True | Formula::False | Formula::Deadlock | Formula::Fireable(_) => {
-                return Ok(None);
-            }
-            Formula::Compare(_) | Formula::Remainder(_) => return Ok(None),
+            // No other operator has a run.
+            _ => return Ok(None),
         };
+        if let (Node::Release { release, hold }, [_, ..]) = (&operator, fairness) {
+            let SharedState { net, terms, .. } = &mut self.portfolio.shared;
+            let fairness = terms.constraints(net, &[], fairness, meter)?;
+            let automaton = terms.release_automaton(*release, *hold, &fairness);
+            return automaton.map(|it| self.show_lasso(it, &fairness, meter)).transpose();
+        }
         let leg = self.leg(operator, meter)?;
         if leg.ending != Ending::Reached || !at_end.iter().any(|operand| has_run(operand, value)) {
             return Ok(Some(leg));
         }
-
-        let net = self.portfolio.shared.net;
-        let arcs: usize = net.transitions().map(|transition| net.arcs(transition).len()).sum();
-        let parts = net.places().len() + net.transitions().len() + arcs;
-        let held = self.portfolio.bytes() + NET_BYTES * parts;
-        meter.spend(parts)?;
-        meter.fits(held)?;
-        let mut net = net.clone();
-        net.set_marking(&leg.end);
-        let mut checker = Checker::new(&net, Method::Auto);
-        checker.portfolio.selection = self.portfolio.selection;
         let at_end = at_end.iter().map(|&operand| (operand, value));
-        let rest = meter.holding(held, || checker.show_first(at_end, meter))?;
+        let rest =
+            self.at(&leg.end, meter, |checker| checker.show_first(at_end, fairness, meter))?;
         Ok(Some(match rest {
-            Some(rest) => Trace { steps: fold(&[leg.steps, rest.steps].concat()), ..rest },
+            Some(rest) => joined(&leg.steps, rest),
             None => leg,
         }))
     }
 
-    /// Shows the first of some operands whose run has a firing, or else one that needs none. Each
-    /// comes with its value.
+    /// Shows the first of some operands whose run has a firing, or else one that needs none.
     fn show_first<'f>(
         &mut self,
-        operands: impl IntoIterator<Item = (&'f Formula, bool)>,
+        operands: impl IntoIterator<Item = Claim<'f>>,
+        fairness: &[Fairness],
         meter: &Meter,
     ) -> Metered<Option<Trace>> {
         let mut empty = None;
-        for (operand, value) in operands {
-            match self.show(operand, value, meter)? {
+        for claim in operands {
+            match self.show(claim, fairness, meter)? {
                 Some(trace) if trace.steps.is_empty() && trace.ending == Ending::Reached => {
                     empty = Some(trace);
                 }
@@ -152,12 +181,13 @@ impl Checker<'_> {
         &mut self,
         operands: &[Formula],
         value: bool,
+        fairness: &[Fairness],
         meter: &Meter,
     ) -> Metered<Option<Trace>> {
         let mut options = Vec::new();
         for operand in operands {
+            let term = self.lower_under(operand, fairness, meter)?;
             let shared = &mut self.portfolio.shared;
-            let term = shared.lower(operand, meter)?;
             if has_run(operand, value) {
                 options.push((operand, term));
             } else if shared.terms.depth(term) == 0
@@ -172,7 +202,7 @@ impl Checker<'_> {
             for (operand, term) in options {
                 match meter.slice(steps, || self.decide(term, meter))? {
                     Some(verdict) if verdict.holds == value => {
-                        if let Some(trace) = self.show(operand, value, meter)? {
+                        if let Some(trace) = self.show((operand, value), fairness, meter)? {
                             return Ok(Some(trace));
                         }
                     }
@@ -190,11 +220,7 @@ impl Checker<'_> {
     /// It follows the rounds of the operator's fixpoint until the initial marking drops out. A
     /// round removes the markings that cannot reach some goal within those that are left, and then
     /// those that uncontrollable steps take to a removed one.
-    fn show_loss(&mut self, keep: &Formula, goals: &[Formula], meter: &Meter) -> Metered<Trace> {
-        let shared = &mut self.portfolio.shared;
-        let keep = shared.lower(keep, meter)?;
-        let goals =
-            goals.iter().map(|goal| shared.lower(goal, meter)).collect::<Metered<Vec<_>>>()?;
+    fn show_loss(&mut self, keep: Term, goals: &[Term], meter: &Meter) -> Metered<Trace> {
         let mut demands = alloc::vec![(keep, Ending::KeepBroken)];
         for _ in 0..CONTROL_ROUNDS {
             for (demand, ending) in &demands {

@@ -1,18 +1,22 @@
 //! Runs that show why a verdict holds.
 //!
-//! A trace is made of *legs*, one for each nested operator. [`explain`] chooses them, [`witness`]
+//! A trace is made of *legs*, one for each nested operator. [`explain`] and [`lasso`] choose them, [`witness`]
 //! finds each, on the net or a [`reduced`] copy, and [`replay`] checks it.
 
 mod breadth_first;
 mod explain;
+mod lasso;
 mod reduced;
 mod replay;
 mod witness;
 
+use alloc::vec::Vec;
+
 use super::checker::Checker;
-use super::shared::Trace;
+use super::shared::{Ending, Repeat, Trace};
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::formula::{Formula, Node, Term};
+use crate::net::Net;
 
 impl Checker<'_> {
     /// A firing sequence that shows a true `EF` or `EU`, or a false `AG`; negations in front of
@@ -20,9 +24,29 @@ impl Checker<'_> {
     /// of that one operator: [`Self::explain`] covers more, and goes on from there.
     pub fn trace(&mut self, formula: &Formula, budget: &Budget) -> Result<Option<Trace>, Unknown> {
         let meter = &self.start(budget);
+        self.with_past(formula, meter, |checker| checker.trace_metered(formula, meter))
+    }
+
+    /// The trace that `work` finds: on the net that keeps the past, if `formula` needs that.
+    fn with_past(
+        &mut self,
+        formula: &Formula,
+        meter: &Meter,
+        work: impl Fn(&mut Checker) -> Metered<Option<Trace>>,
+    ) -> Metered<Option<Trace>> {
+        match work(self) {
+            Err(Unknown::NoHistory) => self.with_history(formula, meter, |checker| {
+                let net = checker.portfolio.shared.net;
+                Ok(work(checker)?.map(|trace| without_history(net, trace)))
+            }),
+            trace => trace,
+        }
+    }
+
+    fn trace_metered(&mut self, formula: &Formula, meter: &Meter) -> Metered<Option<Trace>> {
         let mut lower = |formula: &Formula| self.portfolio.shared.lower(formula, meter);
         let (hold, goal) = match formula {
-            Formula::Not(operand) => return self.trace(operand, budget),
+            Formula::Not(operand) => return self.trace_metered(operand, meter),
             Formula::EF(goal) => (Term::TRUE, lower(goal)?),
             Formula::AG(safe) => (Term::TRUE, !lower(safe)?),
             Formula::EU(hold, goal) => (lower(hold)?, lower(goal)?),
@@ -51,10 +75,12 @@ impl Checker<'_> {
     /// | True `EF`, `EU`; false `AG`, `AW` | Leads to the goal |
     /// | True `EX`; false `AX` | Is one step |
     /// | True `EG`, `EW`; false `AF`, `AU` | Loops or dies; `EW` may end in its goal, and `AU` where both operands are false |
+    /// | True `E (f)`; false `A (f)` | Loops or dies. It ends sooner only if every way on would do, and no loop is found. |
     /// | False `controllable` | Has only uncontrollable steps |
     ///
     /// Where a run comes to an operand that has such a verdict too, it goes on to show that. Of
-    /// several operands of `&&` or `||` it shows the first that it can.
+    /// several operands of `&&` or `||` it shows the first that it can. Under [fairness](Formula::fair)
+    /// a loop is fair.
     ///
     /// ```
     /// use svs_core::{Budget, Checker, Ending, Formula, Method, Net};
@@ -78,11 +104,28 @@ impl Checker<'_> {
         budget: &Budget,
     ) -> Result<Option<Trace>, Unknown> {
         let meter = &self.start(budget);
-        let root = self.portfolio.shared.lower(formula, meter)?;
-        if !explain::has_run(formula, true) && !explain::has_run(formula, false) {
-            return Ok(None);
-        }
-        let holds = self.decide(root, meter)?.holds;
-        self.show(formula, holds, meter)
+        self.with_past(formula, meter, |checker| {
+            let root = checker.portfolio.shared.lower(formula, meter)?;
+            if !explain::has_run(formula, true) && !explain::has_run(formula, false) {
+                return Ok(None);
+            }
+            let holds = checker.decide(root, meter)?.holds;
+            checker.show((formula, holds), &[], meter)
+        })
     }
+}
+
+/// A trace of a net that keeps the past, as one of the net that it was made from.
+fn without_history(net: &Net, mut trace: Trace) -> Trace {
+    let original = |steps: &mut Vec<Repeat>| {
+        let firings = steps.iter_mut().flat_map(|step| &mut step.transitions);
+        firings.for_each(|transition| *transition = net.origin(*transition));
+        *steps = replay::fold(steps);
+    };
+    original(&mut trace.steps);
+    if let Ending::Loop(round) = &mut trace.ending {
+        original(round);
+    }
+    trace.end.truncate(net.without_history().places().len());
+    trace
 }

@@ -105,8 +105,8 @@ mod tests {
     use std::prelude::rust_2024::*;
 
     use super::*;
-    use crate::check::tests::judge::{Graph, fire};
-    use crate::check::tests::random::{atom, seeds};
+    use crate::random_test::judge::{Graph, fire};
+    use crate::random_test::random::{self, atom, seeds};
     use crate::reduction::Need;
     use crate::{Budget, Formula};
 
@@ -123,7 +123,7 @@ mod tests {
     fn a_leg_of_a_reduced_net_is_a_witness_in_the_net() {
         let (mut expanded, meter) = (0, &Meter::new(&Budget::unlimited()));
         for (seed, mut rng) in seeds(2000) {
-            let net = reduction::tests::net(&mut rng);
+            let net = random::sparse_net(&mut rng);
             let graph = Graph::explore(&net, vec![net.initial_marking().to_vec()], 60);
             let [a, b] = [0; 2].map(|_| atom(&mut rng, &net, 2));
             let (hold, goal, is_endless) = match seed % 5 {

@@ -33,6 +33,11 @@ pub(super) fn fold(steps: &[Repeat]) -> Vec<Repeat> {
     folded
 }
 
+/// A trace that begins with `steps`, and goes on as `rest`.
+pub(super) fn joined(steps: &[Repeat], rest: Trace) -> Trace {
+    Trace { steps: fold(&[steps, &rest.steps].concat()), ..rest }
+}
+
 fn append(folded: &mut Vec<Repeat>, transitions: &[TransitionId], mut times: u64) {
     // A repeat takes in a copy of itself that comes just before it.
     if let Some(last) = folded.last_mut()

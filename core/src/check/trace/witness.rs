@@ -43,7 +43,10 @@ impl Checker<'_> {
         let term = shared.terms.as_given(operator.map(|operand| operand.image(&rewritten)));
         let (mut steps, mut lack) = (FIRST_TRY, Unknown::Memory);
         let copy = OnceCell::new();
-        let (mut on_copy, mut may_reduce) = (None, self.portfolio.selection.has(Part::Reductions));
+        // A cycle of a reduced copy need not be one of the net.
+        let is_automaton = matches!(operator, Node::Accepted(_));
+        let mut may_reduce = self.portfolio.selection.has(Part::Reductions) && !is_automaton;
+        let mut on_copy = None;
         while steps <= LAST_TRY.max(meter.spare(0) as u64 / size_of::<u32>() as u64) {
             let shared = &mut self.portfolio.shared;
             if steps >= FIRST_REDUCED_TRY && core::mem::take(&mut may_reduce) {
@@ -78,9 +81,12 @@ impl SharedState<'_> {
         meter: &Meter,
     ) -> Metered<Option<Trace>> {
         let path_goal = PathGoal::of(&self.terms, term);
-        let witness = self.explore(term, meter, |explorer| match path_goal {
-            Some(path_goal) => explorer.witness(&path_goal, steps),
-            None => explorer.one_step(term, steps),
+        let witness = self.explore(term, meter, |explorer| {
+            match (path_goal, &explorer.context.terms[term]) {
+                (Some(path_goal), _) => explorer.witness(&path_goal, steps),
+                (None, Node::Accepted(automaton)) => explorer.lasso(term, automaton, steps),
+                (None, _) => explorer.one_step(term, steps),
+            }
         })?;
         let witness = match witness {
             None => self.covering_run(term, steps, meter)?,
@@ -88,8 +94,9 @@ impl SharedState<'_> {
         };
         let Some(witness) = witness else { return Ok(None) };
         let Some(mut trace) = replay(self.net, &witness, meter)? else { return Ok(None) };
-        let is_dead = || !self.net.transitions().any(|t| self.net.is_enabled(t, &trace.end));
-        if path_goal.is_some_and(|path_goal| path_goal.endless) && is_dead() {
+        let is_endless = path_goal.is_some_and(|path_goal| path_goal.endless)
+            || matches!(self.terms[term], Node::Accepted(_));
+        if is_endless && self.net.is_dead(&trace.end) {
             trace.ending = Ending::Dead;
         }
         Ok(Some(trace))

@@ -3,6 +3,7 @@
 pub(super) mod coarse;
 pub(super) mod cover;
 pub(super) mod description;
+mod history;
 pub(super) mod samples;
 pub(super) mod staircase;
 pub(super) mod tidy;

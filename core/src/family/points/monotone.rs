@@ -125,6 +125,27 @@ impl<'a> Strengthening<'a> {
             }
             Node::Remainder(sum) if !sum.terms.iter().any(|term| is_changed(&term.0)) => term,
             Node::Remainder(_) | Node::Control(_) => Term::FALSE,
+            // An accepted run carries over with its guards, if it ends only where the changed one does.
+            Node::Accepted(automaton) if !negated && automaton.fairness().is_empty() => {
+                let goes_on = self.terms.and([!Term::DEADLOCK, same_steps]);
+                let (same_end, mut guards) = (self.terms.or([goes_on, steady]), HashMap::default());
+                for &guard in automaton.operands() {
+                    let carried = [self.carried(guard, at)?, same_end];
+                    guards.insert(guard, self.terms.and(carried));
+                }
+                self.terms.accepted(&automaton.map(|guard| guards[&guard]))
+            }
+            Node::Accepted(automaton) => {
+                // Where the same transitions are enabled all along, the runs are the same.
+                let mut operands = Vec::from([steady]);
+                for &operand in automaton.operands() {
+                    let both = [self.carried(operand, at)?, self.carried(!operand, at)?];
+                    operands.push(self.terms.or(both));
+                }
+                let is_alike = self.terms.and(operands);
+                let stays_alike = !self.terms.until(Term::TRUE, !is_alike);
+                self.terms.and([term, stays_alike])
+            }
             Node::And(parts) => {
                 let parts = parts.iter().map(|part| self.carried(part.negate_if(negated), at));
                 let parts = parts.collect::<Metered<Vec<_>>>()?;

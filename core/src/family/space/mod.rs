@@ -68,6 +68,11 @@ impl Levels {
         self.of_place[place.index()]
     }
 
+    /// The places that the space ranges over, from the top level down.
+    pub(super) fn order(&self) -> &[PlaceId] {
+        &self.order
+    }
+
     /// The places that the space ranges over, in the net's order.
     pub(super) fn places(&self) -> Vec<PlaceId> {
         let mut places = self.order.clone();

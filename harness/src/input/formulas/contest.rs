@@ -1,10 +1,10 @@
 //! The XML in which the Model Checking Contest states its properties. TAPAAL exports it too.
 
-use svs_core::{Formula, PlaceId, TransitionId};
+use svs_core::{Formula, PathFormula, PlaceId, TransitionId};
 
 use super::context::{Context, NODE_BYTES};
-use super::derived::{equivalence, exclusive_or};
 use super::linear::{Linear, Relation};
+use super::paths::{self, Logic};
 use super::{Property, Query};
 use crate::input::count;
 use crate::input::error::{Error, Quoted, Result};
@@ -14,7 +14,7 @@ pub fn read(text: &str, context: &Context<'_>) -> Result<Vec<Property>> {
     Xml::document(text, |xml, root| match root.name {
         "property-set" => {
             let components = &context.names.components;
-            Reader { xml, context, components }.children(root, Reader::property)
+            Reader { xml, context, components, logic: Logic::Ctl }.children(root, Reader::property)
         }
         "pnml" => Err(root.invalid("is a net; the queries saved in it need no --properties")),
         _ => Err(root.invalid("is not <property-set>: this is no properties file")),
@@ -23,7 +23,10 @@ pub fn read(text: &str, context: &Context<'_>) -> Result<Vec<Property>> {
 
 /// Reads a `<formula>` that TAPAAL saved with its net.
 pub fn read_saved(text: &str, context: &Context<'_>) -> Result<Query> {
-    Xml::document(text, |xml, formula| Reader { xml, context, components: &[] }.query(formula))
+    let logic = Logic::Ctl;
+    Xml::document(text, |xml, formula| {
+        Reader { xml, context, components: &[], logic }.query(formula)
+    })
 }
 
 struct Reader<'r, 'a> {
@@ -31,6 +34,7 @@ struct Reader<'r, 'a> {
     context: &'r Context<'r>,
     /// The components of TAPAAL's whose names may be joined to those of nodes.
     components: &'r [String],
+    logic: Logic,
 }
 
 impl<'a> Reader<'_, 'a> {
@@ -69,6 +73,9 @@ impl<'a> Reader<'_, 'a> {
             match child.name {
                 "id" if id.is_none() => id = Some(self.xml.text(child)?),
                 "formula" if query.is_none() => {
+                    // The contest names each property after its examination.
+                    let is_ltl = id.as_ref().is_some_and(|id| id.contains("LTL"));
+                    self.logic = if is_ltl { Logic::Ltl } else { Logic::Ctl };
                     query = Some(self.query(child).map_err(|error| match &id {
                         Some(id) => error.about(format_args!("property {}", Quoted(id))),
                         None => error,
@@ -84,68 +91,66 @@ impl<'a> Reader<'_, 'a> {
 
     fn query(&mut self, parent: Element<'a>) -> Result<Query> {
         let top = self.next(parent)?;
-        let query = match top.name {
-            "place-bound" => self.nodes(top, "place", PlaceId::new).map(Query::UpperBound),
-            _ => self.formula(top, 0).map(Query::Formula),
-        };
+        let query =
+            match top.name {
+                "place-bound" => self.nodes(top, "place", PlaceId::new).map(Query::UpperBound),
+                _ => self.formula(top, 0).and_then(|formula| match formula {
+                    PathFormula::State(formula) => Ok(Query::Formula(formula)),
+                    _ => Err(top
+                        .invalid("has a temporal operator outside <all-paths> and <exists-path>")),
+                }),
+            };
         self.close(parent, query)
     }
 
-    fn formula(&mut self, element: Element<'a>, depth: usize) -> Result<Formula> {
+    fn formula(&mut self, element: Element<'a>, depth: usize) -> Result<PathFormula> {
         let context = self.context;
         let below = || context.deeper(depth).map_err(|error| error.at(element.offset));
         match element.name {
-            "negation" => self.only_operand(element, below()?).map(|operand| !operand),
-            "conjunction" => self.operands(element, below()?).map(Formula::And),
-            "disjunction" => self.operands(element, below()?).map(Formula::Or),
-            "all-paths" | "exists-path" => self.quantified(element, below()?),
+            "negation" => self.only_operand(element, below()?).map(paths::not),
+            "conjunction" => self.operands(element, below()?).map(paths::all),
+            "disjunction" => self.operands(element, below()?).map(paths::any),
             "implication" | "equivalence" | "exclusive-disjunction" => {
                 self.binary(element, below()?)
             }
-            _ => self.atom(element),
+            "all-paths" | "exists-path" => {
+                // The quantifier and its operator count as one level, as they do in CTL.
+                let child = self.next(element)?;
+                let is_operator = matches!(child.name, "next" | "finally" | "globally" | "until");
+                let path = self.formula(child, if is_operator { depth } else { below()? });
+                let path = self.close(element, path)?;
+                Ok(paths::quantified(element.name == "all-paths", path, self.logic).into())
+            }
+            "next" => self.only_operand(element, below()?).map(PathFormula::next),
+            "finally" => self.only_operand(element, below()?).map(PathFormula::finally),
+            "globally" => self.only_operand(element, below()?).map(PathFormula::globally),
+            "until" => self.until(element, below()?),
+            _ => self.atom(element).map(PathFormula::State),
         }
     }
 
-    fn operands(&mut self, parent: Element<'a>, depth: usize) -> Result<Vec<Formula>> {
+    fn operands(&mut self, parent: Element<'a>, depth: usize) -> Result<Vec<PathFormula>> {
         let operands = self.children(parent, |reader, child| reader.formula(child, depth))?;
         if operands.is_empty() { Err(parent.invalid("lacks an operand")) } else { Ok(operands) }
     }
 
-    fn binary(&mut self, parent: Element<'a>, depth: usize) -> Result<Formula> {
+    fn binary(&mut self, parent: Element<'a>, depth: usize) -> Result<PathFormula> {
         let operands = self.operands(parent, depth)?.try_into();
         let [left, right]: [_; 2] = operands.map_err(|_| parent.invalid("needs two operands"))?;
         Ok(match parent.name {
-            "implication" => left.implies(right),
-            "equivalence" => equivalence(left, right),
-            _ => exclusive_or(left, right),
+            "implication" => paths::any(vec![paths::not(left), right]),
+            "equivalence" => paths::iff(left, right),
+            _ => paths::iff(left, paths::not(right)),
         })
     }
 
-    fn only_operand(&mut self, parent: Element<'a>, depth: usize) -> Result<Formula> {
+    fn only_operand(&mut self, parent: Element<'a>, depth: usize) -> Result<PathFormula> {
         let child = self.next(parent)?;
         let operand = self.formula(child, depth);
         self.close(parent, operand)
     }
 
-    fn quantified(&mut self, quantifier: Element<'a>, depth: usize) -> Result<Formula> {
-        let (all, path) = (quantifier.name == "all-paths", self.next(quantifier)?);
-        let [on_some, on_all]: [fn(Formula) -> Formula; 2] = match path.name {
-            "next" => [Formula::ex, Formula::ax],
-            "finally" => [Formula::ef, Formula::af],
-            "globally" => [Formula::eg, Formula::ag],
-            "until" => return self.until(quantifier, path, depth),
-            _ => return Err(not_ctl(path)),
-        };
-        let operand = self.only_operand(path, depth);
-        self.close(quantifier, operand).map(if all { on_all } else { on_some })
-    }
-
-    fn until(
-        &mut self,
-        quantifier: Element<'a>,
-        until: Element<'a>,
-        depth: usize,
-    ) -> Result<Formula> {
+    fn until(&mut self, until: Element<'a>, depth: usize) -> Result<PathFormula> {
         let mut sides = [None, None];
         while let Some(side) = self.xml.child(until)? {
             match ["before", "reach"].iter().position(|&name| name == side.name) {
@@ -158,8 +163,7 @@ impl<'a> Reader<'_, 'a> {
         let [Some(hold), Some(goal)] = sides else {
             return Err(until.invalid("needs <before> and <reach>"));
         };
-        let operator = if quantifier.name == "all-paths" { Formula::au } else { Formula::eu };
-        self.close(quantifier, Ok(operator(hold, goal)))
+        Ok(PathFormula::until(hold, goal))
     }
 
     fn atom(&mut self, element: Element<'a>) -> Result<Formula> {
@@ -176,7 +180,6 @@ impl<'a> Reader<'_, 'a> {
             "integer-gt" => Relation::Greater,
             "integer-eq" => Relation::Equal,
             "integer-ne" => Relation::Unequal,
-            "next" | "finally" | "globally" | "until" => return Err(not_ctl(element)),
             "control" => return Err(game(element).at(element.offset)),
             _ => return Err(element.invalid("is not a known formula")),
         };
@@ -240,9 +243,4 @@ fn constant(text: &str) -> Result<Linear> {
 pub fn game(what: impl std::fmt::Display) -> Error {
     let advice = "`controllable(keep, goal)` asks for a shield, which only refuses steps";
     Error::unsupported(what, "TAPAAL's games").advise(advice)
-}
-
-fn not_ctl(element: Element<'_>) -> Error {
-    let what = format!("{element} breaks CTL's pairing of a quantifier and a temporal operator");
-    Error::unsupported(what, "LTL formulas").at(element.offset)
 }

@@ -13,6 +13,7 @@ mod display;
 mod expression;
 mod linear;
 mod lola;
+mod paths;
 mod reference;
 mod saved;
 mod tokens;

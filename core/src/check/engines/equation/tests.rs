@@ -6,10 +6,10 @@ use fastrand::Rng;
 
 use super::RIGOURS;
 use crate::budget::{Budget, Meter};
-use crate::check::tests::judge::{Graph, fire};
-use crate::check::tests::random::{self, Shape, seeds};
 use crate::formula::{Formula, Terms};
 use crate::net::Net;
+use crate::random_test::judge::{Graph, fire};
+use crate::random_test::random::{self, Shape, seeds};
 use crate::structure::{Rigour, Start, StateEquation, Structure, recurrent};
 
 fn equation(net: &Net, meter: &Meter) -> StateEquation {

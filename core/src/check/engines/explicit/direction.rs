@@ -52,7 +52,7 @@ impl<'a> Aim<'a> {
             (&Node::Release { hold, .. }, false) => Self::Now(hold),
             (&Node::Release { hold, .. }, true) => Self::Later(!hold),
             (Node::Control(operands), false) => Self::Now(operands[0]),
-            (Node::Control(_), true) => Self::Nothing,
+            (Node::Control(_), true) | (Node::Accepted(_), _) => Self::Nothing,
         }
     }
 

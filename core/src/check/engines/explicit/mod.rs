@@ -13,6 +13,7 @@
 //! | [`search`] | Decides any formula, depth first, if the markings that it needs are few |
 //! | [`best_first`] | Decides a path goal by taking the markings nearest to its goal first |
 //! | [`stubborn`] | Spares both of them most orders of independent firings |
+//! | [`product`] | Searches and walks the product with an automaton, for LTL and fairness |
 //! | [`prove`] | Proves a formula with [`runs`] for its path goals, and small searches for the rest |
 
 mod best_first;
@@ -21,6 +22,7 @@ mod cursor;
 mod direction;
 mod local;
 mod path_goal;
+mod product;
 mod prove;
 mod pump;
 mod relaxation;
@@ -40,6 +42,7 @@ use crate::id::TransitionId;
 use crate::net::Net;
 use cursor::Cursor;
 use direction::Helpers;
+use product::Products;
 use relaxation::Relaxation;
 use runs::{PastWitnesses, RunStatistics};
 use stubborn::Stubborn;
@@ -52,6 +55,7 @@ pub(crate) use path_goal::{PathGoal, Purpose};
 pub(crate) struct Workspace {
     cursor: Cursor,
     table: Table,
+    products: Products,
     frontiers: best_first::Frontiers,
     helpers: Helpers,
     stubborn: Stubborn,
@@ -75,6 +79,7 @@ impl Workspace {
         Ok(Self {
             cursor: Cursor::new(net, transitions),
             table: Table::default(),
+            products: Products::default(),
             frontiers: best_first::Frontiers::default(),
             helpers: Helpers::default(),
             stubborn: Stubborn::default(),
@@ -93,6 +98,7 @@ impl Workspace {
     fn grown_bytes(&self) -> usize {
         self.cursor.grown_bytes()
             + self.table.bytes()
+            + self.products.bytes()
             + self.frontiers.bytes()
             + self.helpers.bytes()
             + self.stubborn.bytes()
@@ -103,6 +109,7 @@ impl Workspace {
     pub(crate) fn forget(&mut self) {
         self.cursor.forget_markings();
         (self.table, self.frontiers, self.helpers, self.past_witnesses) = Default::default();
+        self.products = Products::default();
         self.stubborn.forget();
     }
 }

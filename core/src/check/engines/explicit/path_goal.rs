@@ -34,6 +34,11 @@ impl PathGoal {
             _ => None,
         }
     }
+
+    /// The claim that a run lasts, in the name of `term`.
+    pub(super) const fn lasting(term: Term) -> Self {
+        Self { term, hold: Term::TRUE, goal: Term::FALSE, endless: true, uncontrolled: false }
+    }
 }
 
 /// Why a witness is looked for.

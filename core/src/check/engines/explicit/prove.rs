@@ -14,6 +14,9 @@ use crate::structure::{StateEquation, may_fire, recurrent};
 /// Setting the state equation up and solving it once takes at least as long as this many plans.
 const EQUATION_IN_PLANS: u64 = 16;
 
+/// The operators whose proofs are kept.
+const REMEMBERED: Operators = Operators::CTL.with(Operators::AUTOMATA);
+
 impl Explorer<'_> {
     /// Tries to prove `term` here, with about `steps` for each operator that needs runs or a search.
     #[inline]
@@ -36,7 +39,7 @@ impl Explorer<'_> {
                 Ok(false)
             }
             // Numbering the marking costs more than some steps ahead do.
-            _ if !terms.has_fixpoint(term) || !terms.uses_only(term, Operators::CTL) => {
+            _ if !terms.has_fixpoint(term) || !terms.uses_only(term, REMEMBERED) => {
                 self.prove_operator(term, steps)
             }
             _ => {
@@ -68,6 +71,10 @@ impl Explorer<'_> {
                 self.prove_path_goal(&path_goal, steps)
             }
             (_, Some(path_goal)) => self.refute_path_goal(&path_goal, steps),
+            (Node::Accepted(automaton), _) if !term.is_negated() => Ok(meter
+                .attempt(steps, || self.walk_product(automaton, false))?
+                .flatten()
+                .is_some()),
             _ => Ok(meter.attempt(steps, || self.search(term))? == Some(true)),
         }
     }

@@ -72,8 +72,9 @@ impl Explorer<'_> {
                     (.., Node::Control(_)) => {
                         self.and_back(|explorer| explorer.search_control(claim))?
                     }
+                    (.., Node::Accepted(automaton)) => self.search_product(claim, automaton)?,
                     (.., Node::Until { .. } | Node::Release { .. }) => {
-                        unreachable!("has a path_goal")
+                        unreachable!("has a path goal")
                     }
                     (.., Node::True | Node::Atom(_) | Node::Remainder(_) | Node::And(_)) => {
                         unreachable!("is evaluated locally")

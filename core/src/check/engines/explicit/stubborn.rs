@@ -212,7 +212,10 @@ impl Explorer<'_> {
 
     fn open_account(&mut self, path_goal: &PathGoal) {
         let terms = self.context.terms;
-        let kept = [path_goal.hold, if path_goal.endless { path_goal.goal } else { Term::TRUE }];
+        let kept = match &terms[path_goal.term] {
+            Node::Accepted(automaton) => automaton.operands(),
+            _ => &[path_goal.hold, if path_goal.endless { path_goal.goal } else { Term::TRUE }],
+        };
         let applies = !path_goal.uncontrolled && kept.iter().all(|&term| terms.depth(term) == 0);
         let harmful = applies.then(|| {
             let (mut harmful, mut seen, mut pending) =

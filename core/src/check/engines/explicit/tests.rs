@@ -9,11 +9,11 @@ use crate::budget::{Budget, Meter, Metered};
 use crate::check::engines::symbolic::Symbolic;
 use crate::check::schedule::state::SharedState;
 use crate::check::tests::for_random_formulas;
-use crate::check::tests::judge::{self, Graph};
-use crate::check::tests::random::{self, Shape, seeds};
 use crate::formula::{Formula, Node, Term};
 use crate::id::TransitionId;
 use crate::net::Net;
+use crate::random_test::judge::{self, Graph};
+use crate::random_test::random::{self, Shape, seeds};
 use crate::solver::Domain;
 
 /// Does `work` in a reachable marking.

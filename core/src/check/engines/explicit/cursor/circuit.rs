@@ -98,9 +98,10 @@ impl Circuit {
                     let sum: i128 = atom.terms.iter().map(|&(p, w)| read(p, w.into())).sum();
                     (i128::from(atom.remainder) - sum, Some(atom.modulus))
                 }
-                Node::Next(_) | Node::Until { .. } | Node::Release { .. } | Node::Control(_) => {
+                Node::Next(_) | Node::Until { .. } | Node::Release { .. } => {
                     unreachable!("is no state formula")
                 }
+                Node::Control(_) | Node::Accepted(_) => unreachable!("is no state formula"),
                 conjunction @ (Node::True | Node::And(_)) => {
                     let mut slack = 0;
                     for operand in conjunction.operands() {

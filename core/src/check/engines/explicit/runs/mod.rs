@@ -4,6 +4,7 @@
 //! [`policy`] now and then, and [accelerates](acceleration) loops.
 
 mod acceleration;
+mod guide;
 mod path;
 mod policy;
 mod repetition;
@@ -20,6 +21,7 @@ use crate::id::TransitionId;
 use path::Path;
 use policy::Policy;
 
+pub(super) use guide::Guide;
 pub(super) use path::PastWitnesses;
 pub(super) use policy::{Plan, RunStatistics};
 

@@ -6,10 +6,10 @@ use super::Cover;
 use crate::budget::{Budget, Meter};
 use crate::check::schedule::prover::{Prover, Turn};
 use crate::check::schedule::state::SharedState;
-use crate::check::tests::judge::{self, Graph};
-use crate::check::tests::random::{self, Shape, seeds};
 use crate::formula::Formula;
 use crate::net::Net;
+use crate::random_test::judge::{self, Graph};
+use crate::random_test::random::{self, Shape, seeds};
 
 fn goal(rng: &mut Rng, net: &Net, depth: u32) -> Formula {
     let place = random::place(rng, net);

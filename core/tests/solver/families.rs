@@ -239,7 +239,9 @@ fn a_closed_bracket_outlives_its_canonical_form() {
 #[test]
 fn marking_sets_combine_as_their_formulas_do() {
     for (seed, mut rng) in crate::random::seeds(100) {
-        let net = crate::cases::net(&mut rng, 1);
+        let shape = crate::random::Shape { places: 4, tokens: 4, capacity_odds: 1, gains: false };
+        let net = crate::random::net(&mut rng, shape);
+        let net = crate::random::with_interrupts(&mut rng, &net);
         let [a, b] = [(); 2].map(|()| crate::random::formula(&mut rng, &net, 4));
         let set = |formula: Formula| solve(&net, &formula, &Budget::unlimited()).certain().clone();
         let (left, right, budget) = (set(a.clone()), set(b.clone()), &budget());

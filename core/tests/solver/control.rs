@@ -2,9 +2,8 @@
 
 use svs_core::{Budget, Checker, Ending, Formula, Method, Net};
 
-use crate::judge::{Graph, fire};
+use crate::judge::{Graph, fire, unroll};
 use crate::random::{self, Shape, seeds};
-use crate::unroll;
 
 /// The markings of `set` from which a run inside it reaches `goal`.
 fn reaching(edges: &[Vec<(usize, bool)>], set: &[bool], goal: &[bool]) -> Vec<bool> {

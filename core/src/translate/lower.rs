@@ -3,24 +3,35 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::{Comparison, Formula, Term, Terms};
 use crate::budget::{Meter, Metered, Unknown};
+use crate::formula::{Comparison, Constraint, Formula, Term, Terms};
 use crate::id::{PlaceId, TransitionId};
 use crate::net::Net;
 
 impl Terms {
     /// Enters a formula, reduced.
     pub(crate) fn lower(&mut self, net: &Net, formula: &Formula, meter: &Meter) -> Metered<Term> {
-        meter.spend(2)?;
+        self.lower_fairly(net, formula, &[], meter)
+    }
 
-        let mut lower = |operand: &Formula| self.lower(net, operand, meter);
+    /// The same, with `A` and `E` ranging over the runs that meet `fairness`.
+    pub(crate) fn lower_fairly(
+        &mut self,
+        net: &Net,
+        formula: &Formula,
+        fairness: &[Constraint],
+        meter: &Meter,
+    ) -> Metered<Term> {
+        meter.spend(2)?;
+        let mut lower = |operand: &Formula| self.lower_fairly(net, operand, fairness, meter);
         let term = match formula {
             Formula::True => Term::TRUE,
             Formula::False => Term::FALSE,
             Formula::Deadlock => Term::DEADLOCK,
             Formula::Not(operand) => !lower(operand)?,
             Formula::Fireable(transitions) => {
-                let guards = transitions.iter().map(|&t| self.guard(net, t, meter));
+                let guards =
+                    transitions.iter().map(|&t| self.guard(net.without_history(), t, meter));
                 let guards = guards.collect::<Metered<Vec<_>>>()?;
                 self.or(guards)
             }
@@ -51,7 +62,7 @@ impl Terms {
             Formula::EG(hold) | Formula::AF(hold) => {
                 let dual = matches!(formula, Formula::AF(_));
                 let hold = lower(hold)?.negate_if(dual);
-                self.release(Term::FALSE, hold).negate_if(dual)
+                self.fair_release(Term::FALSE, hold, fairness).negate_if(dual)
             }
             Formula::EU(hold, goal) => {
                 let (hold, goal) = (lower(hold)?, lower(goal)?);
@@ -59,12 +70,12 @@ impl Terms {
             }
             Formula::AU(hold, goal) => {
                 let (hold, goal) = (lower(hold)?, lower(goal)?);
-                !self.release(!hold, !goal)
+                !self.fair_release(!hold, !goal, fairness)
             }
             Formula::EW(hold, goal) => {
                 let (hold, goal) = (lower(hold)?, lower(goal)?);
                 let either = self.or([hold, goal]);
-                self.release(goal, either)
+                self.fair_release(goal, either, fairness)
             }
             Formula::AW(hold, goal) => {
                 let (hold, goal) = (lower(hold)?, lower(goal)?);
@@ -87,6 +98,18 @@ impl Terms {
                 let operands = operands.collect::<Metered<Vec<_>>>()?;
                 self.control(operands[0], operands[1..].to_vec())
             }
+            Formula::AllRuns(path) | Formula::SomeRun(path) => {
+                let dual = matches!(formula, Formula::AllRuns(_));
+                self.some_run(net, (path, dual), fairness, meter)?.negate_if(dual)
+            }
+            Formula::Fair { fairness: more, operand } => {
+                let all = self.constraints(net, fairness, more, meter)?;
+                self.lower_fairly(net, operand, &all, meter)?
+            }
+            Formula::Fired(_) | Formula::Previously(_) | Formula::Once(_) => {
+                self.past(net, formula, meter)?
+            }
+            Formula::Historically(_) | Formula::Since(..) => self.past(net, formula, meter)?,
         };
         meter.spend(self[term].operands().count() / 4)?;
         self.account(meter)?;
@@ -110,6 +133,17 @@ impl Terms {
             bounds.extend(arc.blocked_from.map(|limit| self.below_count(arc.place, limit)));
         }
         Ok(self.and(bounds))
+    }
+
+    /// `term` with `deadlock` spelt out as bounds on places. It then means the same in a net with
+    /// other transitions.
+    pub(crate) fn spell_out(&mut self, net: &Net, term: Term, meter: &Meter) -> Metered<Term> {
+        if !self.below(term).contains(&!Term::DEADLOCK) {
+            return Ok(term);
+        }
+        let all = Formula::Fireable(net.without_history().transitions().collect());
+        let live = self.lower(net, &all, meter)?;
+        self.substitute(term, |part| (part == !Term::DEADLOCK).then_some(live), meter)
     }
 
     /// `place < count`.
