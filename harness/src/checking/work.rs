@@ -5,7 +5,7 @@ use std::time::Duration;
 use svs_core::{Budget, Checker, Family, Formula, Method, Net, Unknown};
 
 use super::figures::Figures;
-use super::folded::{self, Rest};
+use super::folded::{Attempt, Rest};
 use super::{Checked, Checking};
 use crate::answer::Answer;
 use crate::input::Query;
@@ -142,7 +142,7 @@ impl<'a> Batch for Run<'_, 'a> {
         let (Some(folded), Some(of_skeleton)) = (self.checking.folded, of_skeleton) else {
             return self.answer(checker, query, allowance);
         };
-        match folded::begin(folded, of_skeleton, query, allowance) {
+        match (Attempt { folded, of_skeleton, of_unfolded: checker, allowance }).begin(query) {
             Rest::Done(checked) => checked,
             Rest::Unfolded(query) => self.answer(checker, &query, allowance),
         }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::error::{Error, Result};
 use super::model::Model;
-use super::nets::{self, ReadOptions};
+use super::nets::{self, Extent, ReadOptions};
 use super::source::Source;
 use crate::unfold::{self, ColouredNet, Folded};
 
@@ -28,13 +28,14 @@ impl Outlined {
     pub fn read(path: &Path, options: &ReadOptions) -> Result<(Model, Option<Self>)> {
         let mut options = options.clone().reachable_only(true);
         let unfold::Options { tokens, capacities, capacity, .. } = &options.unfolding;
-        options.wants_outline = tokens.is_empty() && capacities.is_empty() && capacity.is_none();
+        if tokens.is_empty() && capacities.is_empty() && capacity.is_none() {
+            options.extent = Extent::Outline;
+        }
         options.limit().on(|| {
             let source = Source::open(path, Some("model.pnml"))?;
             let mut reading = source.parse(|text| nets::read(text, &options))?;
             let net = reading.outlined.take();
             let model = Model::new(reading, source.home());
-            options.wants_outline = false;
             Ok((model, net.map(|net| Self { net, source, options })))
         })
     }
@@ -47,7 +48,16 @@ impl Outlined {
 
     /// The whole unfolding, if it takes no more than the `timeout`.
     pub fn unfold(&self, timeout: Duration) -> Result<Model> {
-        let options = self.within(timeout);
+        self.read_again(self.within(timeout), Extent::Whole)
+    }
+
+    /// A model that knows every name that the whole unfolding does, and is quick to make.
+    pub fn names(&self) -> Result<Model> {
+        self.read_again(self.options.clone(), Extent::Names)
+    }
+
+    fn read_again(&self, mut options: ReadOptions, extent: Extent) -> Result<Model> {
+        options.extent = extent;
         let reading = self.source.parse(|text| nets::read(text, &options))?;
         Ok(Model::new(reading, self.source.home()))
     }

@@ -10,9 +10,6 @@
 //!
 //! `folded` has what can be done with less than the whole unfolding.
 
-// Readers and reports come to use the rest.
-#![allow(dead_code, unused_imports)]
-
 mod allowance;
 mod alternatives;
 mod bag;

@@ -19,4 +19,5 @@ fn a_net_that_is_too_large_to_unfold_still_gets_verdicts() {
     for rest in [&["EF waiting[7] == 1"][..], &["EF send", "--trace"], &["--examination", "SS"]] {
         check(rest).refuses("see --memory");
     }
+    check(&["EF wating == 1"]).refuses("did you mean `waiting`?");
 }

@@ -1,7 +1,8 @@
 //! Verdicts for a coloured net that is unfolded only in part, or not at all.
 //!
 //! The skeleton and the token game go first, for about as long as a checker takes to get to know the
-//! unfolded net. What they leave of the formula goes to that net. Without one they go on alone.
+//! unfolded net. That checker has a short turn, they have a longer one, and what they leave of the
+//! formula then goes to it for good. Without an unfolded net they go on alone.
 
 mod claim;
 mod model;
@@ -27,8 +28,12 @@ pub use model::{FoldedModel, suits};
 const FIRST_EFFORT: u64 = 8_000;
 const GROWTH: u64 = 3;
 
-/// What they may spend for each arc of the unfolded net.
-const STEPS_FOR_AN_ARC: u64 = 60;
+/// The first turn starts no round after so many steps for each arc of the unfolded net.
+const STEPS_FOR_AN_ARC: u64 = 30;
+
+/// The steps of the checker's short turn, and those after which the second turn starts no round.
+const SHORT_TURN: u64 = 2_000_000;
+const SECOND_TURN: u64 = 6_000_000;
 
 /// What is left to do for a query.
 pub enum Rest {
@@ -37,90 +42,94 @@ pub enum Rest {
     Unfolded(Query),
 }
 
-/// The query must [suit](suits) the net. `checker` is the skeleton's.
-pub fn begin<'a>(
-    folded: &'a Folded,
-    checker: &mut Checker<'a>,
-    query: &Query,
-    allowance: &Allowance,
-) -> Rest {
-    let claim = match (query, &folded.unfolded) {
-        (Query::UpperBound(places), Ok((_, map))) => {
-            let elements = places.iter().flat_map(|&place| claim::elements(map, place));
-            return Rest::Unfolded(Query::UpperBound(elements.collect()));
-        }
-        (Query::UpperBound(places), Err(_)) => {
-            let bound = upper_bound(folded, checker, places, allowance);
-            return Rest::Done(Checked::new(bound.map(Answer::Bound)));
-        }
-        (Query::Formula(formula), _) => Claim::of(formula),
-        _ => None,
-    };
-    let mut claim = claim.expect("the query suits the net");
-    Rest::Done(match (decide(folded, checker, &mut claim, allowance), &folded.unfolded) {
-        (Ok((holds, technique)), _) => {
-            Checked { technique: Some(technique), ..Checked::new(Ok(Answer::Holds(holds))) }
-        }
-        (Err(_), Ok((_, map))) => return Rest::Unfolded(Query::Formula(claim.unfolded(map))),
-        (Err(why), Err(_)) => Checked::new(Err(why)),
-    })
+/// The work on one query.
+pub struct Attempt<'w, 'a> {
+    pub folded: &'a Folded,
+    pub of_skeleton: &'w mut Checker<'a>,
+    /// It is not used if there is no unfolded net.
+    pub of_unfolded: &'w mut Checker<'a>,
+    pub allowance: &'w Allowance<'w>,
 }
 
-/// Simplifies the claim in rounds, until it is a constant or the unfolded net has its turn.
-fn decide<'a>(
-    folded: &'a Folded,
-    checker: &mut Checker<'a>,
-    claim: &mut Claim,
-    allowance: &Allowance,
-) -> Result<(bool, Technique), Unknown> {
-    let steps = folded.unfolded.as_ref().map_or(u64::MAX, |(net, _)| {
-        net.transitions().map(|t| net.arcs(t).len() as u64 * STEPS_FOR_AN_ARC).sum()
-    });
-    if steps < FIRST_EFFORT {
-        return Err(Unknown::Steps);
-    }
-    let is_stopped = allowance.stop;
-    let memory = allowance.memory / 4;
-    let game = Game::new(&folded.quotient, memory, Pace::new(is_stopped));
-    let game = game.map_err(|_| if is_stopped() { Unknown::Stopped } else { Unknown::Memory })?;
-    let (skeleton, rng) = (&folded.skeleton, fastrand::Rng::with_seed(0));
-    let mut prover =
-        Prover { game, skeleton, checker, memory, rng, technique: Technique::Reduction };
-    let mut effort = FIRST_EFFORT;
-    loop {
-        *claim = prover.settled(claim, effort);
-        if effort > FIRST_EFFORT {
-            *claim = prover.simplified(claim, false, effort / claim.size());
-        }
-        match *claim {
-            Claim::Constant(holds) => return Ok((holds, prover.technique)),
-            _ if is_stopped() => return Err(Unknown::Stopped),
-            _ if prover.game.pace.steps.max(effort).saturating_mul(2) > steps => {
-                return Err(Unknown::Steps);
+impl Attempt<'_, '_> {
+    /// The query must [suit](suits) the net.
+    pub fn begin(mut self, query: &Query) -> Rest {
+        let map = self.folded.unfolded.as_ref().map(|(_, map)| map);
+        let (outcome, rest) = match query {
+            Query::UpperBound(places) => {
+                let elements = |map| places.iter().flat_map(|&p| claim::elements(map, p)).collect();
+                let bound =
+                    self.upper_bound(places).map(|most| Checked::new(Ok(Answer::Bound(most))));
+                (bound, map.map(elements).map(Query::UpperBound))
             }
-            _ => effort = effort.saturating_mul(GROWTH).min(1 << 48),
+            Query::Formula(formula) => {
+                let mut claim = Claim::of(formula).expect("the formula suits the net");
+                let verdict = self.decide(&mut claim).map(|(holds, technique)| Checked {
+                    technique: Some(technique),
+                    ..Checked::new(Ok(Answer::Holds(holds)))
+                });
+                (verdict, map.map(|map| Query::Formula(claim.unfolded(map))))
+            }
+            Query::StateSpace(_) => unreachable!("it does not suit a folded net"),
+        };
+        match (outcome, rest) {
+            (Ok(checked), _) => Rest::Done(checked),
+            (Err(_), Ok(query)) => Rest::Unfolded(query),
+            (Err(why), Err(_)) => Rest::Done(Checked::new(Err(why))),
         }
     }
-}
 
-/// The skeleton's bound, if a run of the net reaches it.
-fn upper_bound<'a>(
-    folded: &'a Folded,
-    checker: &mut Checker<'a>,
-    places: &[PlaceId],
-    allowance: &Allowance,
-) -> Result<Bound, Unknown> {
-    // Any other bound would take the unfolded net.
-    let too_large = Unknown::Memory;
-    if !places.iter().all(|place| folded.skeleton.is_counted[place.index()]) {
-        return Err(too_large);
+    /// Simplifies the claim in rounds, until it is a constant or the turns are over.
+    fn decide(&mut self, claim: &mut Claim) -> Result<(bool, Technique), Unknown> {
+        let Folded { quotient, skeleton, unfolded } = self.folded;
+        let (is_stopped, memory) = (self.allowance.stop, self.allowance.memory / 4);
+        let game = Game::new(quotient, memory, Pace::new(is_stopped));
+        let game =
+            game.map_err(|_| if is_stopped() { Unknown::Stopped } else { Unknown::Memory })?;
+        let (checker, rng) = (&mut *self.of_skeleton, fastrand::Rng::with_seed(0));
+        let mut prover =
+            Prover { game, skeleton, checker, memory, rng, technique: Technique::Reduction };
+        let mut turn = unfolded.as_ref().map_or(u64::MAX, |(net, _)| {
+            net.transitions().map(|t| net.arcs(t).len() as u64 * STEPS_FOR_AN_ARC).sum()
+        });
+        let mut effort = FIRST_EFFORT;
+        loop {
+            while prover.game.pace.steps.max(effort / GROWTH) < turn {
+                *claim = prover.settled(claim, effort);
+                if effort > FIRST_EFFORT {
+                    *claim = prover.simplified(claim, false, effort / claim.size());
+                }
+                match *claim {
+                    Claim::Constant(holds) => return Ok((holds, prover.technique)),
+                    _ if is_stopped() => return Err(Unknown::Stopped),
+                    _ => effort = effort.saturating_mul(GROWTH).min(1 << 48),
+                }
+            }
+            let (Ok((_, map)), ..SECOND_TURN) = (unfolded, turn) else {
+                return Err(Unknown::Steps);
+            };
+            let budget = self.allowance.budget().with_steps(SHORT_TURN).with_memory(2 * memory);
+            if let Ok(verdict) = self.of_unfolded.check(&claim.unfolded(map), &budget) {
+                return Ok((verdict.holds, verdict.technique));
+            }
+            turn = SECOND_TURN;
+        }
     }
-    let Bound::Tokens(most) = checker.upper_bound(places, &allowance.budget())? else {
-        return Err(too_large);
-    };
-    let sum = places.iter().copied().sum::<Sum>();
-    let is_reached = sum.at_least(u32::try_from(most).or(Err(Unknown::Overflow))?);
-    let mut claim = Claim::of(&Formula::ef(is_reached)).ok_or(Unknown::Overflow)?;
-    let (is_reached, _) = decide(folded, checker, &mut claim, allowance)?;
-    if is_reached { Ok(Bound::Tokens(most)) } else { Err(too_large) }
+
+    /// The skeleton's bound, if the net reaches it. Any other takes the unfolded net.
+    fn upper_bound(&mut self, places: &[PlaceId]) -> Result<Bound, Unknown> {
+        if !places.iter().all(|place| self.folded.skeleton.is_counted[place.index()]) {
+            return Err(Unknown::Steps);
+        }
+        let steps = if self.folded.unfolded.is_ok() { SHORT_TURN } else { u64::MAX };
+        let budget = self.allowance.budget().with_steps(steps);
+        let Bound::Tokens(most) = self.of_skeleton.upper_bound(places, &budget)? else {
+            return Err(Unknown::Steps);
+        };
+        let sum = places.iter().copied().sum::<Sum>();
+        let is_reached = sum.at_least(u32::try_from(most).or(Err(Unknown::Overflow))?);
+        let mut claim = Claim::of(&Formula::ef(is_reached)).ok_or(Unknown::Overflow)?;
+        let (is_reached, _) = self.decide(&mut claim)?;
+        if is_reached { Ok(Bound::Tokens(most)) } else { Err(Unknown::Steps) }
+    }
 }

@@ -32,7 +32,7 @@ pub struct FoldedModel {
 
 impl FoldedModel {
     /// Reads a net as [`Model::read_with`] does, and the properties that `ask` makes of a model. It
-    /// is asked a second time if the net must be unfolded after all.
+    /// is asked again if the net must be unfolded after all.
     ///
     /// `timeout` is the time that each property is going to get. Unfolding takes no longer.
     pub fn read<E: From<Error>>(
@@ -43,12 +43,16 @@ impl FoldedModel {
     ) -> Result<(Self, Vec<Property>), E> {
         let (mut model, outlined) = Outlined::read(path.as_ref(), options)?;
         if let Some(outlined) = outlined {
-            // A fault in the quotient is said again below, of the model's own colours.
-            if let Ok(properties) = ask(&model)
-                && properties.iter().all(|property| suits(&model, property))
-                && let Ok(folded) = outlined.fold(timeout, properties.len())
-            {
-                return Ok((Self { model, folded: Some(folded) }, properties));
+            match ask(&model) {
+                // A fault in the quotient is said again below, of the model's own colours.
+                Ok(properties) if properties.iter().all(|property| suits(&model, property)) => {
+                    if let Ok(folded) = outlined.fold(timeout, properties.len()) {
+                        return Ok((Self { model, folded: Some(folded) }, properties));
+                    }
+                }
+                Ok(_) => {}
+                // They may name colours. If they are just wrong, that is said before any unfolding.
+                Err(_) => drop(ask(&outlined.names()?)?),
             }
             model = outlined.unfold(timeout)?;
         }

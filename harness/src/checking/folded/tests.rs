@@ -129,7 +129,8 @@ fn the_skeleton_and_the_runs_prove_only_what_is_so() {
     for_each_net(200, |rng, net, graph, mut folded, seed| {
         let refusal = Refusal { reason: Reason::Limit, message: String::new(), offset: 0 };
         folded.unfolded = Err(Box::new(refusal));
-        let mut checker = Checker::new(&folded.skeleton.net, Method::Auto);
+        let [of_skeleton, of_unfolded] =
+            &mut [(); 2].map(|()| Checker::new(&folded.skeleton.net, Method::Auto));
         let place = PlaceId::new(rng.u32(..net.places.len() as u32));
         let most = graph.iter().map(|(marking, _)| total(marking, place) as u64).max().unwrap();
         let formulas = (0..8)
@@ -140,10 +141,10 @@ fn the_skeleton_and_the_runs_prove_only_what_is_so() {
             let polls = AtomicU32::new(0);
             let stop = &|| polls.fetch_add(1, Ordering::Relaxed) > 150;
             let allowance = Allowance { memory: 64 << 20, stop, threads: 1, stack: 0 };
+            let attempt =
+                Attempt { folded: &folded, of_skeleton, of_unfolded, allowance: &allowance };
             asked += 1;
-            if let Rest::Done(Checked { answer: Ok(answer), .. }) =
-                begin(&folded, &mut checker, &query, &allowance)
-            {
+            if let Rest::Done(Checked { answer: Ok(answer), .. }) = attempt.begin(&query) {
                 assert_eq!(answer, expected, "seed {seed}: {query:?}");
                 answered += 1;
             }

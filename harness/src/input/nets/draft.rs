@@ -2,7 +2,7 @@
 
 use svs_core::{Net, NetError, PlaceId, TransitionId};
 
-use super::{ReadOptions, unfolded};
+use super::{Extent, ReadOptions, unfolded};
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::formulas::Saved;
 use crate::input::names::{Label, Labels, Names, Symbols};
@@ -170,8 +170,10 @@ impl Draft {
         if let Some(error) = self.priorities.take() {
             return Err(error);
         }
-        let Some(model) = model else { return self.finish_plain() };
-        if options.wants_outline && self.outline(&model)? {
+        let Some(mut model) = model else { return self.finish_plain() };
+        if options.extent == Extent::Names {
+            unfolded::drop_members(&mut model);
+        } else if options.extent == Extent::Outline && self.outline(&model)? {
             return Ok(Reading { outlined: Some(model), ..self.finish_plain()? });
         }
         self.unfold(&model, &options.unfolding)

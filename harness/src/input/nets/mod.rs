@@ -15,7 +15,7 @@ use super::error::{Error, Quoted, Result};
 use super::xml;
 
 pub use draft::{Reading, explain};
-pub use options::ReadOptions;
+pub use options::{Extent, ReadOptions};
 pub use svs::{Fair, is_keyword as is_svs_keyword};
 pub use unfolded::check_change;
 

@@ -15,10 +15,20 @@ pub struct ReadOptions {
     pub(super) ignore_priorities: bool,
     pub(super) ignore_time: bool,
     pub(in crate::input) unfolding: unfold::Options,
-    /// Whether to give a coloured net's outline in place of its unfolding, where it has one.
-    pub(in crate::input) wants_outline: bool,
+    pub(in crate::input) extent: Extent,
     pub(super) page: Option<String>,
     pub(super) defines: Vec<(String, String)>,
+}
+
+/// How much of a coloured net is wanted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Extent {
+    #[default]
+    Whole,
+    /// Its outline, if it can stay folded.
+    Outline,
+    /// Only what tells whether a name is right: no element is marked, and no instance exists.
+    Names,
 }
 
 impl ReadOptions {

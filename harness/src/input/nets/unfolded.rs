@@ -93,6 +93,12 @@ pub fn drop_priorities(net: &mut ColouredNet) -> bool {
     had_any
 }
 
+/// Leaves a coloured net nothing to unfold.
+pub fn drop_members(net: &mut ColouredNet) {
+    net.places.iter_mut().for_each(|place| place.tokens = Bag::EMPTY);
+    net.transitions.iter_mut().for_each(|transition| transition.guard = 0.into());
+}
+
 /// The label of each plain place or transition, whose ids are given.
 pub fn labels<'a>(nodes: &Nodes, ids: impl Iterator<Item = &'a str>) -> Vec<Label> {
     let mut labels = Vec::<Label>::new();
