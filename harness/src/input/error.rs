@@ -15,7 +15,7 @@ pub enum ErrorKind {
     Io,
     /// The input breaks the rules of its format, or names something that the net lacks.
     Invalid,
-    /// The net's tokens carry values, in a way that symmetric nets do not have.
+    /// The net's tokens carry values, in a form that is not read.
     Coloured,
     /// The net has priorities whose meaning is not known. See [`ReadOptions`](crate::ReadOptions).
     Priorities,

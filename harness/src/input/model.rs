@@ -220,7 +220,11 @@ impl Model {
         {
             builder.arcs(transition).uncontrollable();
         }
+        let note = |net: &Net| nets::outranking_note(net, self.unfolding.as_ref()?);
+        let outdated = note(&self.net);
         self.net = builder.build().map_err(|error| nets::explain(error, &self.names))?;
+        self.notes.retain(|note| Some(note) != outdated.as_ref());
+        self.notes.extend(note(&self.net));
         Ok(())
     }
 

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::coloured::Kind;
+use svs_core::{Net, TransitionId};
+
+use super::coloured::{Kind, Outranking};
 use super::sort::{Colour, Sort, indexed_name};
 
 /// How a plain net came from a model.
@@ -21,11 +23,43 @@ pub struct Unfolding {
     pub has_priorities: bool,
     /// Whether the last of `places` is not the model's, but holds the counters that do so.
     pub has_counters: bool,
-    /// A controllable transition and an uncontrollable one that it outranks, if there are such.
-    pub outranked_uncontrollable: Option<(usize, usize)>,
+    /// The priority of each plain transition, if the net has priorities.
+    pub(super) levels: Vec<i64>,
+    pub(super) outranks: Vec<Outranking>,
 }
 
 impl Unfolding {
+    /// A transition that is controllable in the unfolded net and an uncontrollable one that it
+    /// outranks, if there are such.
+    pub fn outranked_uncontrollable(&self, net: &Net) -> Option<[&Node; 2]> {
+        let is_of =
+            |kind| move |&plain: &u32| net.is_uncontrollable(TransitionId::new(plain)) == kind;
+        let (all, level) =
+            (0..self.levels.len() as u32, |&plain: &u32| self.levels[plain as usize]);
+        let higher = all.clone().rev().filter(is_of(false)).max_by_key(level)?;
+        let lower = all.filter(is_of(true)).min_by_key(level)?;
+        if level(&higher) > level(&lower) {
+            return Some(
+                [higher, lower].map(|plain| self.transitions.origin(plain as usize).1.node),
+            );
+        }
+        let mut below = vec![Vec::new(); self.transitions.len()];
+        self.outranks.iter().for_each(|pair| below[pair.higher].push(pair.lower));
+        for (higher, node) in self.transitions.iter().enumerate() {
+            let mut open = Vec::from_iter(node.plain().find(is_of(false)).map(|_| higher));
+            while let Some(next) = open.pop() {
+                // What is below one transition need not be looked at again for another.
+                for lower in std::mem::take(&mut below[next]) {
+                    if self.transitions[lower].plain().any(|plain| is_of(true)(&plain)) {
+                        return Some([node, &self.transitions[lower]]);
+                    }
+                    open.push(lower);
+                }
+            }
+        }
+        None
+    }
+
     /// The places that the model itself declares.
     pub fn declared_places(&self) -> &[Node] {
         &self.places[..self.places.len() - usize::from(self.has_counters)]

@@ -45,9 +45,9 @@ use transitions::Instances;
 pub use allowance::INDICES;
 pub use bag::Bag;
 pub use coloured::{Arc, ColouredNet, Kind, Outranking, Place, Role, Transition, Variable};
-pub use expr::{Expr, Operator, Undefined};
+pub use expr::{Expr, Operator};
 pub use folded::{Folded, Game, Halt, Pace, Skeleton};
-pub use map::{Member, Node, Nodes, Unfolding};
+pub use map::{Node, Nodes, Unfolding};
 pub use refusal::{Reason, Refusal};
 pub use sort::{Colour, Sort, indexed_name};
 
@@ -76,7 +76,8 @@ pub fn unfold(model: &ColouredNet, options: &Options) -> Result<(Net, Unfolding)
         places::initial(domain, options, allowance).map_err(|why| domain.place.blame(why))
     });
     let initial = initial.collect::<Result<Vec<_>>>()?;
-    let mut map = Unfolding { is_coloured: model.may_prune, ..Unfolding::default() };
+    let mut map = Unfolding::default();
+    map.is_coloured = model.may_prune;
     map.needs_its_marking = options.is_reachable_only
         && model.may_prune
         && !model.places.iter().any(|place| place.is_varied);

@@ -100,10 +100,6 @@ impl<'a> Rivals<'a> {
             .map(|rival| (rival.1, &rival.2))
     }
 
-    pub fn transitions_above(&self, level: i64, above: &[bool]) -> impl Iterator<Item = usize> {
-        self.above(level, above).map(|rival| rival.0)
-    }
-
     /// Visits the parts of one alternative in which it is not outranked.
     pub fn cut(
         &self,

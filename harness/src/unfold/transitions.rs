@@ -68,12 +68,12 @@ impl Instances<'_> {
             order: Order::new(self.net),
             plain,
             count: 0,
-            outranked_uncontrollable: None,
+            levels: Vec::new(),
         };
         let nodes =
             (0..self.net.transitions.len()).map(|number| writer.transition(number, allowance));
         map.transitions = Nodes::new(nodes.collect::<Result<_>>()?);
-        map.outranked_uncontrollable = writer.outranked_uncontrollable;
+        (map.levels, map.outranks) = (writer.levels, self.net.outranks.clone());
         Ok(node)
     }
 

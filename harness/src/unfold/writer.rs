@@ -22,7 +22,8 @@ pub struct Writer<'a> {
     pub plain: &'a mut NetBuilder,
     /// The plain transitions so far.
     pub count: u32,
-    pub outranked_uncontrollable: Option<(usize, usize)>,
+    /// The priority of each, if there are rivals.
+    pub levels: Vec<i64>,
 }
 
 impl Writer<'_> {
@@ -39,7 +40,7 @@ impl Writer<'_> {
             plain: Vec::with_capacity(bindings[number].count),
         };
         let above = self.order.above(number, allowance).map_err(|why| transition.blame(why))?;
-        let (mut instance, mut lowest) = (Instance::default(), i64::MAX);
+        let mut instance = Instance::default();
         for binding in bindings[number].iter() {
             let blame = |refusal| transition.blame_instance(binding, refusal);
             instance.evaluate(transition, binding, layout, allowance).map_err(blame)?;
@@ -48,16 +49,10 @@ impl Writer<'_> {
                 self.instance(&instance, &name, node.kind, &above, allowance).map_err(blame)?;
                 node.indices.extend_from_slice(binding);
                 node.plain.push(first..self.count);
-                lowest = lowest.min(instance.level);
+                if self.rivals.is_some() {
+                    self.levels.resize(self.count as usize, instance.level);
+                }
             }
-        }
-        if let Some(rivals) =
-            self.rivals.filter(|_| is_uncontrollable(node.kind) && lowest < i64::MAX)
-        {
-            let mut higher = rivals.transitions_above(lowest, &above);
-            let higher = higher.find(|&higher| !is_uncontrollable(net.transitions[higher].kind));
-            self.outranked_uncontrollable =
-                self.outranked_uncontrollable.or(higher.zip(Some(number)));
         }
         Ok(node)
     }

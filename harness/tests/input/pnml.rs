@@ -69,7 +69,6 @@ fn bad_counts_are_refused() {
         ("Default,-2", Invalid, "negative"),
         ("Default,1,Default,1", Invalid, "twice"),
         ("Default,#(p)", Unsupported, "depend on the marking"),
-        ("Red,1,Blue,2", Coloured, "`Red` and `Blue`"),
         ("[]", Coloured, "`[]`"),
     ] {
         let text = with_place(&format!("<initialMarking><text>{count}</text></initialMarking>"));
@@ -192,6 +191,25 @@ fn what_is_not_modelled_is_refused_by_name() {
         ("<pnml><net type='http://x/refnet'/></pnml>".into(), Coloured, "refnet"),
     ] {
         assert_error(Model::parse(&text), kind, cause);
+    }
+}
+
+#[test]
+fn several_classes_of_tokens_are_colours() {
+    let text = net(
+        "<place id='p' marking='Red,1,Green,0,Blue,2'/><place id='q'/><transition id='t'/>\
+        <arc source='p' target='t' weight='Blue,2,Red,0'/><arc source='t' target='q' weight='Red,3'/>",
+    );
+    assert_eq!(
+        shape(&parse(&text)),
+        "p[Red]=1 p[Blue]=2 q[Red]=0 q[Blue]=0; t: p[Blue]*2 -> q[Red]*3"
+    );
+    for (from, to, kind, cause) in [
+        ("Red,3", "3", Invalid, "this names none"),
+        ("id='q'", "id='q' capacity='4'", Unsupported, "place `q`: capacities"),
+        ("target='t'", "target='t' type='inhibitor'", Unsupported, "inhibitor arcs among"),
+    ] {
+        assert_error(Model::parse(&text.replace(from, to)), kind, cause);
     }
 }
 

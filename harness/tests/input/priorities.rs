@@ -59,3 +59,15 @@ fn a_transition_is_enabled_just_when_none_above_it_could_fire() {
     }
     assert!(with_counters >= 10, "{with_counters}");
 }
+
+#[test]
+fn a_note_says_that_a_controllable_transition_outranks_an_uncontrollable_one() {
+    let mut model = crate::parse("tr a p -> \n tr b q -> \n tr c r -> \n pr a > b \n pr b > c");
+    let mut notes_after = |name: &str| {
+        model.set_uncontrollable(&[model.transition(name).unwrap()]).unwrap();
+        model.notes().concat()
+    };
+    assert!(notes_after("c").contains("controllable `a` outranks the uncontrollable `c`"));
+    assert!(notes_after("a").starts_with("the controllable `b` outranks"));
+    assert_eq!(notes_after("b"), "");
+}

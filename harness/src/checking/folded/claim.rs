@@ -1,10 +1,11 @@
 //! A formula about whole places and transitions of a coloured net, in few operators.
 
-use svs_core::{Comparison, Formula, PlaceId, Sum, TransitionId};
+use svs_core::{Comparison, Formula, PathFormula, PlaceId, Sum, TransitionId};
 
+use super::path::Path;
 use crate::unfold::Unfolding;
 
-/// Its constructors work constants out, so one is never an operand, but for `true U goal`.
+/// Its constructors work constants out where they can.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Claim {
     Constant(bool),
@@ -19,6 +20,8 @@ pub enum Claim {
         on_all: bool,
         operands: Box<[Claim; 2]>,
     },
+    /// LTL's `A`, with the state formulas of its path.
+    AllRuns(Path, Vec<Claim>),
 }
 
 /// A claim, and the value that it is wanted to have.
@@ -63,8 +66,15 @@ impl Claim {
             Formula::AG(f) => !finally(false, !Self::of(f)?),
             Formula::EU(f, g) => Self::until(false, Self::of(f)?, Self::of(g)?),
             Formula::AU(f, g) => Self::until(true, Self::of(f)?, Self::of(g)?),
+            Formula::AllRuns(path) => Self::all_runs(path, true)?,
+            Formula::SomeRun(path) => !Self::all_runs(path, false)?,
             _ => return None,
         })
+    }
+
+    fn all_runs(path: &PathFormula, value: bool) -> Option<Self> {
+        let mut states = Vec::new();
+        Path::of(path, value, &mut states).map(|path| Self::AllRuns(path, states))
     }
 
     /// Operands without a temporal operator come first, since they are quick to try.
@@ -98,7 +108,7 @@ impl Claim {
         match self {
             Self::Constant(_) | Self::Compare(_) | Self::Fireable(_) | Self::Deadlock => &[],
             Self::Not(operand) | Self::EX(operand) => std::slice::from_ref(operand),
-            Self::And(operands) => operands,
+            Self::And(operands) | Self::AllRuns(_, operands) => operands,
             Self::Until { operands, .. } => &operands[..],
         }
     }
@@ -112,6 +122,9 @@ impl Claim {
             Self::Not(operand) => !image(operand),
             Self::And(operands) => Self::and(operands.iter().map(image).collect()),
             Self::EX(operand) => Self::ex(image(operand)),
+            Self::AllRuns(path, states) => {
+                Self::AllRuns(path.clone(), states.iter().map(image).collect())
+            }
             Self::Until { on_all, operands } => {
                 Self::until(*on_all, image(&operands[0]), image(&operands[1]))
             }
@@ -119,7 +132,7 @@ impl Claim {
     }
 
     pub fn is_temporal(&self) -> bool {
-        matches!(self, Self::EX(_) | Self::Until { .. })
+        matches!(self, Self::EX(_) | Self::Until { .. } | Self::AllRuns(..))
             || self.operands().iter().any(Self::is_temporal)
     }
 
@@ -154,6 +167,9 @@ impl Claim {
             Self::Not(_) => !next(),
             Self::And(_) => Formula::And(operands.collect()),
             Self::EX(_) => Formula::ex(next()),
+            Self::AllRuns(path, states) => Formula::all_runs(path.formula(&|at, value| {
+                if value { states[at].unfolded(map) } else { !states[at].unfolded(map) }
+            })),
             Self::Until { on_all: true, .. } => Formula::au(next(), next()),
             Self::Until { on_all: false, .. } => Formula::eu(next(), next()),
         }

@@ -5,12 +5,15 @@
 //! formula then goes to it for good. Without an unfolded net they go on alone.
 
 mod claim;
+mod lassos;
 mod model;
+mod path;
 mod prover;
 mod runs;
 #[cfg(test)]
 mod tests;
 mod universal;
+mod walker;
 
 use svs_core::{Bound, Checker, Formula, PlaceId, Sum, Technique, Unknown};
 

@@ -5,7 +5,6 @@ use fastrand::Rng;
 use svs_core::{Checker, Technique};
 
 use super::claim::{Claim, Wanted};
-use super::runs::Path;
 use crate::unfold::{Game, Halt, Skeleton};
 
 /// The steps that trying one successor takes, roughly.
@@ -71,13 +70,13 @@ impl Prover<'_, '_> {
                 Some(is_proved) => is_proved,
                 None => !value && self.by_skeleton(wanted, effort)?,
             },
+            Claim::AllRuns(..) if value => self.by_skeleton(wanted, effort)?,
+            Claim::AllRuns(path, states) => self.lasso(&path.negated(), states, effort)?,
             Claim::Until { on_all, operands } => {
                 let [hold, goal] = [(&operands[0], value), (&operands[1], value)];
                 match (on_all, value) {
-                    (false, true) => self.finds(Path::Until { hold, goal }, effort)?,
-                    (true, false) => {
-                        self.finds(Path::Release { hold: goal, goal: hold }, effort)?
-                    }
+                    (false, true) => self.until(hold, goal, effort)?,
+                    (true, false) => self.release(hold, goal, effort)?,
                     (true, true) => {
                         self.prove(goal, effort / 2)?
                             || self.prove(hold, effort / 2)? && self.by_skeleton(wanted, effort)?

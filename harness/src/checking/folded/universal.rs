@@ -2,9 +2,10 @@
 
 use std::cell::Cell;
 
-use svs_core::{Budget, Checker, Formula, Method, Technique, TransitionId};
+use svs_core::{Budget, Checker, Formula, Method, PathFormula, Technique, TransitionId};
 
 use super::claim::{Claim, Wanted};
+use super::path::Path;
 use super::prover::Prover;
 use crate::unfold::{Halt, Skeleton};
 
@@ -52,6 +53,36 @@ fn sufficient(skeleton: &Skeleton, (claim, value): Wanted<'_>) -> Formula {
         (Claim::Until { operands, .. }, false) => {
             !Formula::eu(!of(&operands[0], false), !of(&operands[1], false))
         }
+        (Claim::AllRuns(path, states), _) => {
+            let path = if value { path } else { &path.negated() };
+            Formula::all_runs(sufficient_on_run(
+                path,
+                &|at, value| of(&states[at], value),
+                &is_live,
+            ))
+        }
+    }
+}
+
+/// A run of the net is the start of one of the skeleton. Where it ends, its last marking repeats,
+/// while the skeleton's may go on. So no goal may be put off in a marking that could be dead. A
+/// release needs no such care: what holds up to the last marking holds for ever.
+fn sufficient_on_run(
+    path: &Path,
+    state: &impl Fn(usize, bool) -> Formula,
+    is_live: &impl Fn() -> Formula,
+) -> PathFormula {
+    let of = |operand: &Path| sufficient_on_run(operand, state, is_live);
+    match path {
+        Path::Next(operand) => {
+            let now = PathFormula::State(is_live() | operand.when_dead(state));
+            PathFormula::And(vec![now, path.map(state, of)])
+        }
+        Path::Until(both) => {
+            let hold = PathFormula::And(vec![PathFormula::State(is_live()), of(&both[0])]);
+            PathFormula::Until(Box::new(hold), Box::new(of(&both[1])))
+        }
+        _ => path.map(state, of),
     }
 }
 
@@ -77,7 +108,7 @@ impl Prover<'_, '_> {
         let is_condition = !claim.is_temporal();
         let claim = claim.map(|part| self.simplified(part, is_condition, effort));
         let is_worth_asking = match claim {
-            Claim::Constant(_) => false,
+            Claim::Constant(_) | Claim::AllRuns(..) => false,
             Claim::Not(_) | Claim::And(_) => is_condition && !is_in_condition,
             _ => true,
         };

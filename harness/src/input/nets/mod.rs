@@ -7,6 +7,7 @@ mod lola;
 mod mist;
 mod options;
 mod pnml;
+mod reading;
 mod svs;
 mod tina;
 mod unfolded;
@@ -14,10 +15,10 @@ mod unfolded;
 use super::error::{Error, Quoted, Result};
 use super::xml;
 
-pub use draft::{Reading, explain};
 pub use options::{Extent, ReadOptions};
+pub use reading::{Reading, explain};
 pub use svs::{Fair, is_keyword as is_svs_keyword};
-pub use unfolded::check_change;
+pub use unfolded::{check_change, outranking_note};
 
 pub fn read(text: &str, options: &ReadOptions) -> Result<Reading> {
     let draft = if greatspn::recognises(text) {

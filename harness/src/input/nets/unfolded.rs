@@ -99,6 +99,15 @@ pub fn drop_members(net: &mut ColouredNet) {
     net.transitions.iter_mut().for_each(|transition| transition.guard = 0.into());
 }
 
+/// Says so if a shield might be expected to let an outranked transition fire.
+pub fn outranking_note(net: &Net, unfolding: &Unfolding) -> Option<String> {
+    let [higher, lower] = unfolding.outranked_uncontrollable(net)?.map(|node| Quoted(&node.id));
+    Some(format!(
+        "the controllable {higher} outranks the uncontrollable {lower}, which stays disabled even \
+         while a shield refuses {higher}"
+    ))
+}
+
 /// The label of each plain place or transition, whose ids are given.
 pub fn labels<'a>(nodes: &Nodes, ids: impl Iterator<Item = &'a str>) -> Vec<Label> {
     let mut labels = Vec::<Label>::new();

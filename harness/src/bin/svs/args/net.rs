@@ -151,7 +151,6 @@ impl NetArgs {
 
     fn parts(&self, order: PlacesBy, options: &ReadOptions) -> Result<(Model, Counts, Counts)> {
         let mut model = Model::read_with(&self.net, options)?;
-        model.notes().iter().for_each(|text| self.note(text));
         if order == PlacesBy::Name {
             model.sort_places_by_name();
         }
@@ -159,6 +158,7 @@ impl NetArgs {
             let transitions = model.transitions_matching(list).context("--uncontrollable")?;
             model.set_uncontrollable(&transitions)?;
         }
+        model.notes().iter().for_each(|text| self.note(text));
         let tokens = counts(&model, &self.marking, false).context("--marking")?;
         let capacities = counts(&model, &self.capacity, true).context("--capacity")?;
         Ok((model, tokens, capacities))

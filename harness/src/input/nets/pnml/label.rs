@@ -101,6 +101,7 @@ impl<'a> Reader<'_, 'a> {
         if let Some(time) = self.time.take() {
             self.draft.has_time(locate(time));
         }
+        self.classes.close(element.offset);
         result.map_err(locate)
     }
 
@@ -202,28 +203,7 @@ impl<'a> Reader<'_, 'a> {
         if !text.contains(',') || text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
             return count::parse(text).map(Some);
         }
-        let (mut parts, mut total) = (text.split(',').map(str::trim), None);
-        while let Some(class) = parts.next() {
-            let part = parts.next().filter(|_| class.parse::<f64>().is_err());
-            let part =
-                part.ok_or_else(|| Error::invalid(format!("{} is not a count", Quoted(text))))?;
-            if part.contains(['#', '(']) {
-                return Err(Error::unsupported(Quoted(text), "weights that depend on the marking"));
-            }
-            let count = if part.is_empty() { continue } else { count::parse(part)? };
-            if count > 0 {
-                let first = self.token_class.get_or_insert_with(|| class.into());
-                if first != class {
-                    let (first, class) = (Quoted(first), Quoted(class));
-                    return Err(Error::coloured(format!("the token classes {first} and {class}")));
-                }
-                if total > Some(0) {
-                    return Err(Error::invalid(format!("{} names a class twice", Quoted(text))));
-                }
-            }
-            total = total.max(Some(count));
-        }
-        Ok(total)
+        self.classes.read(text)
     }
 
     pub(super) fn count_in(&mut self, field: Field<'a>) -> Result<Option<u32>> {

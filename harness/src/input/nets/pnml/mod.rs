@@ -3,6 +3,7 @@
 //! Every element and attribute of a node is understood, known to be harmless, or refused.
 
 mod arc;
+mod classes;
 mod graph;
 mod label;
 mod node;
@@ -27,7 +28,7 @@ pub fn read(text: &str) -> Result<Draft> {
             draft: Draft::default(),
             graph: Graph::default(),
             tapaal: tapaal::Components::default(),
-            token_class: None,
+            classes: classes::Classes::default(),
             terms: symmetric::Terms::default(),
             is_high_level: false,
             time: None,
@@ -44,6 +45,7 @@ pub fn read(text: &str) -> Result<Draft> {
         reader.tapaal.finish(&mut reader.draft)?;
         let tapaal = reader.tapaal.is_in_use().then_some(reader.tapaal.features);
         reader.terms.finish(&mut reader.draft, tapaal)?;
+        reader.classes.finish(&mut reader.draft)?;
         Ok(reader.draft)
     })
 }
@@ -53,8 +55,7 @@ struct Reader<'r, 'a> {
     draft: Draft,
     graph: Graph<'a>,
     tapaal: tapaal::Components<'a>,
-    /// The one class of PIPE's tokens that is in use.
-    token_class: Option<String>,
+    classes: classes::Classes,
     terms: symmetric::Terms<'a>,
     /// Whether the net's type says that it has colours.
     is_high_level: bool,

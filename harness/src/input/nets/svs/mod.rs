@@ -11,8 +11,8 @@ mod transition;
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::ReadOptions;
-use super::draft::{Draft, Reading};
+use super::draft::Draft;
+use super::{ReadOptions, Reading};
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::formulas::{self, NamedNet, Saved, skip_comments};
 use crate::input::names::{Symbol, Symbols};
