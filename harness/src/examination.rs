@@ -122,7 +122,7 @@ impl Examination {
         };
         let mut property = Property::new(name, query);
         property.uses_initial_marking = self == Self::StableMarking;
-        model.admit(&property).map(|()| vec![property])
+        Ok(vec![model.admit(property)?])
     }
 
     fn global_query(self, model: &Model) -> Option<Query> {

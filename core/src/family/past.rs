@@ -23,6 +23,19 @@ impl Family<'_> {
         with_history(self.net, &self.varied, formulas, &Meter::new(budget))
     }
 
+    /// The same family on the net that [`with_history`](Self::with_history) made of its own.
+    ///
+    /// # Panics
+    ///
+    /// If `net` is neither that nor the family's own.
+    pub fn over<'n>(&self, net: &'n Net) -> Family<'n> {
+        assert!(
+            net.without_history() == self.net.without_history(),
+            "the family is of another net"
+        );
+        Family { net, varied: self.varied.clone(), condition: self.condition.clone() }
+    }
+
     /// Does `work` with this family on the net that keeps the past of `formula`.
     fn looking_back<T>(
         &self,

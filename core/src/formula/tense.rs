@@ -15,11 +15,21 @@ impl Formula {
         self.uses(Tense::Past)
     }
 
+    /// Whether it uses an operator that speaks of what may follow.
+    pub fn looks_ahead(&self) -> bool {
+        self.uses(Tense::Future)
+    }
+
+    /// Whether it or a subformula passes a test.
+    pub fn contains(&self, test: impl Fn(&Self) -> bool + Copy) -> bool {
+        let mut passes = test(self);
+        self.each_operand(&mut |operand| passes = passes || operand.contains(test));
+        passes
+    }
+
     /// Whether it or a subformula has this tense.
     pub(crate) fn uses(&self, tense: Tense) -> bool {
-        let mut uses = self.tense() == tense;
-        self.each_operand(&mut |operand| uses = uses || operand.uses(tense));
-        uses
+        self.contains(|part| part.tense() == tense)
     }
 
     /// That of its outermost operator.

@@ -157,9 +157,9 @@ impl<'a> Monitor<'a> {
         if !(if version == 3 { flags & !HAS_NO_SCOPE == HAS_CHOICES } else { flags == 0 }) {
             return Err(BlobError::Version(version));
         }
-        let choices = match take!(flags & HAS_CHOICES) {
-            [count] => u32::from_le_bytes(*count),
-            _ => 0,
+        let counts: &[u8; 6] = match take!(flags & HAS_CHOICES) {
+            [counts] => counts,
+            _ => &[0; 6],
         };
         let transitions = field!(u16, header, 16);
         let places = take!(field!(u16, header, 14));
@@ -189,7 +189,8 @@ impl<'a> Monitor<'a> {
             terms: take!(field!(u16, extension, 10)),
             lists: take!(field!(u16, extension, 12)),
             weights: take!(field!(u16, extension, 14)),
-            choices: take!(choices),
+            choices: take!(field!(u32, counts, 0)),
+            bits: field!(u16, counts, 4),
             transitions,
             fingerprint: Fingerprint(field!(u64, header, 6)),
         };

@@ -56,6 +56,8 @@ pub struct Monitor<'a> {
     /// walk for a transition starts at the choice of its number.
     choices: &'a [ChoiceRecord],
     transitions: u16,
+    /// So many of the last places keep the past.
+    bits: u16,
     /// The first test of each property.
     roots: &'a [NumberRecord],
     /// The tests, and then their cuts. As one slice they take fewer registers.
@@ -111,7 +113,17 @@ impl Monitor<'_> {
 
     /// The places, in the order of a marking.
     pub fn places(&self) -> impl ExactSizeIterator<Item = PlaceId> + Clone + use<> {
-        (0..self.places.len() as u32).map(PlaceId::new)
+        (0..self.marking_length() as u32).map(PlaceId::new)
+    }
+
+    /// How many bits of the past its properties need. In a [state](Tracker::state) they follow the
+    /// marking, and [`verdict`](Self::verdict) needs them too.
+    pub const fn bits(&self) -> usize {
+        self.bits as usize
+    }
+
+    const fn marking_length(&self) -> usize {
+        self.places.len().saturating_sub(self.bits())
     }
 
     /// The transitions.

@@ -41,7 +41,7 @@ impl fmt::Display for MarkingError {
 
 impl core::error::Error for MarkingError {}
 
-/// The current marking of a net with at most `N` places.
+/// The current marking of a net with at most `N` places, any bits of the past counted in.
 ///
 /// Tasks and interrupts that share one put it in a `critical_section::Mutex<RefCell<_>>`, and
 /// start the action that a step allows before they leave the critical section.
@@ -69,6 +69,8 @@ impl<'a, const N: usize> Tracker<'a, N> {
 
     /// Starts from a given marking: one that was saved, or that of the tracker before an update.
     ///
+    /// If the monitor has [bits](Monitor::bits), this takes a whole [state](Self::state).
+    ///
     /// With a [scope](Monitor::is_scoped), the marking must keep the family's bounds and
     /// invariants. That catches damage, but does not prove that the marking can be reached.
     pub fn with_marking(monitor: &Monitor<'a>, marking: &[u32]) -> Result<Self, MarkingError> {
@@ -82,7 +84,7 @@ impl<'a, const N: usize> Tracker<'a, N> {
             })
         };
         let at_start = weighted(&tracker.counts);
-        let places = monitor.places().zip(monitor.places);
+        let places = (0..).map(PlaceId::new).zip(monitor.places);
         for (((id, place), &tokens), count) in places.zip(marking).zip(&mut tracker.counts) {
             if tokens > Place(place).most() {
                 return Err(if monitor.is_scoped() {
@@ -96,14 +98,30 @@ impl<'a, const N: usize> Tracker<'a, N> {
         if weighted(marking) == at_start { Ok(tracker) } else { Err(MarkingError::BreaksInvariant) }
     }
 
+    /// Starts a run with no past from another marking of the family. Without [bits](Monitor::bits)
+    /// that is [`with_marking`](Self::with_marking).
+    pub fn starting_at(monitor: &Monitor<'a>, marking: &[u32]) -> Result<Self, MarkingError> {
+        let mut tracker = Self::new(monitor)?;
+        if marking.len() != monitor.marking_length() {
+            return Err(MarkingError::WrongLength);
+        }
+        tracker.counts.iter_mut().zip(marking).for_each(|(count, &tokens)| *count = tokens);
+        Self::with_marking(monitor, tracker.state())
+    }
+
     /// The tokens in each place.
     pub fn marking(&self) -> &[u32] {
+        self.counts.get(..self.monitor.marking_length()).unwrap_or_default()
+    }
+
+    /// The marking, and then any [bits](Monitor::bits) of the past: what to save.
+    pub fn state(&self) -> &[u32] {
         self.counts.get(..self.monitor.places.len()).unwrap_or_default()
     }
 
     /// Whether a property holds now; `None` is unknown.
     pub fn verdict(&self, property: PropertyId) -> Option<bool> {
-        self.monitor.verdict(property, self.marking())
+        self.monitor.verdict(property, self.state())
     }
 
     /// Follows a transition.
@@ -182,7 +200,7 @@ impl<'a, const N: usize> Tracker<'a, N> {
 
     /// Looks one firing ahead of the current marking, for one property.
     pub fn shield(&self, property: PropertyId) -> Shield<'_> {
-        Shield { monitor: &self.monitor, marking: self.marking(), property }
+        Shield { monitor: &self.monitor, marking: self.state(), property }
     }
 }
 

@@ -25,6 +25,7 @@ impl Monitor<'_> {
         let has_one_kind_of_test = self.short_tests.is_empty()
             || (self.is_scoped() && self.tests.is_empty() && places <= Test::<4>::COMPARISON);
         has_one_kind_of_test
+            && self.bits() <= places
             && self.records.len() <= FALSE
             && if self.choices.is_empty() {
                 self.arcs_are_valid()

@@ -26,14 +26,14 @@ impl Net {
         Self { history: Some(Box::new(history)), ..self }
     }
 
-    /// The net whose places and transitions the formulas name.
+    /// The net whose places and transitions the formulas name: this one, unless it keeps the past.
     #[inline]
-    pub(crate) fn without_history(&self) -> &Self {
+    pub fn without_history(&self) -> &Self {
         self.history.as_ref().map_or(self, |history| &history.net)
     }
 
     /// The places that keep the past, each with its operator.
-    pub(crate) fn bits(&self) -> impl ExactSizeIterator<Item = (PlaceId, &Formula)> {
+    pub fn bits(&self) -> impl ExactSizeIterator<Item = (PlaceId, &Formula)> {
         let first = self.without_history().places.len();
         let operators = self.history.as_ref().map_or(&[][..], |history| &history.operators);
         let bit = move |(index, operator)| (PlaceId::new((first + index) as u32), operator);

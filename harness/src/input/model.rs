@@ -8,7 +8,7 @@ use svs_core::{Formula, Net, PlaceId, TransitionId};
 
 use super::error::{Error, Result};
 use super::formulas::{
-    self, Displayed, DisplayedQuery, NamedNet, Property, Query, Saved, SavedQueries,
+    self, Assumptions, Displayed, DisplayedQuery, NamedNet, Property, Query, Saved, SavedQueries,
 };
 use super::names::{Labels, Names};
 use super::nets::{self, ReadOptions, Reading};
@@ -16,7 +16,7 @@ use super::patterns;
 use super::range::Range;
 use super::source::Source;
 use crate::outline::Outline;
-use crate::unfold::{Kind, Unfolding};
+use crate::unfold::Unfolding;
 
 /// A net with what its file says besides: the names of its nodes, its queries, and what was ignored.
 ///
@@ -41,7 +41,7 @@ pub struct Model {
     varied: Vec<Range>,
     saved: Saved,
     unfolding: Option<Unfolding>,
-    fair: Vec<nets::Fair>,
+    assumptions: Assumptions,
     /// The folder or archive that holds the net.
     home: PathBuf,
 }
@@ -70,8 +70,19 @@ impl Model {
     }
 
     pub(super) fn new(reading: Reading, home: &Path) -> Self {
-        let Reading { net, names, name, notes, varied, saved, unfolding, fair, .. } = reading;
-        Self { net, names, name, notes, varied, saved, unfolding, fair, home: home.to_owned() }
+        let Reading { net, names, name, notes, varied, saved, unfolding, assumptions, .. } =
+            reading;
+        Self {
+            net,
+            names,
+            name,
+            notes,
+            varied,
+            saved,
+            unfolding,
+            assumptions,
+            home: home.to_owned(),
+        }
     }
 
     /// The net.
@@ -228,6 +239,24 @@ impl Model {
         Ok(())
     }
 
+    /// Assumes that no run starves one of these transitions: if it stays enabled, it fires. Each
+    /// counts by itself, besides those that the file marks so. Do it before reading formulas.
+    pub fn set_fair(&mut self, transitions: &[TransitionId]) {
+        self.assume_fair(transitions, false);
+    }
+
+    /// As [`set_fair`](Self::set_fair), but each also fires if it is only enabled again and again.
+    pub fn set_strongly_fair(&mut self, transitions: &[TransitionId]) {
+        self.assume_fair(transitions, true);
+    }
+
+    fn assume_fair(&mut self, transitions: &[TransitionId], is_strong: bool) {
+        for transition in transitions {
+            self.assumptions
+                .add_fair(self.names.transitions.alternatives(transition.index()), is_strong);
+        }
+    }
+
     /// Sorts the places by [`place_name`](Self::place_name), as strings. This renumbers them, so
     /// do it before looking up places or reading formulas.
     pub fn sort_places_by_name(&mut self) {
@@ -265,7 +294,7 @@ impl Model {
     /// about a family: a property knows if it [cannot be one](Property::uses_initial_marking).
     pub fn parse_property(&self, text: &str) -> Result<Property> {
         let property = formulas::parse(text, self.named()).map_err(|error| error.in_text(text))?;
-        self.admit(&property).map(|()| property)
+        self.admit(property)
     }
 
     /// A formula with this net's names. [`parse_formula`](Self::parse_formula) reads the text back
@@ -278,12 +307,17 @@ impl Model {
     /// # Ok::<(), svs::Error>(())
     /// ```
     pub fn display<'a>(&'a self, formula: &'a Formula) -> impl fmt::Display + 'a {
-        Displayed { formula, names: &self.names }
+        Displayed { formula: self.assumptions.unapplied(formula), names: &self.names }
     }
 
     /// As [`display`](Self::display), for any query.
     pub fn display_query<'a>(&'a self, query: &'a Query) -> impl fmt::Display + 'a {
-        DisplayedQuery { query, names: &self.names }
+        let formula = if let Query::Formula(own) = query {
+            Some(self.assumptions.unapplied(own))
+        } else {
+            None
+        };
+        DisplayedQuery { query, formula, names: &self.names }
     }
 
     /// The queries that came with the net: the properties of a `.svs`, those saved in a `.tapn`,
@@ -315,34 +349,15 @@ impl Model {
 
     fn properties(&self, text: &str, path: &Path) -> Result<Vec<Property>> {
         let properties = formulas::read(text, path, self.named())?;
-        properties.iter().try_for_each(|property| self.admit(property)).map(|()| properties)
+        properties.into_iter().map(|property| self.admit(property)).collect()
     }
 
-    /// Refuses a property whose formula would not mean what the model's file says.
-    pub(crate) fn admit(&self, property: &Property) -> Result<()> {
-        if let Query::Formula(formula) = &property.query {
-            let has = |kind| {
-                self.unfolding.iter().flat_map(|map| map.transitions.iter()).any(|t| t.kind == kind)
-            };
-            // Without forcible steps the clock is just uncontrollable, and without a clock they are
-            // just controllable.
-            let has_deadlines = has(Kind::Clock) && has(Kind::Forcible);
-            if has_deadlines
-                && formulas::has(formula, |f| matches!(f, Formula::Controllable { .. }))
-            {
-                let what = "`controllable` in a model with `clock` and `forcible` transitions";
-                return Err(Error::unsupported(what, "deadlines"));
-            }
-            let sees_fairness = |f: &Formula| {
-                matches!(f, Formula::EG(_) | Formula::AF(_) | Formula::AU(..) | Formula::EW(..))
-            };
-            if self.fair.iter().any(|f| f.is_strong || !f.alternatives.is_empty())
-                && formulas::has(formula, sees_fairness)
-            {
-                return Err(Error::unsupported("the model asks for fairness", "fair runs"));
-            }
+    /// The property as the model means it, unless its formula would not mean what the file says.
+    pub(crate) fn admit(&self, property: Property) -> Result<Property> {
+        if !self.varied.is_empty() {
+            property.fit_for_family()?;
         }
-        if self.varied.is_empty() { Ok(()) } else { property.fit_for_family() }
+        self.assumptions.apply(property)
     }
 
     fn named(&self) -> NamedNet<'_> {

@@ -237,7 +237,10 @@ pub(super) fn write(
             out.short(count);
         }
     }
-    choices.iter().for_each(|choices| out.word(choices.choices.len() as u32));
+    if let Some(Choices { choices, .. }) = choices {
+        out.word(choices.len() as u32);
+        out.short(net.bits().len());
+    }
     places(net, scope).flatten().for_each(|count| out.word(count));
     starts[1..].iter().filter(|_| choices.is_none()).for_each(|&end| out.word(end));
     match version {

@@ -6,7 +6,7 @@ use std::{env, fmt, fs, io};
 
 use svs_core::{Budget, Family, FamilyError, Formula, Unknown};
 
-use super::{Form, TableError, Tables};
+use super::{Form, TableError, Tables, net_with_history};
 use crate::input::{Error, Model, Property, Query, ReadOptions};
 use crate::{Limits, stack};
 
@@ -245,7 +245,12 @@ impl Build {
         let mut limits =
             Limits::default().with_timeout(self.timeout).with_memory(self.memory as u64);
         limits.deadline = Instant::now().checked_add(time);
-        let tables = if let Some(family) = self.family(model)? {
+        let family = self.family(model)?;
+        let history =
+            net_with_history(net, family.as_ref(), formulas.iter().map(|f| &f.1), &limits);
+        let history = history.map_err(BuildError::Tables)?;
+        let net = history.as_ref().unwrap_or(net);
+        let tables = if let Some(family) = family.map(|family| family.over(net)) {
             let solutions = self.solve(&formulas, |formula, budget| {
                 let solution = family.solve_for_monitor(formula, budget);
                 (solution.unknown(), solution)

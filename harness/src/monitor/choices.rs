@@ -12,7 +12,7 @@ use crate::outline::Outline;
 
 /// Whether a monitor of this net needs choices.
 pub(super) fn has_alternatives(net: &Net) -> bool {
-    net.instances().count() < net.transitions().len()
+    net.instances().count() < net.transitions().len() || net.bits().len() > 0
 }
 
 /// The alternatives of one transition that change a marking in the same way.

@@ -7,6 +7,7 @@ mod build;
 mod c;
 mod choices;
 mod compile;
+mod history;
 mod indices;
 mod names;
 mod rust;
@@ -16,5 +17,6 @@ mod warnings;
 
 pub use build::{Build, BuildError};
 pub use compile::{Cost, Form};
+pub use history::net_with_history;
 pub use tables::{Refusal, TableError, Tables};
 pub use warnings::Warning;

@@ -12,6 +12,7 @@ use svs_core::{
 use super::choices::{Choices, has_alternatives};
 use super::compile::program::{MOST_TESTS, Program};
 use super::compile::{Allowance, Compiler, Cost, Findings, Misfit};
+use super::history::without_bits;
 use super::indices::Indices;
 use super::names::Group;
 use super::scope::Scope;
@@ -37,6 +38,8 @@ pub enum TableError {
     NoStart,
     /// The search for the tables ran out of time or memory, or was told to stop.
     Limit(Unknown),
+    /// Keeping the past would take too many cases, or endlessly many.
+    Untrackable,
 }
 
 impl fmt::Display for TableError {
@@ -60,6 +63,7 @@ impl fmt::Display for TableError {
                 f.write_str("the search for the tables ran out of memory")
             }
             Self::Limit(_) => f.write_str("the search for the tables ran out of time"),
+            Self::Untrackable => Unknown::Untrackable.fmt(f),
             Self::NoStart => f.write_str(
                 "no marking of the family was found for a tracker to start from; make the \
                  initial marking one of them",
@@ -229,7 +233,7 @@ impl Tables {
     #[must_use]
     pub fn with_names_of(mut self, model: &Model) -> Self {
         let net = model.net();
-        if *net == self.net {
+        if net == self.net.without_history() {
             self.place_names = net.places().map(|p| model.place_name(p).into()).collect();
             self.transition_names =
                 net.instances().map(|t| model.transition_name(t).into()).collect();
@@ -262,7 +266,12 @@ impl Tables {
     /// or if there is no such property.
     pub fn refusals(&self, property: PropertyId) -> Option<Vec<Refusal>> {
         let exits = self.findings.get(property.index())?.exits.clone()?;
-        Some(exits.into_iter().map(|(transition, cases)| Refusal { transition, cases }).collect())
+        let refusal = |(transition, cases): (_, Option<Vec<Formula>>)| Refusal {
+            transition: self.own(transition),
+            cases: cases
+                .and_then(|all| all.iter().map(|case| without_bits(case, &self.net)).collect()),
+        };
+        Some(exits.into_iter().map(refusal).collect())
     }
 
     /// What [`Monitor::from_bytes`] asks for.
@@ -283,6 +292,11 @@ impl Tables {
     /// A C99 header, in which each function starts with `name`.
     pub fn to_c(&self, name: &str) -> String {
         c::header(self, name)
+    }
+
+    /// The model's transition for one of the net that was compiled, which may keep the past.
+    pub(super) fn own(&self, transition: TransitionId) -> TransitionId {
+        if self.net.bits().len() == 0 { transition } else { self.net.origin(transition) }
     }
 
     /// Where the verdicts are right, as lines for a comment.
@@ -391,7 +405,8 @@ impl<'n> Draft<'n> {
         let choices = || stack::with_size(stack::for_net(net), || Choices::of(net));
         let choices =
             has_alternatives(net).then(choices).transpose().map_err(TableError::Thread)?;
-        let place_names = Vec::from_iter(net.places().map(|p| net.place_name(p).to_owned()));
+        let own = net.without_history();
+        let place_names = Vec::from_iter(own.places().map(|p| net.place_name(p).to_owned()));
         let transition_names =
             Vec::from_iter(net.instances().map(|t| net.transition_name(t).to_owned()));
         let quoted =
@@ -403,7 +418,7 @@ impl<'n> Draft<'n> {
             transition_names,
             property_names: names,
             indices: Indices::default(),
-            instances: net.instances().collect(),
+            instances: own.instances().collect(),
             blob: blob::write(net, scope.as_ref(), &program, choices.as_ref()),
             choices,
             scope,

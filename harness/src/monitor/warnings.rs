@@ -73,6 +73,7 @@ impl Tables {
     /// The findings of each property may list too many, so only those of all count.
     fn blocking_capacities(&self) -> impl Iterator<Item = String> {
         let listed = self.findings.first().into_iter().flat_map(|first| &first.blocked);
+        let listed = listed.filter(|pair| pair.1.index() < self.place_names.len());
         let agreed = listed.filter(|pair| self.findings.iter().all(|f| f.blocked.contains(pair)));
         let first = |transition| self.net.alternatives(transition).next().unwrap_or(transition);
         let agreed =
@@ -179,7 +180,8 @@ impl Tables {
     }
 
     fn named(&self, transitions: impl IntoIterator<Item = TransitionId>) -> String {
-        let name = |t: TransitionId| self.spellings[1][self.transition(t).index()].clone();
+        let name =
+            |t: TransitionId| self.spellings[1][self.transition(self.own(t)).index()].clone();
         shortened(transitions.into_iter().map(name))
     }
 }

@@ -13,13 +13,13 @@ const CYCLE: &str = "PLACE idle, busy; MARKING idle: 1;
 const DOOR: &str = r#"<pnml><net active="true" id="Door" type="P/T net">
     <place id="shut" name="shut" initialMarking="1" invariant="&lt; inf"/></net>
     <query active="true" name="is shut" type="CTL" query="EF Door.shut = 1"/>
-    <query active="true" name="shuts again" type="LTL" query="EF Door.shut = 0"/></pnml>"#;
+    <query active="true" name="shuts again" type="SMC" query="EF Door.shut = 0"/></pnml>"#;
 
 #[test]
 fn an_assertion_fails_if_a_query_is_left_out() {
     let folder = tempfile::tempdir().unwrap();
-    let off = DOOR.replace(r#""true" name="shuts again" type="LTL""#, r#""false" name="off""#);
-    let lola = format!("{CYCLE} FORMULA EF busy = 1 : G F busy = 2");
+    let off = DOOR.replace(r#""true" name="shuts again" type="SMC""#, r#""false" name="off""#);
+    let lola = format!("{CYCLE} FORMULA EF busy = 1 : EF busy = oo");
     for text in [DOOR, &off, &lola] {
         let net = write(folder.path().join("net"), text);
         for format in ["text", "json", "mcc"] {

@@ -28,7 +28,7 @@ fn other_examinations_and_coloured_nets_are_declined() {
     let root = tempfile::tempdir().unwrap();
     let plain = instance(root.path(), "N", HALVING, "");
     let coloured = instance(root.path(), "C", COLOURED, "");
-    for (folder, examination) in [(&plain, "LTLFireability"), (&coloured, "Liveness")] {
+    for (folder, examination) in [(&plain, "SomethingNew"), (&coloured, "Liveness")] {
         assert_eq!(entry(folder, examination, "3600").exits(0).out, "DO_NOT_COMPETE\n");
     }
 }

@@ -26,11 +26,7 @@ fn the_firmware_models_have_their_markings_and_verdicts() {
             json!([markings])
         );
         let checked = run(&format!("check {flags}"), &[]).exits(0);
-        let rows = rows
-            .into_iter()
-            .filter(|row| !checked.err.contains(&format!("`{}` is left out", row.0)));
-        let (ids, verdicts): (Vec<_>, Vec<_>) = rows.unzip();
-        assert!(ids.len() >= 11);
+        let (ids, verdicts): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
         assert_eq!(
             (checked.column("id"), checked.column("verdict")),
             (json!(ids), json!(verdicts))
@@ -89,4 +85,45 @@ fn a_log_names_instances_and_no_alternative_shows() {
 
     let info = run("info models/rtos.svs -D N=2 --all", &[]).exits(0).prints("26 transitions");
     assert_eq!(info.out.matches("\ndrain ").count(), 1);
+}
+
+#[test]
+fn a_trace_names_what_it_starves_and_the_flag_for_it() {
+    let check = |flags, formula| {
+        run(&format!("check models/ring.svs -D N=2 --trace {flags}"), &[formula]).exits(0)
+    };
+    let starving = check("", "A F working[0] == 1")
+        .prints("FALSE")
+        .prints("starves start[0], start[1], enabled again and again");
+    starving.prints("--strongly-fair 'start[0],start[1]' leaves");
+    check("--fair start", "A F working[0] == 1").prints("FALSE");
+    check("--strongly-fair start[0] --strongly-fair pass[*,0]", "A F working[0] == 1")
+        .prints("TRUE");
+    assert_eq!(
+        check("--format json", "AF working[0] == 1").column("starved")[0]["fairness"],
+        "strong"
+    );
+    // No fairness makes this true.
+    assert!(!check("", "A F G token[0] == 1").prints("for ever").out.contains("starves"));
+}
+
+#[test]
+fn the_past_is_followed_along_a_log_and_needs_a_start_to_be_solved() {
+    const RULE: &str = "fired(start[1]) -> once fired(finish[0])";
+    let folder = tempfile::tempdir().unwrap();
+    let log = write(folder.path().join("run.log"), "pass[0,1]\nstart[1]\nfinish[1]\n");
+    let replayed = run("replay models/ring.svs -D N=2", &[log.to_str().unwrap(), RULE]).exits(1);
+    let replayed =
+        replayed.prints(&format!("step 2 (line 2), start[1]: a shield on {RULE} would refuse"));
+    replayed.prints("followed 3 steps, to idle[0]=1, idle[1]=1, token[1]=1\n");
+    run("solve models/ring.svs", &[RULE]).refuses("ask with --reachable or --vary");
+
+    let blob = folder.path().join("rule.bin");
+    let rule = "fired(start[1]) -> previously fired(pass)";
+    run(
+        "monitor models/ring.svs -D N=2 --reachable --emit bin -o",
+        &[blob.to_str().unwrap(), rule],
+    )
+    .exits(0)
+    .prints("start[1] when !fired(pass[0, 1], pass[1, 0])");
 }

@@ -21,7 +21,9 @@ fn a_run_for_ever_is_a_lasso() {
     let (text, json) = trace(POLLING, "AG (waiting >= 1 -> AF idle >= 1)");
     assert_eq!(
         text,
-        "  trace:\n    ask\n  comes to waiting=1\n  then repeats for ever:\n    poll\n"
+        "  trace:\n    ask\n  comes to waiting=1\n  then repeats for ever:\n    poll\n  \
+         this run starves serve, enabled all along but never fired\n  \
+         --fair serve leaves such runs out\n"
     );
     assert_eq!(json["ending"], "loop");
     assert_eq!(json["loop"], json!([{"transitions": ["poll"], "times": 1}]));

@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use fastrand::Rng;
 use svs::ErrorKind::Invalid;
-use svs_core::{Formula, PlaceId, Sum, TransitionId};
+use svs_core::{Formula, PathFormula, PlaceId, Sum, TransitionId};
 
 use crate::{assert_error, parse};
 
@@ -95,7 +95,71 @@ fn truth(formula: &Formula, markings: &[Vec<i128>]) -> u64 {
         AW(f, g) => !mix(mix(9, !of(g)), !(of(f) | of(g))),
         Iff(f, g) => !(of(f) ^ of(g)),
         Controllable { keep, goals } => goals.iter().map(of).fold(mix(11, of(keep)), mix),
+        Fired(all) => all.iter().fold(0, |bits, t| bits | mix(12, t.index() as u64)),
+        Previously(f) => mix(13, of(f)),
+        Once(f) => mix(14, of(f)),
+        Historically(f) => mix(15, of(f)),
+        Since(f, g) => mix(mix(16, of(f)), of(g)),
+        AllRuns(path) => mix(17, path_truth(path, &of, &mix)),
+        SomeRun(path) => mix(18, path_truth(path, &of, &mix)),
         other => panic!("{other:?}"),
+    }
+}
+
+/// As [`truth`]. It knows the dualities that the parser uses.
+fn path_truth(
+    path: &PathFormula,
+    state: &dyn Fn(&Formula) -> u64,
+    mix: &dyn Fn(u64, u64) -> u64,
+) -> u64 {
+    let of = |operand| path_truth(operand, state, mix);
+    match path {
+        PathFormula::State(formula) => state(formula),
+        PathFormula::Not(f) => !of(f),
+        PathFormula::And(all) => all.iter().fold(!0, |bits, f| bits & of(f)),
+        PathFormula::Or(all) => all.iter().fold(0, |bits, f| bits | of(f)),
+        PathFormula::Iff(f, g) => !(of(f) ^ of(g)),
+        PathFormula::Next(f) => mix(19, of(f)),
+        PathFormula::Finally(f) => mix(20, of(f)),
+        PathFormula::Globally(f) => !mix(20, !of(f)),
+        PathFormula::Until(f, g) => mix(mix(21, of(f)), of(g)),
+        PathFormula::Release(f, g) => !mix(mix(21, !of(f)), !of(g)),
+        PathFormula::WeakUntil(f, g) => mix(mix(22, of(f)), of(g)),
+        other => panic!("{other:?}"),
+    }
+}
+
+fn past(rng: &mut Rng, depth: u32) -> Formula {
+    let (choice, mut operand) = (if depth == 0 { rng.u8(..2) } else { rng.u8(..8) }, rng.fork());
+    let mut operand = || past(&mut operand, depth - 1);
+    match choice {
+        0 => formula(rng, 0),
+        1 => Formula::fired(TransitionId::new(rng.u32(..2))),
+        2 => !operand(),
+        3 => operand() | operand(),
+        4 => Formula::previously(operand()),
+        5 => Formula::once(operand()),
+        6 => Formula::historically(operand()),
+        _ => Formula::since(operand(), operand()),
+    }
+}
+
+fn path(rng: &mut Rng, depth: u32) -> PathFormula {
+    let (choice, mut operand) = (if depth == 0 { rng.u8(..2) } else { rng.u8(..12) }, rng.fork());
+    let mut operand = || path(&mut operand, depth - 1);
+    match choice {
+        0 => formula(rng, 1).into(),
+        1 => past(rng, 2).into(),
+        2 => !operand(),
+        3 => operand() & operand(),
+        4 => operand() | operand(),
+        5 => operand().iff(operand()),
+        6 => PathFormula::next(operand()),
+        7 => PathFormula::finally(operand()),
+        8 => PathFormula::globally(operand()),
+        9 => PathFormula::until(operand(), operand()),
+        10 => PathFormula::release(operand(), operand()),
+        _ => PathFormula::weak_until(operand(), operand()),
     }
 }
 
@@ -106,8 +170,14 @@ fn any_formula_parses_back_to_its_meaning() {
     let mut rng = Rng::with_seed(1);
     let marking = |rng: &mut Rng| (0..PLACES).map(|_| rng.i128(0..3)).collect();
     let markings: Vec<Vec<i128>> = (0..64).map(|_| marking(&mut rng)).collect();
-    for _ in 0..3_000 {
-        let original = formula(&mut rng, 3);
+    for round in 0..4_000 {
+        // A lone operator on state formulas would be read back as CTL.
+        let mut of_runs = || path(&mut rng, 3) & PathFormula::next(path(&mut rng, 1));
+        let original = match round % 8 {
+            0 => Formula::all_runs(of_runs()),
+            1 => Formula::some_run(of_runs()) | Formula::Deadlock,
+            _ => formula(&mut rng, 3),
+        };
         let text = model.display(&original).to_string();
         let again = model.parse_formula(&text).unwrap_or_else(|error| panic!("{text}\n{error}"));
         assert_eq!(truth(&again, &markings), truth(&original, &markings), "{text}\n{original:?}");

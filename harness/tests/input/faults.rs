@@ -86,11 +86,9 @@ fn saved_queries_have_their_verdicts() {
 fn refusals_give_the_true_cause() {
     let never_closed = ":2:1: broken XML: the <place> of line 2 is never closed";
     assert_error(Model::read(fault("unclosed.pnml")), Invalid, never_closed);
-    assert_error(read("loop.net").parse_formula("GF a == 1"), Invalid, "`GF` is LTL");
     let square = include_str!("faults/product.xml").replace(
         "<integer-constant>2</integer-constant>",
         "<tokens-count><place>todo</place></tokens-count>",
     );
     assert_error(properties(&read("jobs.lola"), "xml", &square), Invalid, "sums are linear");
-    assert_error(properties(&read("jobs.lola"), "task", "GF done = 2"), Unsupported, "LTL");
 }

@@ -178,7 +178,6 @@ fn mistakes_are_explained() {
         ("EF deadlok", "did you mean `deadlock`?"),
         ("fireable(q)", "`q` is a place, not a transition"),
         ("EF buffer", "needs a comparison"),
-        ("G t", "CTL, not LTL"),
         ("3 >= 1", "the place is written \"3\""),
         ("p-1 >= 1", "a name and a difference"),
         ("p >= 4294967296", "too large"),
@@ -191,8 +190,6 @@ fn mistakes_are_explained() {
         ("E[t U go)", "expected `]`"),
         ("\"p >= 1", "never closed"),
         ("", "expected a formula"),
-        ("[] <> t", "is LTL"),
-        ("t U go", "is LTL"),
         ("E p >= 1", "`E`"),
         ("t || go xor t", "ambiguous"),
         ("p % 0 == 0", "a modulus of 1 or more"),
@@ -214,7 +211,8 @@ fn mistakes_are_explained() {
 fn depth_is_limited_and_length_is_not() {
     on_small_stack(|| {
         let model = model();
-        for (open, close) in [("(", ")"), ("!", ""), ("EX ", ""), ("E[t U ", "]"), ("A(G ", ")")] {
+        let of_ctl = [("(", ")"), ("!", ""), ("EX ", ""), ("E[t U ", "]"), ("A(G ", ")")];
+        for (open, close) in of_ctl.into_iter().chain([("X ", ""), ("(t U ", ")"), ("once ", "")]) {
             let nested = |depth| format!("{}p >= 1{}", open.repeat(depth), close.repeat(depth));
             assert!(model.parse_formula(&nested(1_000)).is_ok(), "{open}");
             assert_error(model.parse_formula(&nested(50_000)), Limit, "nested deeper");
@@ -276,7 +274,6 @@ fn the_contests_xml_is_read() {
     assert_eq!(properties(&model, "txt", text).unwrap(), expected);
 
     for (from, to, kind, cause) in [
-        ("<false/>", "<next><false/></next>", Unsupported, "LTL"),
         ("<false/>", "<false/><true/>", Invalid, "too many"),
         ("<deadlock/>", "", Invalid, "lacks an operand"),
         ("<deadlock/>", "<is-live/>", Invalid, "property `until`: <is-live>"),

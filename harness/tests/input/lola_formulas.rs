@@ -58,11 +58,8 @@ fn the_ending_or_the_content_chooses_the_grammar() {
 #[test]
 fn what_cannot_be_checked_is_named() {
     for (text, kind, cause) in [
-        ("GF p = 1", Unsupported, "LTL"),
-        ("A (F p = 1 AND G q = 1)", Unsupported, "LTL"),
-        ("(p = 1 U q = 1)", Unsupported, "LTL"),
         ("REACHABLE p = oo", Unsupported, "`oo`"),
-        ("GF p = 1 : EF q = 2", Unsupported, "LTL"),
+        ("EF p = oo : EF q = 2", Unsupported, "`oo`"),
         ("AG s = 0 : EF q = 2", Invalid, "`s`"),
         ("EF p = 1 :", Invalid, "expected a formula"),
         ("EF p = 1 /* open", Invalid, "`/*`"),
@@ -74,12 +71,12 @@ fn what_cannot_be_checked_is_named() {
 
 #[test]
 fn a_net_may_end_with_its_formulas() {
-    let model = parse(&format!("{NET} FORMULA GF p = 1 : EF q = 2 : EF s = 1 : MAX(q)"));
+    let model = parse(&format!("{NET} FORMULA EF p = oo : EF q = 2 : EF s = 1 : MAX(q)"));
     let saved = model.saved_queries();
     let ids: Vec<_> = saved.properties.iter().map(|property| &property.id).collect();
     assert_eq!(ids, ["EF q = 2", "MAX(q)"]);
     assert!(matches!(saved.properties[1].query, Query::UpperBound(_)));
-    assert!(saved.notes[0].contains("LTL") && saved.notes[1].contains("`s`"), "{saved:?}");
+    assert!(saved.notes[0].contains("`oo`") && saved.notes[1].contains("`s`"), "{saved:?}");
     let late = format!("{NET} FORMULA EF q = 2 TRANSITION u CONSUME p; PRODUCE r;");
     assert_error(Model::parse(&late), Invalid, "must be last");
 }

@@ -16,6 +16,7 @@ mod models;
 mod mutations;
 mod pnml;
 mod priorities;
+mod runs;
 mod symmetric;
 mod tapaal;
 mod text_nets;

@@ -111,6 +111,8 @@ fn formulas() {
     survives(typed.as_bytes(), |bytes| model.parse_formula(&String::from_utf8_lossy(bytes)));
     let typed = "controllable(A[] (p0 + p1) % 2 == 0, E[t0 W t1 xor t3] /\\ A(t0 R E<> t1))";
     survives(typed.as_bytes(), |bytes| model.parse_formula(&String::from_utf8_lossy(bytes)));
+    let typed = "A (G (fired(t0) -> F (p0 == 1 W X once (t1 since t0)))) || ([]<> t0 --> t1)";
+    survives(typed.as_bytes(), |bytes| model.parse_formula(&String::from_utf8_lossy(bytes)));
     survives(b"p0, p?,\"p1\",*", |bytes| model.places_matching(&String::from_utf8_lossy(bytes)));
 
     let file = tempfile::NamedTempFile::with_suffix(".task").unwrap();

@@ -106,7 +106,7 @@ pub fn with_queries() -> String {
          </integer-product></integer-lt></globally></all-paths></formula>"
     );
     let queries = format!(
-        "<query name='ltl' type='LTL'>{linear}</query><query name='linear' type='CTL'>{linear}</query>
+        "<query name='smc' type='SMC'>{linear}</query><query name='linear' type='CTL'>{linear}</query>
          <query name='off' active='false' query='EF true'/><query name='gone' query='EF Spare.late = 1'/>
          <query name='old' query='AG Left.ready &lt; 2 or Right.done &gt;= 1'/><k-bound"
     );
@@ -128,7 +128,7 @@ fn a_saved_query_that_cannot_be_checked_does_not_stop_the_others() {
         ]
     );
     assert_eq!(saved.notes.len(), 3);
-    for (note, cause) in saved.notes.iter().zip(["`LTL`", "switched off", "`Spare.late`"]) {
+    for (note, cause) in saved.notes.iter().zip(["`SMC`", "switched off", "`Spare.late`"]) {
         assert!(note.contains(cause), "{note}");
     }
     let game = parse(&COMPONENTS.replace("isGame=\"false", "isGame=\"true")).saved_queries();

@@ -6,6 +6,7 @@ mod closed_loop;
 mod command;
 mod generated;
 mod models;
+mod past;
 #[path = "../../../core/tests/reference/random/mod.rs"]
 mod random;
 mod replay;

@@ -122,6 +122,7 @@ pub fn reason(unknown: Unknown) -> &'static str {
         Unknown::Stopped => "timeout",
         Unknown::Memory => "memory",
         Unknown::Overflow => "overflow",
+        Unknown::NoHistory | Unknown::Untrackable | Unknown::TooManyEventualities => "unsupported",
         _ => "other",
     }
 }

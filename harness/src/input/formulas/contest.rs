@@ -1,20 +1,29 @@
 //! The XML in which the Model Checking Contest states its properties. TAPAAL exports it too.
 
+use std::path::Path;
+
 use svs_core::{Formula, PathFormula, PlaceId, TransitionId};
 
 use super::context::{Context, NODE_BYTES};
 use super::linear::{Linear, Relation};
-use super::paths::{self, Logic};
+use super::path::{self, Logic};
 use super::{Property, Query};
 use crate::input::count;
 use crate::input::error::{Error, Quoted, Result};
 use crate::input::xml::{Element, Xml};
 
-pub fn read(text: &str, context: &Context<'_>) -> Result<Vec<Property>> {
+/// The contest marks LTL only by the names of a file and of its properties.
+fn logic_of(name: &str) -> Logic {
+    let is_ltl = ["LTLCardinality", "LTLFireability"].iter().any(|mark| name.contains(mark));
+    if is_ltl { Logic::Ltl } else { Logic::Ctl }
+}
+
+pub fn read(text: &str, file: &Path, context: &Context<'_>) -> Result<Vec<Property>> {
+    let logic = logic_of(&file.file_name().unwrap_or_default().to_string_lossy());
     Xml::document(text, |xml, root| match root.name {
         "property-set" => {
             let components = &context.names.components;
-            Reader { xml, context, components, logic: Logic::Ctl }.children(root, Reader::property)
+            Reader { xml, context, components, logic }.children(root, Reader::property)
         }
         "pnml" => Err(root.invalid("is a net; the queries saved in it need no --properties")),
         _ => Err(root.invalid("is not <property-set>: this is no properties file")),
@@ -22,8 +31,7 @@ pub fn read(text: &str, context: &Context<'_>) -> Result<Vec<Property>> {
 }
 
 /// Reads a `<formula>` that TAPAAL saved with its net.
-pub fn read_saved(text: &str, context: &Context<'_>) -> Result<Query> {
-    let logic = Logic::Ctl;
+pub fn read_saved(text: &str, logic: Logic, context: &Context<'_>) -> Result<Query> {
     Xml::document(text, |xml, formula| {
         Reader { xml, context, components: &[], logic }.query(formula)
     })
@@ -68,14 +76,15 @@ impl<'a> Reader<'_, 'a> {
         if property.name != "property" {
             return Err(property.invalid("is not a <property>"));
         }
-        let (mut id, mut query) = (None, None);
+        let (mut id, mut query, of_file) = (None, None, self.logic);
         while let Some(child) = self.xml.child(property)? {
             match child.name {
-                "id" if id.is_none() => id = Some(self.xml.text(child)?),
+                "id" if id.is_none() => {
+                    if logic_of(id.insert(self.xml.text(child)?)) == Logic::Ltl {
+                        self.logic = Logic::Ltl;
+                    }
+                }
                 "formula" if query.is_none() => {
-                    // The contest names each property after its examination.
-                    let is_ltl = id.as_ref().is_some_and(|id| id.contains("LTL"));
-                    self.logic = if is_ltl { Logic::Ltl } else { Logic::Ctl };
                     query = Some(self.query(child).map_err(|error| match &id {
                         Some(id) => error.about(format_args!("property {}", Quoted(id))),
                         None => error,
@@ -85,21 +94,20 @@ impl<'a> Reader<'_, 'a> {
                 _ => return Err(child.invalid("is not expected in <property>")),
             }
         }
+        self.logic = of_file;
         let id = id.filter(|id| !id.is_empty()).ok_or_else(|| property.invalid("has no <id>"))?;
         Ok(Property::new(id, query.ok_or_else(|| property.invalid("has no <formula>"))?))
     }
 
     fn query(&mut self, parent: Element<'a>) -> Result<Query> {
         let top = self.next(parent)?;
-        let query =
-            match top.name {
-                "place-bound" => self.nodes(top, "place", PlaceId::new).map(Query::UpperBound),
-                _ => self.formula(top, 0).and_then(|formula| match formula {
-                    PathFormula::State(formula) => Ok(Query::Formula(formula)),
-                    _ => Err(top
-                        .invalid("has a temporal operator outside <all-paths> and <exists-path>")),
-                }),
-            };
+        let query = match top.name {
+            "place-bound" => self.nodes(top, "place", PlaceId::new).map(Query::UpperBound),
+            _ => self.formula(top, 0).and_then(|formula| match formula {
+                PathFormula::State(formula) => Ok(Query::Formula(formula)),
+                _ => Err(top.invalid("has a temporal operator outside any path quantifier")),
+            }),
+        };
         self.close(parent, query)
     }
 
@@ -107,24 +115,13 @@ impl<'a> Reader<'_, 'a> {
         let context = self.context;
         let below = || context.deeper(depth).map_err(|error| error.at(element.offset));
         match element.name {
-            "negation" => self.only_operand(element, below()?).map(paths::not),
-            "conjunction" => self.operands(element, below()?).map(paths::all),
-            "disjunction" => self.operands(element, below()?).map(paths::any),
+            "negation" => self.only_operand(element, below()?).map(path::not),
+            "conjunction" | "disjunction" => self.connective(element, below()?),
+            "all-paths" | "exists-path" => self.quantified(element, below()?),
             "implication" | "equivalence" | "exclusive-disjunction" => {
                 self.binary(element, below()?)
             }
-            "all-paths" | "exists-path" => {
-                // The quantifier and its operator count as one level, as they do in CTL.
-                let child = self.next(element)?;
-                let is_operator = matches!(child.name, "next" | "finally" | "globally" | "until");
-                let path = self.formula(child, if is_operator { depth } else { below()? });
-                let path = self.close(element, path)?;
-                Ok(paths::quantified(element.name == "all-paths", path, self.logic).into())
-            }
-            "next" => self.only_operand(element, below()?).map(PathFormula::next),
-            "finally" => self.only_operand(element, below()?).map(PathFormula::finally),
-            "globally" => self.only_operand(element, below()?).map(PathFormula::globally),
-            "until" => self.until(element, below()?),
+            "next" | "finally" | "globally" | "until" => self.temporal(element, below()?),
             _ => self.atom(element).map(PathFormula::State),
         }
     }
@@ -134,13 +131,17 @@ impl<'a> Reader<'_, 'a> {
         if operands.is_empty() { Err(parent.invalid("lacks an operand")) } else { Ok(operands) }
     }
 
+    fn connective(&mut self, parent: Element<'a>, depth: usize) -> Result<PathFormula> {
+        self.operands(parent, depth).map(|all| path::connect(parent.name == "disjunction", all))
+    }
+
     fn binary(&mut self, parent: Element<'a>, depth: usize) -> Result<PathFormula> {
         let operands = self.operands(parent, depth)?.try_into();
         let [left, right]: [_; 2] = operands.map_err(|_| parent.invalid("needs two operands"))?;
         Ok(match parent.name {
-            "implication" => paths::any(vec![paths::not(left), right]),
-            "equivalence" => paths::iff(left, right),
-            _ => paths::iff(left, paths::not(right)),
+            "implication" => path::binary(left, right, Formula::implies, PathFormula::implies),
+            "equivalence" => path::equivalence(left, right),
+            _ => path::exclusive_or(left, right),
         })
     }
 
@@ -148,6 +149,27 @@ impl<'a> Reader<'_, 'a> {
         let child = self.next(parent)?;
         let operand = self.formula(child, depth);
         self.close(parent, operand)
+    }
+
+    /// A quantifier and its temporal operator are one level.
+    fn quantified(&mut self, quantifier: Element<'a>, depth: usize) -> Result<PathFormula> {
+        let child = self.next(quantifier)?;
+        let operand = match child.name {
+            "next" | "finally" | "globally" | "until" => self.temporal(child, depth),
+            _ => self.formula(child, depth),
+        };
+        let (all, logic) = (quantifier.name == "all-paths", self.logic);
+        self.close(quantifier, operand).map(|operand| path::quantified(all, operand, logic).into())
+    }
+
+    fn temporal(&mut self, element: Element<'a>, depth: usize) -> Result<PathFormula> {
+        let operator: fn(PathFormula) -> PathFormula = match element.name {
+            "next" => PathFormula::next,
+            "finally" => PathFormula::finally,
+            "globally" => PathFormula::globally,
+            _ => return self.until(element, depth),
+        };
+        self.only_operand(element, depth).map(operator)
     }
 
     fn until(&mut self, until: Element<'a>, depth: usize) -> Result<PathFormula> {

@@ -43,10 +43,6 @@ pub fn equivalence(left: Formula, right: Formula) -> Formula {
     left.iff(right)
 }
 
-pub fn exclusive_or(left: Formula, right: Formula) -> Formula {
-    equivalence(left, !right)
-}
-
 fn is_small(formula: &Formula) -> bool {
     fits(formula, &mut { MOST_COPIED })
 }

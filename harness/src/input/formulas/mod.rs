@@ -3,6 +3,7 @@
 //! There are three grammars: our own (`typed`), LoLA's (`lola`) and the XML (`contest`). `dialect`
 //! chooses between the first two, which look alike.
 
+mod assumptions;
 mod binding;
 mod comparison;
 mod contest;
@@ -13,7 +14,7 @@ mod display;
 mod expression;
 mod linear;
 mod lola;
-mod paths;
+mod path;
 mod reference;
 mod saved;
 mod tokens;
@@ -27,6 +28,7 @@ use svs_core::{Formula, PlaceId};
 use super::error::{Error, ErrorKind, Quoted, Result};
 use super::xml;
 
+pub use assumptions::Assumptions;
 pub use binding::evaluate;
 pub use context::NamedNet;
 pub use display::{Displayed, DisplayedQuery, spelt};
@@ -61,6 +63,11 @@ impl Property {
     /// and the contest's StableMarking. It is refused for a family, whose members start otherwise.
     pub fn uses_initial_marking(&self) -> bool {
         self.uses_initial_marking
+    }
+
+    /// Its formula, unless it asks for a number.
+    pub fn formula(&self) -> Option<&Formula> {
+        if let Query::Formula(formula) = &self.query { Some(formula) } else { None }
     }
 
     /// Fails if it cannot be asked of a family in which some place varies.
@@ -123,7 +130,7 @@ pub fn parse(text: &str, net: NamedNet<'_>) -> Result<Property> {
 pub fn read(text: &str, path: &Path, net: NamedNet<'_>) -> Result<Vec<Property>> {
     let properties = net.read(|context| {
         if xml::is_xml(text) {
-            contest::read(text, context)
+            contest::read(text, path, context)
         } else {
             dialect::read(text, path, context)
         }
@@ -165,22 +172,4 @@ fn truth(formula: &Formula) -> Option<bool> {
         Formula::Not(operand) => truth(operand).map(|value| !value),
         _ => None,
     }
-}
-
-/// Whether a formula or a part of it passes a test. An operator that is not known here does.
-pub fn has(formula: &Formula, test: impl Fn(&Formula) -> bool) -> bool {
-    use Formula::*;
-    let mut pending = vec![formula];
-    while let Some(formula) = pending.pop() {
-        match formula {
-            _ if test(formula) => return true,
-            True | False | Deadlock | Fireable(_) | Compare(_) | Remainder(_) => {}
-            Not(f) | EX(f) | AX(f) | EF(f) | AF(f) | EG(f) | AG(f) => pending.push(f),
-            EU(f, g) | AU(f, g) | EW(f, g) | AW(f, g) | Iff(f, g) => pending.extend([&**f, g]),
-            And(operands) | Or(operands) => pending.extend(operands),
-            Controllable { keep, goals } => pending.extend(goals.iter().chain([&**keep])),
-            _ => return true,
-        }
-    }
-    false
 }

@@ -4,6 +4,7 @@
 use svs_core::Formula;
 
 use super::context::{Context, NamedNet};
+use super::path::Logic;
 use super::{Property, Query, contest, join, lola, typed};
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::patterns;
@@ -93,16 +94,16 @@ impl Saved {
         targets.iter_mut().flatten()
     }
 
-    /// `admit` may refuse a property for what the rest of the model says.
+    /// `admit` may change or refuse a property for what the rest of the model says.
     pub fn parse(
         &self,
         net: NamedNet<'_>,
-        admit: impl Fn(&Property) -> Result<()> + Sync,
+        admit: impl Fn(Property) -> Result<Property> + Sync,
     ) -> SavedQueries {
         let read = net.read(|context| {
             let mut all = SavedQueries::default();
             self.each(context, |id, property| {
-                all.add(id, property.and_then(|property| admit(&property).map(|()| property)));
+                all.add(id, property.and_then(&admit));
             });
             Ok(all)
         });
@@ -145,14 +146,24 @@ impl TapaalQuery {
         if !self.is_active {
             return Err(Error::invalid("it is switched off in the file"));
         }
-        if !["", "CTL", "Default"].contains(&self.logic.as_str()) {
-            return Err(Error::invalid(format!("it is in {}, not in CTL", Quoted(&self.logic))));
-        }
+        let logic = match self.logic.as_str() {
+            "" | "CTL" | "Default" => Logic::Ctl,
+            "LTL" => Logic::Ltl,
+            other => {
+                return Err(Error::invalid(format!(
+                    "it is in {}, not in CTL or LTL",
+                    Quoted(other)
+                )));
+            }
+        };
         if is_game {
             return Err(contest::game("it asks for a controller"));
         }
         let query = match self.formula.trim().split_at_checked(2) {
-            _ if self.formula.starts_with('<') => contest::read_saved(&self.formula, context),
+            _ if self.formula.starts_with('<') => {
+                contest::read_saved(&self.formula, logic, context)
+            }
+            _ if logic == Logic::Ltl => Err(Error::invalid("it is in `LTL`, but has no <formula>")),
             // The one operator of the older syntax reaches to the end.
             Some((operator @ ("EF" | "EG" | "AF" | "AG"), operand))
                 if !operand.starts_with(typed::is_word_character) =>
@@ -162,10 +173,14 @@ impl TapaalQuery {
             _ => typed::parse(&self.formula, context),
         }?;
         // In a timed net a run may wait for ever, though a transition is enabled.
-        if is_timed && matches!(query, Query::Formula(Formula::EG(_) | Formula::AF(_))) {
+        let is_endless = |part: &Formula| matches!(part, Formula::AllRuns(_) | Formula::SomeRun(_));
+        if let Query::Formula(formula) = &query
+            && is_timed
+            && (matches!(formula, Formula::EG(_) | Formula::AF(_)) || formula.contains(is_endless))
+        {
             return Err(Error::unsupported(
                 "the net is marked as timed",
-                "`EG` and `AF` over time",
+                "LTL, `EG` and `AF` over time",
             ));
         }
         Ok(query)

@@ -75,11 +75,6 @@ impl<'a> Token<'a> {
         if self.kind == Kind::Quoted { unquote(self.text).into() } else { self.text.into() }
     }
 
-    /// This token's place in the text, under another spelling.
-    pub fn spelt(self, text: &'a str) -> Self {
-        Self { text, ..self }
-    }
-
     /// Whether it may be a name.
     pub fn is_name(self) -> bool {
         matches!(self.kind, Kind::Word | Kind::Name | Kind::Quoted)
@@ -150,8 +145,12 @@ impl<'a> Tokens<'a> {
         self.tokens.iter().copied()
     }
 
+    pub fn at_position(&self, position: usize) -> Token<'a> {
+        self.tokens[position.min(self.tokens.len() - 1)]
+    }
+
     pub fn ahead(&self, distance: usize) -> Token<'a> {
-        self.tokens[(self.position + distance).min(self.tokens.len() - 1)]
+        self.at_position(self.position + distance)
     }
 
     pub fn peek(&self) -> Token<'a> {

@@ -1,7 +1,7 @@
 //! A net while it is being read, in terms that no format owns.
 
 use crate::input::error::{Error, ErrorKind, Result};
-use crate::input::formulas::Saved;
+use crate::input::formulas::{Assumptions, Saved};
 use crate::input::names::{Label, Symbols};
 use crate::input::range::Range;
 use crate::input::room::Room;
@@ -55,6 +55,7 @@ pub struct Draft {
     /// The places whose initial tokens the file leaves open.
     pub varied: Vec<Range>,
     pub saved: Saved,
+    pub assumptions: Assumptions,
     /// The constants and types that formulas may use, besides the sorts of the nodes.
     pub symbols: Symbols,
     pub room: Room,

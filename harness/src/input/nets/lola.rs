@@ -146,9 +146,11 @@ impl Reader<'_> {
 
     fn transition(&mut self, id: &str) -> Result<()> {
         let transition = self.draft.add_transition(id)?;
-        if self.eat("WEAK") || self.eat("STRONG") {
+        let is_strong = self.eat("STRONG");
+        if is_strong || self.eat("WEAK") {
             self.expect("FAIR")?;
-            self.draft.note("fairness is ignored: formulas range over all runs, fair or not");
+            self.draft.assumptions.add_fair_in_ltl(transition as u32, is_strong);
+            self.draft.note("as in LoLA, fairness is ignored in CTL, and holds in LTL formulas");
         }
         for (keyword, role) in [("CONSUME", Role::Takes), ("PRODUCE", Role::Gives)] {
             self.expect(keyword)?;

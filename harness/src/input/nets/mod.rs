@@ -17,7 +17,7 @@ use super::xml;
 
 pub use options::{Extent, ReadOptions};
 pub use reading::{Reading, explain};
-pub use svs::{Fair, is_keyword as is_svs_keyword};
+pub use svs::is_keyword as is_svs_keyword;
 pub use unfolded::{check_change, outranking_note};
 
 pub fn read(text: &str, options: &ReadOptions) -> Result<Reading> {

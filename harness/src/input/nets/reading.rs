@@ -5,7 +5,7 @@ use svs_core::{Net, NetError, PlaceId, TransitionId};
 use super::draft::{Arc, Draft, Role};
 use super::{Extent, ReadOptions, unfolded};
 use crate::input::error::{Error, Quoted, Result};
-use crate::input::formulas::Saved;
+use crate::input::formulas::{Assumptions, Saved};
 use crate::input::names::{Labels, Names, Symbols};
 use crate::input::range::Range;
 use crate::unfold::{self, ColouredNet, Unfolding};
@@ -29,7 +29,7 @@ pub struct Reading {
     pub unfolding: Option<Unfolding>,
     /// The model that the net is only the outline of.
     pub outlined: Option<ColouredNet>,
-    pub fair: Vec<super::Fair>,
+    pub assumptions: Assumptions,
 }
 
 impl Draft {
@@ -68,7 +68,9 @@ impl Draft {
 
     fn finish_plain(self) -> Result<Reading> {
         let net = self.build().map_err(|error| (error, self.offset_of(error)));
-        let Self { name, places, transitions, components, varied, saved, notes, .. } = self;
+        let Self {
+            name, places, transitions, components, varied, saved, notes, assumptions, ..
+        } = self;
         let places = places.into_iter().map(|place| place.label).collect();
         let transitions = transitions.into_iter().map(|transition| transition.label).collect();
         let names = Names {
@@ -87,7 +89,7 @@ impl Draft {
             saved,
             unfolding: None,
             outlined: None,
-            fair: Vec::new(),
+            assumptions,
         })
     }
 
@@ -96,7 +98,8 @@ impl Draft {
         if map.has_counters {
             self.note(COUNTERS);
         }
-        let Self { name, components, varied, saved, mut notes, mut symbols, .. } = self;
+        let Self { name, components, varied, saved, mut notes, mut symbols, assumptions, .. } =
+            self;
         notes.extend(unfolded::outranking_note(&net, &map));
         symbols.declare_sorts(map.places.iter().chain(map.transitions.iter()));
         let places = unfolded::labels(&map.places, net.places().map(|p| net.place_name(p)));
@@ -117,7 +120,7 @@ impl Draft {
             saved,
             unfolding: Some(map),
             outlined: None,
-            fair: Vec::new(),
+            assumptions,
         })
     }
 

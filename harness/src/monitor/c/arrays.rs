@@ -142,6 +142,9 @@ fn names(tables: &Tables) -> String {
             bytes.extend(name.bytes().chain([0]).map(u32::from));
             starts.push(bytes.len() as u32);
         }
+        // A bit of the past has the empty name that ends the table.
+        let bits = if group.one == "place" { tables.net.bits().len() } else { 0 };
+        starts.extend(std::iter::repeat_n(bytes.len() as u32, bits));
         let (one, many) = (group.one, group.many.to_ascii_uppercase());
         let about = format!("Where the name of each {one} starts.");
         out += &list(&format!("{one}_text"), &about, starts.into_iter());

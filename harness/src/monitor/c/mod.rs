@@ -66,7 +66,13 @@ fn definitions(tables: &Tables, capitals: &str) -> String {
     let mut out = String::new();
     for group in tables.groups() {
         let (one, many) = (group.one.to_ascii_uppercase(), group.many.to_ascii_uppercase());
-        out += &format!("#define {capitals}_{many} {}u\n", group.names.len());
+        // The count of places is the length of a marking, which C cannot check.
+        let bits = if group.one == "place" { tables.net.bits().len() } else { 0 };
+        if bits > 0 {
+            out += "/* The last entries of a marking remember the past. They have no names. */\n";
+            out += &format!("#define {capitals}_BITS {bits}u\n");
+        }
+        out += &format!("#define {capitals}_{many} {}u\n", group.names.len() + bits);
         for (index, constant) in group.constants().iter().enumerate() {
             let text = comment(&group.names[index]);
             out += &format!("#define {capitals}_{one}_{constant} {index}u /* {text} */\n");

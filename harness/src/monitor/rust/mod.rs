@@ -5,9 +5,18 @@ mod indices;
 use super::Tables;
 use super::names::{Group, comment};
 
+const BITS: &str = "
+/// The bits of the past that a tracker keeps beside its marking.
+#[allow(dead_code)]
+pub const BITS: usize = ";
+
 pub(super) fn module(tables: &Tables) -> String {
     let [places, transitions, properties] = tables.groups().map(|group| ids(&group, tables));
     let types = indices::types(&tables.indices);
+    let (bits, counts) = match tables.net.bits().len() {
+        0 => (String::new(), "PLACES"),
+        count => (format!("{BITS}{count};\n"), "{ PLACES + BITS }"),
+    };
     let line = |bytes: &[u8]| bytes.iter().map(|byte| format!("\\x{byte:02x}")).collect::<String>();
     let blob = tables.blob().chunks(23).map(line).collect::<Vec<_>>().join("\\\n    ");
     let digits = format!("{:016x}", tables.fingerprint().value());
@@ -18,7 +27,7 @@ pub(super) fn module(tables: &Tables) -> String {
 // It needs the crate svs-core, with neither std nor alloc.
 //
 {scope}// Tasks and interrupts that share a tracker keep it in a `critical_section::Mutex<RefCell<_>>`.
-{types}{places}{transitions}{properties}
+{types}{places}{bits}{transitions}{properties}
 /// The net, and the family if there is one. A blob from an update must have been made for them.
 #[allow(dead_code)]
 pub const FINGERPRINT: ::svs_core::Fingerprint =
@@ -34,7 +43,7 @@ pub static MONITOR: ::svs_core::Monitor<'static> =
 
 /// A tracker with room for this net's marking.
 #[allow(dead_code)]
-pub type Tracker<'a> = ::svs_core::Tracker<'a, PLACES>;
+pub type Tracker<'a> = ::svs_core::Tracker<'a, {counts}>;
 
 /// A tracker of [`MONITOR`], at the net's initial marking.
 #[allow(dead_code)]

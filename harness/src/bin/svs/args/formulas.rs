@@ -12,7 +12,7 @@ use crate::terminal::{Printable, note};
 
 #[derive(Args)]
 pub struct FormulaArgs {
-    /// CTL formulas, such as 'AG (p + q <= 1)' [default: those of the net's file]
+    /// CTL or LTL formulas, such as 'AG (p + q <= 1)' [default: those of the net's file]
     #[arg(value_name = "FORMULA")]
     formulas: Vec<String>,
     /// A file of formulas: the contest's XML, or text with one a line

@@ -28,6 +28,12 @@ pub struct NetArgs {
     /// Transitions that no shield can refuse, for controllable(...); a name may hold * and ?
     #[arg(long, value_name = "t,u")]
     uncontrollable: Vec<String>,
+    /// Count only the runs in which these fire if they stay enabled; a name may hold * and ?
+    #[arg(long, value_name = "t,u")]
+    fair: Vec<String>,
+    /// Count only the runs in which these fire if they are enabled again and again
+    #[arg(long, value_name = "t,u")]
+    strongly_fair: Vec<String>,
     /// Read a net with priorities or immediate transitions as if it had none
     #[arg(long)]
     ignore_priorities: bool,
@@ -54,8 +60,9 @@ impl NetArgs {
         limits: &LimitArgs,
         ask: impl FnMut(&Model) -> Result<Vec<Property>>,
     ) -> Result<Option<(FoldedModel, Vec<Property>)>> {
-        if [&self.marking, &self.capacity, &self.uncontrollable].iter().any(|list| !list.is_empty())
-        {
+        let lists =
+            [&self.marking, &self.capacity, &self.uncontrollable, &self.fair, &self.strongly_fair];
+        if lists.iter().any(|list| !list.is_empty()) {
             return Ok(None);
         }
         let options = self.options(true, Some(limits));
@@ -159,6 +166,12 @@ impl NetArgs {
             model.set_uncontrollable(&transitions)?;
         }
         model.notes().iter().for_each(|text| self.note(text));
+        for list in &self.fair {
+            model.set_fair(&model.transitions_matching(list).context("--fair")?);
+        }
+        for list in &self.strongly_fair {
+            model.set_strongly_fair(&model.transitions_matching(list).context("--strongly-fair")?);
+        }
         let tokens = counts(&model, &self.marking, false).context("--marking")?;
         let capacities = counts(&model, &self.capacity, true).context("--capacity")?;
         Ok((model, tokens, capacities))

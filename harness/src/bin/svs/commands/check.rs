@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use svs::{Answer, CheckEngine, Checking, FoldedModel, Model, Property};
 
 use crate::args::{EngineArgs, FamilyArgs, FormulaArgs, LimitArgs, NetArgs, OutputArgs, PlacesBy};
+use crate::report::starved::Starved;
 use crate::report::text::Text;
 use crate::report::{self, Format, ReportContext, json, mcc};
 use crate::status::Status;
@@ -17,6 +18,7 @@ Examples:
   svs check net.pnml 'EF done >= 3' --marking jobs=5,done=0
   svs check net.pnml 'AG !deadlock' --vary tasks,buffers --given 'buffers > 2*tasks'
   svs check net.pnml 'controllable(lost == 0)' --uncontrollable 'irq_*' --trace
+  svs check model.svs 'A G (alarm == 1 -> F open == 1)' --fair poll --trace
   svs check net.pnml --properties requirements.txt --assert
   svs check net.pnml --examination Liveness
   svs check Kanban-PT-00050.tgz --examination CTLFireability --timeout 2 --format mcc";
@@ -95,11 +97,14 @@ impl Check {
                 Ok(_) => Status::Done,
                 Err(_) => Status::Open,
             });
+            let starved = Starved::of(model.net(), property, checked, &limits);
+            let starved = starved.as_ref();
             report::print(|out| match format {
                 Format::Text => text
                     .write_verdict(out, context, checked)
-                    .and_then(|()| text.write_evidence(out, context, checked, self.trace)),
-                Format::Json => json::write_check(out, context, checked),
+                    .and_then(|()| text.write_evidence(out, context, checked, self.trace))
+                    .and_then(|()| text.write_starved(out, model, starved)),
+                Format::Json => json::write_check(out, context, checked, starved),
                 Format::Mcc => mcc::write_check(out, property, checked),
             })?;
             // The contest's lines have no room for a reason, a witness or a trace.

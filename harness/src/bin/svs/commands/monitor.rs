@@ -5,9 +5,9 @@ use std::time::Instant;
 
 use anyhow::{Result, bail};
 use clap::ValueEnum;
-use svs::monitor::{Form, TableError, Tables};
-use svs::{Domain, FamilySolving, Limits, Model, Property, Query, SolveEngine, Solving};
-use svs_core::{Family, FamilySolution, Solution, Unknown};
+use svs::monitor::{Form, TableError, Tables, net_with_history};
+use svs::{Domain, FamilySolving, Limits, Property, SolveEngine, Solving};
+use svs_core::{Family, FamilySolution, Net, Solution, Unknown};
 
 use crate::args::{self, FormulaArgs, LimitArgs, NetArgs, PlacesBy, ScopeArgs};
 use crate::limits::Advice;
@@ -113,8 +113,17 @@ impl Monitor {
         if let Some(deadline) = time.and_then(|time| Instant::now().checked_add(time)) {
             limits = limits.with_deadline(deadline);
         }
-        let (solutions, exact) =
-            self.solve(&model, &properties, family.as_ref(), &limits, advice)?;
+        let formulas = || properties.iter().filter_map(Property::formula);
+        let history = match net_with_history(model.net(), family.as_ref(), formulas(), &limits) {
+            Err(TableError::Limit(why)) => {
+                note(format_args!("keeping the past: {}\nnothing is written", advice.explain(why)));
+                return Ok(Status::Open);
+            }
+            other => other?,
+        };
+        let net = history.as_ref().unwrap_or(model.net());
+        let family = family.map(|family| family.over(net));
+        let (solutions, exact) = self.solve(net, &properties, family.as_ref(), &limits, advice)?;
         let is_exact = !exact.contains(&false);
         if !is_exact && !system::interrupted() {
             note(format_args!("note: {}", remedy(family.as_ref())));
@@ -124,7 +133,7 @@ impl Monitor {
             return Ok(Status::Open);
         }
 
-        let tables = match self.compile(&model, &properties, &solutions, &limits) {
+        let tables = match self.compile(net, &properties, &solutions, &limits) {
             _ if system::interrupted() => {
                 note("interrupted; nothing is written");
                 return Ok(Status::Open);
@@ -137,7 +146,7 @@ impl Monitor {
             Err(error @ TableError::TooManyTests(_)) => {
                 bail!("{error}; {}", remedy(family.as_ref()))
             }
-            other => other?,
+            other => other?.with_names_of(&model),
         };
         let stem = || self.output.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         file.write(&match self.emit {
@@ -146,12 +155,8 @@ impl Monitor {
             Emit::Bin => tables.blob().to_vec(),
         })?;
 
-        let formulas = properties.iter().filter_map(|property| match &property.query {
-            Query::Formula(formula) => Some(formula),
-            _ => None,
-        });
+        let warnings = &tables.warnings(formulas());
         let (model, properties, exact, tables) = (&model, &properties[..], &exact[..], &tables);
-        let warnings = &tables.warnings(formulas);
         let report = Report { model, properties, exact, tables, warnings };
         report::print_beside(Some(&file), |out| match self.format {
             ReportFormat::Text => report.text(out, &self.output, self.all),
@@ -166,7 +171,7 @@ impl Monitor {
     /// The solutions, and for each whether its monitor will be exact.
     fn solve<'a>(
         &self,
-        model: &Model,
+        net: &Net,
         properties: &[Property],
         family: Option<&'a Family<'a>>,
         limits: &Limits,
@@ -194,19 +199,13 @@ impl Monitor {
             Solutions::Within(family, solutions)
         } else {
             let mut solutions = Vec::new();
-            Solving::new(model.net(), properties, self.engine)?.run(
-                &limits,
-                |property, solved| {
-                    // A closed region is exact. Only its canonical form is missing, and no table needs it.
-                    let solution = solved.solution;
-                    judge(
-                        property,
-                        solution.unknown().filter(|_| solution.closed_region().is_none()),
-                    );
-                    solutions.push(solution);
-                    anyhow::Ok(())
-                },
-            )?;
+            Solving::new(net, properties, self.engine)?.run(&limits, |property, solved| {
+                // A closed region is exact. Only its canonical form is missing, and no table needs it.
+                let solution = solved.solution;
+                judge(property, solution.unknown().filter(|_| solution.closed_region().is_none()));
+                solutions.push(solution);
+                anyhow::Ok(())
+            })?;
             Solutions::Everywhere(solutions)
         };
         Ok((solutions, exact))
@@ -214,7 +213,7 @@ impl Monitor {
 
     fn compile(
         &self,
-        model: &Model,
+        net: &Net,
         properties: &[Property],
         solutions: &Solutions<'_>,
         limits: &Limits,
@@ -225,15 +224,12 @@ impl Monitor {
             TableForm::Vectors => Form::Vectors,
         };
         let names = properties.iter().map(|property| property.id.as_str());
-        let tables = match solutions {
-            Solutions::Everywhere(all) => {
-                Tables::compile_within(model.net(), names.zip(all), form, limits)
-            }
+        match solutions {
+            Solutions::Everywhere(all) => Tables::compile_within(net, names.zip(all), form, limits),
             Solutions::Within(family, all) => {
                 Tables::compile_scoped_within(family, names.zip(all), form, limits)
             }
-        };
-        Ok(tables?.with_names_of(model))
+        }
     }
 }
 

@@ -1,13 +1,16 @@
 //! `svs replay`: following a logged run on the host.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use svs::{Domain, FamilySolving, Model, Property, SolveEngine};
+use svs::monitor::net_with_history;
+use svs::{Domain, FamilySolving, Limits, Model, Property, SolveEngine};
 use svs_core::{Arc, Family, FamilySolution, Net, PlaceId, TransitionId};
 
 use super::monitor::ReportFormat;
 use crate::args::{FormulaArgs, LimitArgs, NetArgs, PlacesBy, ScopeArgs};
+use crate::limits::Advice;
 use crate::log::Log;
 use crate::report::replay::{Event, Obstacle, Position, Printer};
 use crate::status::Status;
@@ -74,7 +77,11 @@ impl Replay {
             drop(FamilySolving::new(&family, &properties, SolveEngine::Auto)?);
         }
         let mut log = Log::open(&self.log, self.column.as_deref(), &model)?;
-        let mut followed = self.solve(&model, &properties)?;
+        let (start, limits) = (Family::new(model.net(), [])?, self.limits.limits(model.net()));
+        let formulas = properties.iter().filter_map(Property::formula);
+        let history = net_with_history(model.net(), Some(&start), formulas, &limits.0)?;
+        let net = history.as_ref().unwrap_or(model.net());
+        let mut followed = solve(&start.over(net), &properties, limits)?;
         system::release_interrupts();
         if system::interrupted() {
             return Ok(Status::Open);
@@ -82,7 +89,7 @@ impl Replay {
         followed.iter_mut().take(shields).for_each(|property| property.may_refuse = true);
         let printer = Printer { model: &model, is_json: self.format == ReportFormat::Json };
         let explain = |transition, marking: &[u32]| self.explain(&model, transition, marking);
-        follow(model.net(), &mut log, &mut followed, &printer, explain)
+        follow(net, &mut log, &mut followed, &printer, explain)
     }
 
     /// Priorities have become arcs. So the model's own arcs are those of a reading without them.
@@ -91,7 +98,7 @@ impl Replay {
         let own = model.has_priorities().then(|| self.net.read_without_priorities()).flatten();
         let own = own.filter(|own| {
             let is_same = |place: PlaceId| {
-                place.index() < marking.len()
+                place.index() < net.places().len()
                     && own.net().place_name(place) == net.place_name(place)
             };
             own.net().places().all(is_same)
@@ -107,26 +114,28 @@ impl Replay {
         let or_net = of_model.or_else(|| obstacle(model, transition, marking));
         or_net.expect("each alternative has an arc that stops it")
     }
+}
 
-    fn solve<'a>(&self, model: &Model, properties: &'a [Property]) -> Result<Vec<Followed<'a>>> {
-        if properties.is_empty() {
-            return Ok(Vec::new());
-        }
-        let (family, (limits, advice)) =
-            (Family::new(model.net(), [])?, self.limits.limits(model.net()));
-        let solving = FamilySolving::new(&family, properties, SolveEngine::Auto)?;
-        let mut followed = Vec::new();
-        for (Property { id, .. }, solved) in
-            properties.iter().zip(solving.over(Domain::Monitor)?.collect(&limits)?)
-        {
-            if let Some(why) = solved.solution.unknown() {
-                note(format_args!("{}: not exact: {}", Printable(id), advice.explain(why)));
-            }
-            let verdict = solved.solution.verdict(model.net().initial_marking());
-            followed.push(Followed { id, solution: solved.solution, verdict, may_refuse: false });
-        }
-        Ok(followed)
+fn solve<'a>(
+    family: &Family<'_>,
+    properties: &'a [Property],
+    (limits, advice): (Limits, Advice),
+) -> Result<Vec<Followed<'a>>> {
+    if properties.is_empty() {
+        return Ok(Vec::new());
     }
+    let solving = FamilySolving::new(family, properties, SolveEngine::Auto)?;
+    let mut followed = Vec::new();
+    for (Property { id, .. }, solved) in
+        properties.iter().zip(solving.over(Domain::Monitor)?.collect(&limits)?)
+    {
+        if let Some(why) = solved.solution.unknown() {
+            note(format_args!("{}: not exact: {}", Printable(id), advice.explain(why)));
+        }
+        let verdict = solved.solution.verdict(family.net().initial_marking());
+        followed.push(Followed { id, solution: solved.solution, verdict, may_refuse: false });
+    }
+    Ok(followed)
 }
 
 fn follow(
@@ -137,6 +146,9 @@ fn follow(
     explain: impl Fn(TransitionId, &[u32]) -> Obstacle,
 ) -> Result<Status> {
     let (mut marking, mut status, mut steps) = (net.initial_marking().to_vec(), Status::Done, 0);
+    // A net that keeps the past has the model's instances, under other numbers.
+    let instances =
+        HashMap::<_, _>::from_iter(net.without_history().instances().zip(net.instances()));
     let open = |verdict: Option<bool>| if verdict.is_none() { Status::Open } else { Status::Done };
     for &mut Followed { id, verdict, .. } in &mut *followed {
         printer.print(None, &Event::Verdict { id, verdict })?;
@@ -144,7 +156,8 @@ fn follow(
     }
     while let Some(step) = log.step()? {
         let position = Some(Position { number: steps + 1, step });
-        if !net.alternatives(step.transition).any(|each| fire(net.arcs(each), &mut marking)) {
+        let transition = instances[&step.transition];
+        if !net.alternatives(transition).any(|each| fire(net.arcs(each), &mut marking)) {
             printer.print(position, &Event::NotAllowed(explain(step.transition, &marking)))?;
             status = Status::Refuted;
             break;
@@ -152,10 +165,7 @@ fn follow(
         steps += 1;
         for property in &mut *followed {
             let (id, verdict) = (property.id, property.solution.verdict(&marking));
-            if property.may_refuse
-                && verdict != Some(true)
-                && !net.is_uncontrollable(step.transition)
-            {
+            if property.may_refuse && verdict != Some(true) && !net.is_uncontrollable(transition) {
                 printer.print(position, &Event::Refused { id })?;
                 (property.may_refuse, status) = (false, Status::Refuted);
             }

@@ -60,6 +60,13 @@ impl Solve {
                 || !properties.iter().any(Property::uses_initial_marking),
             "a formula compares with the initial marking, which is above a capacity"
         );
+        let looks_back = |property: &&Property| property.formula().is_some_and(|f| f.looks_back());
+        if let Some(property) = properties.iter().find(looks_back).filter(|_| family.is_none()) {
+            bail!(
+                "`{}` looks back, but a marking alone has no past; ask with --reachable or --vary",
+                property.id
+            );
+        }
         let domain = if self.scope.reachable { Domain::Reachable } else { Domain::Values };
         let varied = family.as_ref().map_or(&[][..], |family| family.varied());
         let file = self.plot.file.as_deref();

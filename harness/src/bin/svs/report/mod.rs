@@ -5,6 +5,7 @@ pub mod mcc;
 pub mod monitor;
 pub mod replay;
 mod set;
+pub mod starved;
 pub mod text;
 
 use std::io::{self, BufWriter, Write};

@@ -2,10 +2,11 @@
 
 mod inequality;
 mod name;
+mod path;
 
 use std::fmt;
 
-use svs_core::{Formula, Remainder};
+use svs_core::{Formula, PathFormula, Remainder};
 
 use super::Query;
 use crate::input::names::Names;
@@ -22,13 +23,17 @@ pub struct Displayed<'a> {
 /// A query with the names of its net.
 pub struct DisplayedQuery<'a> {
     pub query: &'a Query,
+    /// What to show in place of its formula.
+    pub formula: Option<&'a Formula>,
     pub names: &'a Names,
 }
 
 impl fmt::Display for DisplayedQuery<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.query {
-            Query::Formula(formula) => Displayed { formula, names: self.names }.fmt(f),
+            Query::Formula(own) => {
+                Displayed { formula: self.formula.unwrap_or(own), names: self.names }.fmt(f)
+            }
             Query::StateSpace(figure) => f.write_str(figure.name()),
             Query::UpperBound(places) => {
                 let runs = places.chunk_by(PartialEq::eq);
@@ -58,12 +63,17 @@ enum Binding {
 
 const ALONE: Position = Position { binding: Binding::Iff, is_followed: false };
 
+/// Beside an infix temporal operator.
+const OPERAND: Position = Position { binding: Binding::Prefix, is_followed: true };
+
 /// What is still to be written. A list of these takes the place of recursion, so that a formula of
 /// any depth can be displayed.
 enum Piece<'a> {
     Text(&'static str),
     Owned(String),
     Formula(&'a Formula, Position),
+    /// And whether it stands alone between brackets.
+    Path(&'a PathFormula, bool),
 }
 
 impl fmt::Display for Displayed<'_> {
@@ -75,6 +85,9 @@ impl fmt::Display for Displayed<'_> {
                 Piece::Owned(text) => f.write_str(&text)?,
                 Piece::Formula(formula, position) => {
                     pending.extend(self.pieces(formula, position).into_iter().rev());
+                }
+                Piece::Path(path, is_alone) => {
+                    pending.extend(path::pieces(path, is_alone).into_iter().rev())
                 }
             }
         }
@@ -172,7 +185,17 @@ impl Displayed<'_> {
                     false,
                 )
             }
-            // An operator of a later core. This shows it, and the parser refuses it.
+            Formula::AllRuns(path) => (path::quantified("A (", path), false),
+            Formula::SomeRun(path) => (path::quantified("E (", path), false),
+            Formula::Previously(operand) => (prefix("previously ", operand), true),
+            Formula::Once(operand) => (prefix("once ", operand), true),
+            Formula::Historically(operand) => (prefix("historically ", operand), true),
+            Formula::Since(hold, start) => {
+                let [hold, start] = [hold, start].map(|side| Piece::Formula(side, OPERAND));
+                (bracketed("(", vec![hold, Piece::Text(" since "), start]), false)
+            }
+            // Fairness that is not the model's, or an operator of a later core. This shows it, and
+            // the parser refuses it.
             other => (vec![Piece::Owned(format!("{other:?}"))], false),
         };
         pieces.insert(0, not);
@@ -216,7 +239,7 @@ impl Displayed<'_> {
             Formula::False => constant(false),
             Formula::And(none) if none.is_empty() => constant(true),
             Formula::Or(none) if none.is_empty() => constant(false),
-            Formula::Fireable(none) if none.is_empty() => constant(false),
+            Formula::Fireable(none) | Formula::Fired(none) if none.is_empty() => constant(false),
             Formula::Remainder(remainder) if remainder.terms().is_empty() => {
                 constant(remainder.remainder() == 0)
             }
@@ -226,6 +249,9 @@ impl Displayed<'_> {
                     "{not}fireable({})",
                     name::transitions(&self.names.transitions, transitions)
                 )
+            }
+            Formula::Fired(transitions) => {
+                format!("{not}fired({})", name::transitions(&self.names.transitions, transitions))
             }
             Formula::Compare(comparison) => {
                 Inequality::new(comparison, is_negated).text(self.names)

@@ -5,7 +5,6 @@
 
 mod lexer;
 mod parser;
-mod phrase;
 
 use super::Property;
 use super::context::Context;

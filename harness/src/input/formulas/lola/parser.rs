@@ -3,14 +3,16 @@
 //! From the tightest binding to the loosest: the temporal operators and `NOT`; `AND`; `OR` and
 //! `XOR`; `->`; `<->`; `REACHABLE`, `INVARIANT` and `IMPOSSIBLE`. Each groups to the left.
 
-use svs_core::Formula;
+use std::ops::{BitAnd, BitOr};
+
+use svs_core::{Formula, PathFormula};
 
 use super::Entry;
-use super::phrase::Phrase;
 use crate::input::error::Result;
 use crate::input::formulas::comparison::{comparison, upper_bound};
 use crate::input::formulas::context::{Context, NODE_BYTES};
-use crate::input::formulas::derived::{Until, equivalence, exclusive_or};
+use crate::input::formulas::derived::Until;
+use crate::input::formulas::path::{self, Logic};
 use crate::input::formulas::tokens::{Kind, Token, Tokens};
 use crate::input::formulas::{Property, Query, join, reference};
 
@@ -56,7 +58,7 @@ impl<'a> Parser<'a> {
         let query = if self.tokens.eat(&["MAX"]) {
             upper_bound(&mut self.tokens, self.context)?
         } else {
-            Query::Formula(self.chain(0, 0)?.state()?)
+            Query::Formula(path::closed(self.chain(0, 0)?))
         };
         self.tokens.eat(&[";"]);
         match self.tokens.peek() {
@@ -66,14 +68,14 @@ impl<'a> Parser<'a> {
     }
 
     /// Operands joined by connectives of at least this strength.
-    fn chain(&mut self, weakest: u8, depth: usize) -> Result<Phrase<'a>> {
+    fn chain(&mut self, weakest: u8, depth: usize) -> Result<PathFormula> {
         self.context.measuring(depth, || {
             let first = self.operand(depth)?;
             self.extend(first, weakest, depth)
         })
     }
 
-    fn extend(&mut self, mut left: Phrase<'a>, weakest: u8, depth: usize) -> Result<Phrase<'a>> {
+    fn extend(&mut self, mut left: PathFormula, weakest: u8, depth: usize) -> Result<PathFormula> {
         let mut previous = "";
         while let Some(strength) = strength(self.tokens.peek()).filter(|&found| found >= weakest) {
             let connective = self.tokens.take();
@@ -86,11 +88,11 @@ impl<'a> Parser<'a> {
 
     fn connect(
         &mut self,
-        left: Phrase<'a>,
+        left: PathFormula,
         (previous, connective): (&str, Token<'a>),
-        right: Result<Phrase<'a>>,
-    ) -> Result<Phrase<'a>> {
-        let (left, right) = (left.state()?, right?.state()?);
+        right: Result<PathFormula>,
+    ) -> Result<PathFormula> {
+        let right = right?;
         self.is_contested |= matches!((previous, connective.text), ("->", "->") | ("OR", "XOR"));
         // A row of `AND` or of `OR` stays flat.
         if matches!(
@@ -99,13 +101,13 @@ impl<'a> Parser<'a> {
         ) {
             self.context.sink().map_err(|error| error.at(connective.offset))?;
         }
-        Ok(Phrase::State(match connective.text {
-            "AND" => left & right,
-            "OR" => left | right,
-            "XOR" => exclusive_or(left, right),
-            "<->" => equivalence(left, right),
-            _ => left.implies(right),
-        }))
+        Ok(match connective.text {
+            "AND" => path::binary(left, right, BitAnd::bitand, BitAnd::bitand),
+            "OR" => path::binary(left, right, BitOr::bitor, BitOr::bitor),
+            "XOR" => path::exclusive_or(left, right),
+            "<->" => path::equivalence(left, right),
+            _ => path::binary(left, right, Formula::implies, PathFormula::implies),
+        })
     }
 
     /// The operators that the next token stands for, a letter each; `!` is a negation.
@@ -129,17 +131,18 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn operand(&mut self, depth: usize) -> Result<Phrase<'a>> {
+    fn operand(&mut self, depth: usize) -> Result<PathFormula> {
         let token = self.tokens.peek();
         let deeper = |depth| self.context.deeper(depth).map_err(|error| error.at(token.offset));
         let Some(operators) = self.operators() else {
             if self.tokens.opens_formula() {
                 return self.bracketed(deeper(depth)?);
             }
-            return self.atom(depth).map(Phrase::State);
+            return self.atom(depth).map(PathFormula::State);
         };
         // A quantifier and its temporal operator are one level.
-        let depth = deeper(depth + (operators.len() - 1) / 2)?;
+        let temporal = operators.matches(['X', 'F', 'G']).count();
+        let depth = deeper(depth + temporal.saturating_sub(1))?;
         self.tokens.take();
         let operand = if token.is_any(&["REACHABLE", "INVARIANT", "IMPOSSIBLE"]) {
             let first = self.operand(depth)?;
@@ -149,12 +152,18 @@ impl<'a> Parser<'a> {
             self.operand(depth)
         };
         self.is_contested |= operators != "!" && self.is_loose(token);
-        let under = |operand: Phrase<'a>, letter| {
+        let under = |operand: PathFormula, letter| {
             // LoLA takes `E p > 0` for `p > 0`. Typed by hand, it is more likely a slip for `EF`.
-            self.is_contested |= matches!((letter, &operand), ('A' | 'E', Phrase::State(_)));
-            operand.under(letter, token)
+            self.is_contested |= matches!((letter, &operand), ('A' | 'E', PathFormula::State(_)));
+            match letter {
+                'A' | 'E' => path::quantified(letter == 'A', operand, Logic::Ctl).into(),
+                'X' => PathFormula::next(operand),
+                'F' => PathFormula::finally(operand),
+                'G' => PathFormula::globally(operand),
+                _ => path::not(operand),
+            }
         };
-        operators.chars().try_rfold(operand?, under)
+        Ok(operators.chars().rfold(operand?, under))
     }
 
     /// Whether a connective follows the operand of a temporal operator, so that tools disagree on
@@ -165,7 +174,7 @@ impl<'a> Parser<'a> {
     }
 
     /// `(f)`, `(f U g)` or `(f R g)`.
-    fn bracketed(&mut self, depth: usize) -> Result<Phrase<'a>> {
+    fn bracketed(&mut self, depth: usize) -> Result<PathFormula> {
         self.tokens.take();
         let left = self.chain(0, depth)?;
         let next = self.tokens.take();
@@ -175,8 +184,8 @@ impl<'a> Parser<'a> {
             "R" | "RELEASE" => Until::Release,
             _ => return Err(next.expected("`)`")),
         };
-        let sides = Box::new([left.state()?, self.chain(0, depth)?.state()?]);
-        self.tokens.expect(")").map(|()| Phrase::Binary(kind, next, sides))
+        let right = self.chain(0, depth)?;
+        self.tokens.expect(")").map(|()| path::until(kind, left, right))
     }
 
     fn atom(&mut self, depth: usize) -> Result<Formula> {

@@ -1,4 +1,4 @@
-//! The formulas that hold no other: constants, `fireable` and comparisons of sums.
+//! The formulas that hold no other: constants, `fireable`, `fired` and comparisons of sums.
 
 use svs_core::{Formula, TransitionId};
 
@@ -16,8 +16,10 @@ pub fn atom(tokens: &mut Tokens<'_>, context: &Context<'_>, depth: usize) -> Res
         tokens.take();
         return tokens.arguments(|tokens| transitions(tokens, context)).map(fireable);
     }
-    if first.text == "<>" || (first.is("[") && second.is("]")) {
-        return Err(not_ctl(first.spelt(if first.is("[") { "[]" } else { "<>" })));
+    if first.is("fired") && second.is("(") {
+        tokens.take();
+        let fired = tokens.arguments(|tokens| transitions(tokens, context))?;
+        return Ok(if fired.is_empty() { Formula::False } else { Formula::Fired(fired) });
     }
     let name = first.name();
     let is_transition = names.transitions.has(&name) && !names.places.has(&name);
@@ -46,25 +48,15 @@ fn fireable(transitions: Vec<TransitionId>) -> Formula {
 }
 
 fn lone_word(word: Token<'_>, names: &Names) -> Error {
-    const KEYWORDS: [&str; 11] = [
-        "true",
-        "false",
-        "deadlock",
-        "fireable",
-        "controllable",
-        "EX",
-        "EF",
-        "EG",
-        "AX",
-        "AF",
-        "AG",
+    #[rustfmt::skip]
+    const KEYWORDS: [&str; 15] = [
+        "true", "false", "deadlock", "fireable", "fired", "controllable", "previously", "once",
+        "historically", "EX", "EF", "EG", "AX", "AF", "AG",
     ];
     let name = word.name();
     let quoted = Quoted(&name);
     Error::invalid(if names.places.has(&name) {
         format!("the place {quoted} needs a comparison, such as `>= 1`")
-    } else if is_ltl(word.text) {
-        return not_ctl(word);
     } else if word.is_any(&["A", "E"]) {
         format!("{quoted} needs a temporal operator, as in `EF f` or `A[f U g]`")
     } else if word.is("max") {
@@ -73,8 +65,8 @@ fn lone_word(word: Token<'_>, names: &Names) -> Error {
         "`controllable` needs formulas in brackets: `controllable(keep, goal)`".into()
     } else if word.is_any(&["sum", "all", "any"]) {
         format!("{quoted} needs a model with types, and an index: `{name}(i: Task)`")
-    } else if word.is("fireable") {
-        "`fireable` needs transitions in brackets: `fireable(t)`".into()
+    } else if word.is_any(&["fireable", "fired"]) {
+        format!("{quoted} needs transitions in brackets: `{name}(t)`")
     } else if word.is_any(&["and", "or", "U"]) {
         return word.expected("a formula");
     } else {
@@ -87,16 +79,4 @@ fn lone_word(word: Token<'_>, names: &Names) -> Error {
             None => format!("{quoted} is no keyword, place or transition"),
         }
     })
-}
-
-/// Whether a word is a row of quantifiers and temporal operators that do not pair up, as in `GF`.
-fn is_ltl(word: &str) -> bool {
-    word.len() == 1 && "xfg".contains(word)
-        || word.ends_with(['X', 'F', 'G']) && word.chars().all(|c| "AEXFG".contains(c))
-}
-
-/// The refusal of a temporal operator that has no quantifier.
-pub fn not_ctl(operator: Token<'_>) -> Error {
-    let advice = "each temporal operator needs `E` or `A` before it: formulas are CTL, not LTL";
-    Error::invalid(format!("{} is LTL; {advice}", Quoted(operator.text))).at(operator.offset)
 }

@@ -3,12 +3,13 @@
 use std::mem::take;
 
 use svs_core::Formula;
+use svs_core::PathFormula::{self, State};
 
 use crate::input::error::{Error, Result};
 use crate::input::formulas::context::Context;
-use crate::input::formulas::derived::{equivalence, exclusive_or};
+use crate::input::formulas::path::{connect, equivalence, exclusive_or, not};
 use crate::input::formulas::tokens::{Token, Tokens};
-use crate::input::formulas::{constant, join, truth};
+use crate::input::formulas::{constant, truth};
 
 const AND: &[&str] = &["&&", "and"];
 const XOR: &[&str] = &["^", "xor"];
@@ -24,24 +25,24 @@ pub fn is_connective(token: Token<'_>) -> bool {
 /// cost no depth, but for those of `xor`.
 #[derive(Default)]
 pub struct Chain {
-    conjuncts: Vec<Formula>,
-    exclusive: Option<Formula>,
-    disjuncts: Vec<Formula>,
+    conjuncts: Vec<PathFormula>,
+    exclusive: Option<PathFormula>,
+    disjuncts: Vec<PathFormula>,
     /// `a -> b -> c` is `!a || !b || c`.
-    negated_premises: Vec<Formula>,
-    equivalent: Option<Formula>,
+    negated_premises: Vec<PathFormula>,
+    equivalent: Option<PathFormula>,
 }
 
 impl Chain {
-    pub fn push(&mut self, operand: Formula, context: &Context<'_>) {
+    pub fn push(&mut self, operand: PathFormula, context: &Context<'_>) {
         add(&mut self.conjuncts, operand, false, context);
     }
 
     /// Whether constants so far leave the next operand no part in the value.
     pub fn is_decided(&self) -> bool {
-        matches!(self.conjuncts[..], [Formula::False])
-            || matches!(self.disjuncts[..], [Formula::True])
-            || matches!(self.negated_premises[..], [Formula::True])
+        matches!(self.conjuncts[..], [State(Formula::False)])
+            || matches!(self.disjuncts[..], [State(Formula::True)])
+            || matches!(self.negated_premises[..], [State(Formula::True)])
     }
 
     /// Takes the next connective. If there is none, it gives the whole formula.
@@ -49,20 +50,20 @@ impl Chain {
         &mut self,
         tokens: &mut Tokens<'_>,
         context: &Context<'_>,
-    ) -> Result<Option<Formula>> {
+    ) -> Result<Option<PathFormula>> {
         let offset = tokens.peek().offset;
-        self.connect(tokens, context).map_err(|error| error.at(offset))
+        self.step(tokens, context).map_err(|error| error.at(offset))
     }
 
-    fn connect(
+    fn step(
         &mut self,
         tokens: &mut Tokens<'_>,
         context: &Context<'_>,
-    ) -> Result<Option<Formula>> {
+    ) -> Result<Option<PathFormula>> {
         if tokens.eat(AND) {
             return Ok(None);
         }
-        let mut formula = join(Formula::And, take(&mut self.conjuncts));
+        let mut formula = connect(false, take(&mut self.conjuncts));
         if let Some(left) = self.exclusive.take() {
             formula = exclusive_or(left, formula);
             if tokens.peek().is_any(XOR) {
@@ -82,13 +83,13 @@ impl Chain {
         if tokens.eat(OR) {
             return Ok(None);
         }
-        formula = join(Formula::Or, take(&mut self.disjuncts));
+        formula = connect(true, take(&mut self.disjuncts));
         if tokens.eat(IMPLIES) {
-            add(&mut self.negated_premises, !formula, true, context);
+            add(&mut self.negated_premises, not(formula), true, context);
             return Ok(None);
         }
         add(&mut self.negated_premises, formula, true, context);
-        formula = join(Formula::Or, take(&mut self.negated_premises));
+        formula = connect(true, take(&mut self.negated_premises));
         match self.equivalent.take() {
             Some(left) => Ok(Some(equivalence(left, formula))),
             None if tokens.eat(IFF) => {
@@ -103,8 +104,8 @@ impl Chain {
 /// Adds an operand to those of `||` if `decisive` is true, or else of `&&`, and says whether they
 /// grew. Comparisons of indices are constants, and these are worked in at once.
 pub fn add(
-    operands: &mut Vec<Formula>,
-    operand: Formula,
+    operands: &mut Vec<PathFormula>,
+    operand: PathFormula,
     decisive: bool,
     context: &Context<'_>,
 ) -> bool {
@@ -112,11 +113,12 @@ pub fn add(
         operands.push(operand);
         return true;
     }
+    let truth = |path: &PathFormula| if let State(formula) = path { truth(formula) } else { None };
     let so_far = if let [only] = &operands[..] { truth(only) } else { None };
     match truth(&operand) {
         _ if so_far == Some(decisive) => {}
         Some(value) if value == decisive || operands.is_empty() => {
-            *operands = vec![constant(value)]
+            *operands = vec![constant(value).into()]
         }
         Some(_) => {}
         None => {

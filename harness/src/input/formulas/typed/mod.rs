@@ -6,6 +6,7 @@ mod lexer;
 mod list;
 mod operators;
 mod parser;
+mod prefix;
 
 use super::Query;
 use super::context::Context;
@@ -20,14 +21,5 @@ pub fn parse(text: &str, context: &Context<'_>) -> Result<Query> {
 
 /// The formula that goes from `start` to the end of the text.
 pub fn parse_from(text: &str, start: usize, context: &Context<'_>) -> Result<Query> {
-    let tokens = lexer::tokens(text, start, context)?;
-    let is_new = |token: &super::Token<'_>| {
-        let words = ["X", "F", "G", "fired", "previously", "once", "historically", "since"];
-        words.contains(&token.text) && context.names.symbols.get(token.text).is_none()
-    };
-    let word = tokens.iter().find(is_new).filter(|_| context.names.is_unfolded());
-    parser::parse(tokens, context).map_err(|error| match word {
-        Some(_) => crate::input::Error::unsupported("it speaks of runs", "LTL and the past"),
-        None => error,
-    })
+    parser::parse(lexer::tokens(text, start, context)?, context)
 }

@@ -1,49 +1,78 @@
 //! The spellings of the temporal operators.
 
-use svs_core::Formula;
-
 use crate::input::formulas::derived::Until;
 use crate::input::formulas::tokens::Token;
 
-pub type Unary = fn(Formula) -> Formula;
+/// An operator that stands before its operand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unary {
+    Not,
+    /// For all runs if true, or else for some run.
+    Quantifier(bool),
+    Next,
+    Finally,
+    Globally,
+    Previously,
+    Once,
+    Historically,
+}
+
+/// An operator that stands between its operands.
+#[derive(Clone, Copy)]
+pub enum Infix {
+    Until(Until),
+    Since,
+    /// UPPAAL's `f --> g`, which is `G (f -> F g)`.
+    LeadsTo,
+}
 
 /// Whether a word is the quantifier for all runs, or that for some run.
 pub fn quantifier(word: &str) -> Option<bool> {
-    match &*word.to_uppercase() {
-        "A" | "ALLPATH" => Some(true),
-        "E" | "EXPATH" => Some(false),
-        _ => None,
-    }
+    let is_any = |spellings: [&str; 2]| spellings.iter().any(|own| word.eq_ignore_ascii_case(own));
+    let all = is_any(["A", "ALLPATH"]);
+    (all || is_any(["E", "EXPATH"])).then_some(all)
 }
 
-pub fn temporal(all: bool, word: &str) -> Option<Unary> {
-    let [on_some, on_all]: [Unary; 2] = match &*word.to_uppercase() {
-        "X" | "NEXTSTATE" => [Formula::ex, Formula::ax],
-        "F" | "EVENTUALLY" => [Formula::ef, Formula::af],
-        "G" | "ALWAYS" => [Formula::eg, Formula::ag],
-        _ => return None,
-    };
-    Some(if all { on_all } else { on_some })
-}
-
-/// The operators that one word stands for, such as `EF`, `AGEF` or LoLA's `REACHABLE`.
+/// The operators that one word stands for, such as `EF`, `AGF`, `once` or LoLA's `REACHABLE`. A
+/// quantifier among them has its temporal operator.
 pub fn operators(word: &str) -> Option<Vec<Unary>> {
-    match &*word.to_uppercase() {
-        "REACHABLE" => Some(vec![Formula::ef]),
-        "INVARIANT" => Some(vec![Formula::ag]),
-        "IMPOSSIBLE" => Some(vec![|never| Formula::ag(!never)]),
-        word => (0..word.len())
-            .step_by(2)
-            .map(|at| temporal(quantifier(word.get(at..=at)?)?, word.get(at + 1..at + 2)?))
-            .collect(),
+    use Unary::*;
+    const WORDS: [(&str, &[Unary]); 10] = [
+        ("not", &[Not]),
+        ("nextstate", &[Next]),
+        ("eventually", &[Finally]),
+        ("always", &[Globally]),
+        ("previously", &[Previously]),
+        ("once", &[Once]),
+        ("historically", &[Historically]),
+        ("reachable", &[Quantifier(false), Finally]),
+        ("invariant", &[Quantifier(true), Globally]),
+        ("impossible", &[Quantifier(true), Globally, Not]),
+    ];
+    if let Some((_, found)) = WORDS.iter().find(|known| word.eq_ignore_ascii_case(known.0)) {
+        return Some(found.to_vec());
     }
+    let letter = |letter: u8| match letter.to_ascii_uppercase() {
+        b'A' => Some(Quantifier(true)),
+        b'E' => Some(Quantifier(false)),
+        b'X' => Some(Next),
+        b'F' => Some(Finally),
+        b'G' => Some(Globally),
+        _ => None,
+    };
+    let found: Vec<Unary> = word.bytes().map(letter).collect::<Option<_>>()?;
+    let lacks_operator =
+        |at| matches!(found[at..], [Quantifier(_)] | [Quantifier(_), Quantifier(_), ..]);
+    (!(0..found.len()).any(lacks_operator)).then_some(found)
 }
 
-pub fn binary(token: Token<'_>) -> Option<Until> {
-    let spellings = [
-        (["U", "until"], Until::Strong),
-        (["W", "unless"], Until::Weak),
-        (["R", "release"], Until::Release),
+pub fn infix(token: Token<'_>) -> Option<Infix> {
+    let spellings: [(&[&str], _); 5] = [
+        (&["U", "until"], Infix::Until(Until::Strong)),
+        (&["W", "unless"], Infix::Until(Until::Weak)),
+        (&["R", "release"], Infix::Until(Until::Release)),
+        (&["since"], Infix::Since),
+        (&["-->"], Infix::LeadsTo),
     ];
     spellings.into_iter().find(|(words, _)| token.is_any(words)).map(|(_, kind)| kind)
 }

@@ -1,17 +1,18 @@
-//! The temporal operators and brackets of a typed formula, by recursive descent.
+//! The brackets and the infix temporal operators of a typed formula, by recursive descent.
 
 use std::cell::Cell;
 
-use svs_core::Formula;
+use svs_core::{Formula, PathFormula};
 
-use super::atom::{atom, not_ctl};
-use super::chain::{Chain, add, is_connective};
-use super::operators::{Unary, binary, operators, quantifier, temporal};
+use super::atom::atom;
+use super::chain::{Chain, add};
+use super::operators::{Infix, infix, quantifier};
+use super::prefix::{Prefix, quantified};
 use crate::input::error::{Error, Quoted, Result};
-use crate::input::formulas::comparison::{comparison, upper_bound};
+use crate::input::formulas::comparison::upper_bound;
 use crate::input::formulas::context::Context;
 use crate::input::formulas::tokens::{Kind, Token, Tokens};
-use crate::input::formulas::{Query, binding, constant, join};
+use crate::input::formulas::{Query, binding, constant, path};
 
 pub fn parse(mut tokens: Tokens<'_>, context: &Context<'_>) -> Result<Query> {
     let mut parser = Parser { tokens: &mut tokens, context };
@@ -19,7 +20,8 @@ pub fn parse(mut tokens: Tokens<'_>, context: &Context<'_>) -> Result<Query> {
         parser.tokens.take();
         (upper_bound(parser.tokens, context)?, "the end, since an upper bound stands alone")
     } else {
-        (Query::Formula(parser.state_formula(0)?), "`&&`, `||`, `->` or the end of the formula")
+        let formula = path::closed(parser.formula(0, false)?);
+        (Query::Formula(formula), "`&&`, `||`, `->` or the end of the formula")
     };
     // LoLA ends a formula with a semicolon.
     parser.tokens.eat(&[";"]);
@@ -29,103 +31,104 @@ pub fn parse(mut tokens: Tokens<'_>, context: &Context<'_>) -> Result<Query> {
     }
 }
 
-struct Parser<'p, 'a> {
-    tokens: &'p mut Tokens<'a>,
-    context: &'p Context<'p>,
+pub struct Parser<'p, 'a> {
+    pub(super) tokens: &'p mut Tokens<'a>,
+    pub(super) context: &'p Context<'p>,
 }
 
-/// The operators before an operand.
-#[derive(Default)]
-struct Prefix {
-    operators: Vec<Unary>,
-    /// The positions of the first temporal operator, `all` or `any`, and of the token after it.
-    temporal: Option<(usize, usize)>,
-}
+/// Operands with their connectives, and whether there is any connective.
+type Side = (PathFormula, bool);
 
 impl<'a> Parser<'_, 'a> {
-    fn formula(&mut self, depth: usize) -> Result<Formula> {
-        let mut chain = Box::<Chain>::default();
+    /// `is_quantified` says that it stands right in the brackets of a quantifier.
+    fn formula(&mut self, depth: usize, is_quantified: bool) -> Result<PathFormula> {
+        let left = self.side(depth)?;
+        match infix(self.tokens.peek()) {
+            Some(kind) => self.infix(left, kind, depth, is_quantified),
+            None => Ok(left.0),
+        }
+    }
+
+    fn side(&mut self, depth: usize) -> Result<Side> {
+        let (mut chain, mut is_joined) = (Box::<Chain>::default(), false);
         self.context.measuring(depth, || {
             loop {
-                let is_idle = chain.is_decided();
-                let operand =
-                    self.context.skipping(is_idle, || self.operand(Prefix::default(), depth));
+                let operand = self.context.skipping(chain.is_decided(), || self.operand(depth));
                 chain.push(operand?, self.context);
                 if let Some(whole) = chain.go_on(self.tokens, self.context).transpose() {
-                    return whole;
+                    return whole.map(|whole| (whole, is_joined));
                 }
+                is_joined = true;
             }
         })
     }
 
-    /// A formula that no quantifier holds, so that no `U` may follow it.
-    fn state_formula(&mut self, depth: usize) -> Result<Formula> {
-        let formula = self.formula(depth);
-        match binary(self.tokens.peek()) {
-            Some(_) if formula.is_ok() => Err(not_ctl(self.tokens.peek())),
-            _ => formula,
+    fn infix(
+        &mut self,
+        left: Side,
+        kind: Infix,
+        depth: usize,
+        is_quantified: bool,
+    ) -> Result<PathFormula> {
+        let operator = self.tokens.take();
+        let right = self.side(depth)?;
+        if infix(self.tokens.peek()).is_some() {
+            return Err(needs_brackets(self.tokens.peek()));
         }
+        join(left, (kind, operator), right, is_quantified)
     }
 
-    fn operand(&mut self, mut prefix: Prefix, depth: usize) -> Result<Formula> {
-        let depth = self.prefix(&mut prefix, depth)?;
-        let operand = match self.quantifier() {
+    fn operand(&mut self, outer: usize) -> Result<PathFormula> {
+        let mut prefix = Prefix::default();
+        let depth = self.prefix(&mut prefix, outer)?;
+        let has_brackets = self.tokens.ahead(1).is_any(&["[", "("]);
+        let operand = match quantifier(self.tokens.peek().text)
+            .filter(|_| has_brackets && self.keyword().is_some())
+        {
             Some(all) => self.quantified(all, depth),
             None if self.tokens.opens_formula() => self.bracketed(depth),
             None if self.is_call("controllable") => self.controllable(depth),
             None if binding::starts(self.tokens, &["all", "any"]) => {
                 self.over_indices(&mut prefix, depth)
             }
-            None => atom(self.tokens, self.context, depth),
+            None => atom(self.tokens, self.context, depth).map(PathFormula::State),
         };
-        operand.and_then(|operand| self.apply(prefix, operand))
+        operand.and_then(|operand| self.apply(prefix, operand, outer == 0))
     }
 
     /// `all(i: Task) f` or `any(i: Task) f`.
-    fn over_indices(&mut self, prefix: &mut Prefix, depth: usize) -> Result<Formula> {
+    fn over_indices(&mut self, prefix: &mut Prefix, depth: usize) -> Result<PathFormula> {
         let (depth, context, is_any) =
             (self.deeper(depth)?, self.context, self.tokens.peek().is("any"));
         let (start, body) = (self.tokens.position, Cell::new(0));
         let operand = |tokens: &mut Tokens<'a>| {
             body.set(tokens.position);
-            Parser { tokens, context }.operand(Prefix::default(), depth)
+            Parser { tokens, context }.operand(depth)
         };
-        let mut operands = vec![constant(!is_any)];
+        let mut operands = vec![constant(!is_any).into()];
         binding::for_each(self.tokens, context, operand, |f| {
             add(&mut operands, f, is_any, context)
         })?;
-        prefix.temporal = Some((prefix.temporal.map_or(start, |outer| outer.0), body.get()));
-        Ok(join(if is_any { Formula::Or } else { Formula::And }, operands))
+        prefix.ends_in_indices(start, body.get());
+        Ok(path::connect(is_any, operands))
     }
 
-    fn bracketed(&mut self, depth: usize) -> Result<Formula> {
+    fn bracketed(&mut self, depth: usize) -> Result<PathFormula> {
         let depth = self.deeper(depth)?;
         self.tokens.take();
-        self.state_formula(depth).and_then(|inner| self.tokens.expect(")").map(|()| inner))
+        self.formula(depth, false).and_then(|inner| self.tokens.expect(")").map(|()| inner))
     }
 
-    /// `E[f U g]` or `E(f U g)`, or LoLA's `E(F f)`.
-    fn quantified(&mut self, all: bool, depth: usize) -> Result<Formula> {
-        let depth = self.deeper(depth)?;
-        self.tokens.take();
+    /// `E[f U g]`, `E(f U g)` or `A (G F f)`.
+    fn quantified(&mut self, all: bool, depth: usize) -> Result<PathFormula> {
+        let (depth, quantifier) = (self.deeper(depth)?, self.tokens.take());
         let close = if self.tokens.take().is("[") { "]" } else { ")" };
-        let formula = match self.keyword(0).and_then(|word| temporal(all, word)) {
-            Some(operator) => {
-                let position = self.tokens.position;
-                self.tokens.take();
-                let temporal = Some((position, position + 1));
-                self.operand(Prefix { operators: vec![operator], temporal }, depth)
+        self.formula(depth, true).and_then(|inner| {
+            if matches!(&inner, PathFormula::State(f) if !matches!(f, Formula::True | Formula::False)) {
+                return Err(self.tokens.peek().expected("`U`, `W` or `R`"));
             }
-            None => self.until(all, depth),
-        };
-        formula.and_then(|formula| self.tokens.expect(close).map(|()| formula))
-    }
-
-    fn until(&mut self, all: bool, depth: usize) -> Result<Formula> {
-        let left = self.formula(depth)?;
-        let operator = self.tokens.take();
-        let kind = binary(operator).ok_or_else(|| operator.expected("`U`, `W` or `R`"))?;
-        self.formula(depth).map(|right| kind.apply(all, left, right))
+            self.tokens.expect(close).and_then(|()| quantified(all, inner, quantifier))
+        })
     }
 
     fn is_call(&self, function: &str) -> bool {
@@ -133,117 +136,63 @@ impl<'a> Parser<'_, 'a> {
     }
 
     /// `controllable(keep, goal, ...)`.
-    fn controllable(&mut self, depth: usize) -> Result<Formula> {
-        let depth = self.deeper(depth)?;
-        self.tokens.position += 2;
-        let (keep, mut goals) = (self.state_formula(depth)?, Vec::new());
-        while self.tokens.eat(&[","]) {
-            goals.push(self.state_formula(depth)?);
+    fn controllable(&mut self, depth: usize) -> Result<PathFormula> {
+        let (depth, mut operands) = (self.deeper(depth)?, Vec::new());
+        self.tokens.take();
+        while self.tokens.eat(&[if operands.is_empty() { "(" } else { "," }]) {
+            let offset = self.tokens.peek().offset;
+            let PathFormula::State(operand) = self.formula(depth, false)? else {
+                let message = "in `controllable`, a temporal operator needs `A` or `E` before it";
+                return Err(Error::invalid(message).at(offset));
+            };
+            operands.push(operand);
         }
-        self.tokens.expect(")").map(|()| Formula::controllable(keep, goals))
+        self.tokens.expect(")").map(|()| Formula::controllable(operands.remove(0), operands).into())
     }
 
-    fn deeper(&self, depth: usize) -> Result<usize> {
+    pub(super) fn deeper(&self, depth: usize) -> Result<usize> {
         self.context.deeper(depth).map_err(|error| error.at(self.tokens.peek().offset))
     }
+}
 
-    /// The word at a distance, unless it is used as a name. So no keyword is reserved.
-    fn keyword(&self, distance: usize) -> Option<&'a str> {
-        let (word, next) = (self.tokens.ahead(distance), self.tokens.ahead(distance + 1));
-        let names = self.context.names;
-        let has_value = || {
-            names.places.has(word.text)
-                || self.context.in_scope(|scope| scope.lookup(word.text).is_some())
-        };
-        let is_element = next.is("[")
-            && names.places.node(word.text).is_some()
-            && self.tokens.after_bracket(distance + 1).is_some_and(Token::follows_term);
-        let is_place = is_element || (next.follows_term() && (!next.is("-") || has_value()));
-        let is_last = next.kind == Kind::End || next.is_any(&[")", "]", ",", "&&", "||", "->"]);
-        let is_transition = is_last && names.transitions.has(word.text);
-        (word.kind == Kind::Word && !is_place && !is_transition).then_some(word.text)
+/// An until of CTL binds more loosely than any connective. Tools disagree on any other.
+fn join(
+    (left, left_is_joined): Side,
+    (kind, operator): (Infix, Token<'_>),
+    (right, right_is_joined): Side,
+    is_quantified: bool,
+) -> Result<PathFormula> {
+    use PathFormula::State;
+    let is_ctl =
+        is_quantified && matches!((&left, kind, &right), (State(_), Infix::Until(_), State(_)));
+    if (left_is_joined || right_is_joined) && !is_ctl {
+        return Err(needs_brackets(operator));
     }
-
-    fn quantifier(&self) -> Option<bool> {
-        quantifier(self.keyword(0)?).filter(|_| self.tokens.ahead(1).is_any(&["[", "("]))
-    }
-
-    /// UPPAAL's `E<>`, `A<>`, `E[]` or `A[]`, and the number of its tokens. `A <> p` stays a
-    /// comparison if it is one.
-    fn symbolic(&mut self, depth: usize) -> Option<(Unary, usize)> {
-        let [first, second, third] = [0, 1, 2].map(|distance| self.tokens.ahead(distance));
-        let is_box = second.is("[") && third.is("]");
-        if first.kind != Kind::Word || !(is_box || second.text == "<>") {
-            return None;
+    Ok(match kind {
+        Infix::Until(kind) => path::until(kind, left, right),
+        Infix::LeadsTo => PathFormula::globally(left.implies(PathFormula::finally(right))),
+        Infix::Since => {
+            Formula::since(past_operand(left, operator)?, past_operand(right, operator)?).into()
         }
-        let all = quantifier(first.text)?;
-        if is_box {
-            return Some((temporal(all, "G")?, 3));
-        }
-        let start = self.tokens.position;
-        let is_comparison = self.context.names.places.has(first.text)
-            && comparison(self.tokens, self.context, depth).is_ok();
-        self.tokens.position = start;
-        if is_comparison { None } else { Some((temporal(all, "F")?, 2)) }
-    }
+    })
+}
 
-    /// Reads `!` and the unary temporal operators, and returns the depth below them.
-    fn prefix(&mut self, prefix: &mut Prefix, mut depth: usize) -> Result<usize> {
-        loop {
-            let (start, word) = (self.tokens.position, self.keyword(0));
-            let negates =
-                self.tokens.peek().is("!") || (word.is_some() && self.tokens.peek().is("not"));
-            let spaced = word.and_then(|word| temporal(quantifier(word)?, self.keyword(1)?));
-            let (found, length) = if negates {
-                (vec![std::ops::Not::not as Unary], 1)
-            } else if let Some(found) = word.and_then(operators) {
-                (found, 1)
-            } else if let Some(found) = spaced {
-                (vec![found], 2)
-            } else if let Some((found, length)) = self.symbolic(depth) {
-                (vec![found], length)
-            } else {
-                return Ok(depth);
-            };
-            for operator in found {
-                depth = self.deeper(depth)?;
-                prefix.operators.push(operator);
-            }
-            self.tokens.position += length;
-            if !negates {
-                prefix.temporal.get_or_insert((start, start + length));
-            }
-        }
-    }
+fn needs_brackets(operator: Token<'_>) -> Error {
+    let text = operator.text;
+    let advice = format!("write brackets, as in `(a && b) {text} c` or `a && (b {text} c)`");
+    Error::invalid(format!("it is ambiguous how far {} reaches", Quoted(text)))
+        .advise(&advice)
+        .at(operator.offset)
+}
 
-    fn apply(&mut self, prefix: Prefix, operand: Formula) -> Result<Formula> {
-        match prefix.temporal {
-            Some(operator) if is_connective(self.tokens.peek()) => Err(self.ambiguity(operator)),
-            _ => Ok(prefix.operators.iter().rfold(operand, |formula, operator| operator(formula))),
+/// The operand of an operator of the past, which may not look ahead.
+pub fn past_operand(operand: PathFormula, operator: Token<'_>) -> Result<Formula> {
+    match operand {
+        PathFormula::State(formula) if !formula.looks_ahead() => Ok(formula),
+        _ => {
+            let message =
+                format!("{} looks back, so its operand may not look ahead", Quoted(operator.text));
+            Err(Error::invalid(message).at(operator.offset))
         }
-    }
-
-    /// Tools disagree on how far the operator of `EF a && b` reaches.
-    fn ambiguity(&mut self, (start, operand): (usize, usize)) -> Error {
-        let middle = self.tokens.position;
-        let connective = self.tokens.peek();
-        let mut open = 0;
-        loop {
-            let token = self.tokens.peek();
-            let closes = token.is_any(&[")", "]"]);
-            let is_until = binary(token).is_some() && self.keyword(0).is_some();
-            let ends = closes || is_until || token.is_any(&[";", ","]);
-            if token.kind == Kind::End || (ends && open == 0) {
-                break;
-            }
-            open = open + usize::from(token.is_any(&["(", "["])) - usize::from(closes);
-            self.tokens.take();
-        }
-        let text = |start, end| self.tokens.between(start, end);
-        let end = self.tokens.position;
-        let narrow = format!("({}) {}", text(start, middle), text(middle, end));
-        let wide = format!("{} ({})", text(start, operand), text(operand, end));
-        let message = format!("this is ambiguous: write {} or {}", Quoted(&narrow), Quoted(&wide));
-        Error::invalid(message).at(connective.offset)
     }
 }

@@ -14,20 +14,13 @@ use std::ops::Range;
 use super::draft::Draft;
 use super::{ReadOptions, Reading};
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
-use crate::input::formulas::{self, NamedNet, Saved, skip_comments};
+use crate::input::formulas::{self, Assumptions, NamedNet, Saved, skip_comments};
 use crate::input::names::{Symbol, Symbols};
-use crate::unfold::{Bag, Colour, ColouredNet, Unfolding};
+use crate::unfold::{Bag, Colour, ColouredNet, Kind, Unfolding};
 use lexer::{KEYWORDS, Lexer};
 
 /// Reading stops after so many errors.
 const MOST_ERRORS: usize = 50;
-
-/// An instance that fair runs do not starve, by its alternatives.
-#[derive(Clone, Debug)]
-pub struct Fair {
-    pub alternatives: Range<u32>,
-    pub is_strong: bool,
-}
 
 /// A transition that `fair` names, or one of its instances.
 struct FairName {
@@ -105,7 +98,8 @@ impl Reader<'_> {
         self.errors.extend(formulas::faults(text, &formulas, net)?);
         let saved = |(name, formula): (String, Range<usize>)| (name, text[formula].to_owned());
         reading.saved = Saved::Typed(self.properties.drain(..).map(saved).collect());
-        reading.fair = reading.unfolding.iter().flat_map(|map| self.fairness(map)).collect();
+        reading.assumptions =
+            reading.unfolding.as_ref().map(|map| self.assumptions(map)).unwrap_or_default();
         Ok(Some(reading))
     }
 
@@ -173,16 +167,18 @@ impl Reader<'_> {
         }
     }
 
-    fn fairness<'m>(&'m self, map: &'m Unfolding) -> impl Iterator<Item = Fair> + 'm {
-        self.fair.iter().flat_map(|FairName { transition, indices, is_strong }| {
+    fn assumptions(&self, map: &Unfolding) -> Assumptions {
+        let has = |kind| self.net.transitions.iter().any(|transition| transition.kind == kind);
+        let mut assumptions = Assumptions::default();
+        assumptions.has_deadlines = has(Kind::Clock) && has(Kind::Forcible);
+        for FairName { transition, indices, is_strong } in &self.fair {
             let node = &map.transitions[*transition];
             let members = match indices {
                 Some(indices) => Vec::from_iter(node.member(indices)),
                 None => node.members().collect(),
             };
-            members
-                .into_iter()
-                .map(|member| Fair { alternatives: member.plain(), is_strong: *is_strong })
-        })
+            members.iter().for_each(|member| assumptions.add_fair(member.plain(), *is_strong));
+        }
+        assumptions
     }
 }

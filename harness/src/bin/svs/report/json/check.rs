@@ -3,17 +3,19 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 use svs::{Answer, Checked, Figure, Query};
 use svs_core::{Bound, Ending, Net, Repeat, Trace};
 
 use super::{Values, reason, seconds, write_line};
+use crate::report::starved::Starved;
 use crate::report::{ReportContext, technique_name};
 
 pub fn write_check(
     out: &mut impl Write,
     ReportContext { model, property, varied, .. }: ReportContext,
     checked: &Checked,
+    starved: Option<&Starved>,
 ) -> io::Result<()> {
     let (verdict, number) = match &checked.answer {
         Ok(Answer::Holds(holds)) => (Some(*holds), Value::Null),
@@ -37,6 +39,10 @@ pub fn write_check(
         technique: checked.technique.map(technique_name),
         trace: trace.map(|trace| trace.as_ref().ok().map(|trace| Run::new(net, trace))),
         trace_reason: reason(trace),
+        starved: starved.map(|Starved { transitions, needs_strong }| {
+            let transitions = Vec::from_iter(transitions.iter().map(|&t| net.transition_name(t)));
+            json!({"transitions": transitions, "fairness": if *needs_strong { "strong" } else { "weak" }})
+        }),
         seconds: seconds(checked.time),
     };
     write_line(out, &line)
@@ -60,6 +66,8 @@ struct Line<'a> {
     trace: Option<Option<Run<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     trace_reason: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    starved: Option<Value>,
     seconds: f64,
 }
 

@@ -61,7 +61,7 @@ fn likely_parameters(net: &Net) -> Vec<PlaceId> {
     places
 }
 
-fn shell_word(text: &str) -> String {
+pub(super) fn shell_word(text: &str) -> String {
     if text.chars().all(|c| c.is_alphanumeric() || "_,.".contains(c)) {
         return text.to_owned();
     }

@@ -6,7 +6,9 @@ use svs::{Answer, Checked, Model};
 use svs_core::{Ending, Repeat, Trace};
 
 use super::Text;
+use super::advice::shell_word;
 use crate::report::ReportContext;
+use crate::report::starved::Starved;
 use crate::terminal::{Palette, Printable};
 
 impl Text {
@@ -53,6 +55,29 @@ impl Text {
             (None, Ok(_)) if is_tracing => writeln!(out, "  no trace: no single run shows this"),
             (None, _) => Ok(()),
         }
+    }
+
+    /// What the trace's loop starves, and the flag that rules such a run out.
+    pub fn write_starved(
+        &self,
+        out: &mut impl Write,
+        model: &Model,
+        starved: Option<&Starved>,
+    ) -> io::Result<()> {
+        let Some(Starved { transitions, needs_strong }) = starved else { return Ok(()) };
+        let names =
+            || transitions.iter().map(|&t| Printable(&model.spell_transition(t)).to_string());
+        let (when, flag) = if *needs_strong {
+            ("again and again", "--strongly-fair")
+        } else {
+            ("all along", "--fair")
+        };
+        writeln!(
+            out,
+            "  this run starves {}, enabled {when} but never fired",
+            self.join(names(), ", ")
+        )?;
+        writeln!(out, "  {flag} {} leaves such runs out", shell_word(&self.join(names(), ",")))
     }
 
     fn write_trace(&self, out: &mut impl Write, model: &Model, trace: &Trace) -> io::Result<()> {
