@@ -32,8 +32,12 @@ pub(super) fn solve_as<E: Engine, T>(
     meter: &Meter,
     write: fn(&mut E, &E::Set, &Meter) -> Metered<T>,
 ) -> Result<T, Box<Solution>> {
-    let all = &mut AllMarkings::new(engine, net, root, meter)
-        .map_err(|why| Box::new(Solution::nothing_known(net, why)))?;
+    // Borrowed where it stands: a move would put it on the stack twice.
+    let mut made = AllMarkings::new(engine, net, root, meter);
+    let all = match &mut made {
+        Ok(all) => all,
+        Err(why) => return Err(Fallback::default().into_solution(engine, &mut [], net, *why)),
+    };
     let mut fallback = Fallback::default();
     let closed = refine(all, |all| {
         let closed = meter.holding(fallback.bytes(), || {

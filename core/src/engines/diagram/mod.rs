@@ -2,6 +2,7 @@
 //! on the edges. It takes any number of places.
 
 mod algebra;
+mod boolean;
 mod cache;
 mod canonical;
 mod census;

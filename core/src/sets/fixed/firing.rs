@@ -3,7 +3,7 @@
 use super::{FixedSet, Full};
 use crate::sets::lazy::{Bounds, Lazy};
 use crate::sets::vector::Vector;
-use crate::sets::view::{SetBound, take_first};
+use crate::sets::view::{SetBound, SetView, take_first};
 
 /// One transition, fired backwards.
 #[derive(Clone, Copy)]
@@ -36,6 +36,34 @@ impl<const N: usize> Backwards<'_, N> {
         Ok(Lazy { include: self.before(&target.include), exclude })
     }
 
+    /// Writes the source of the first vector of `targets` to `room`, with no needless exclude, and
+    /// counts its bounds.
+    #[inline(never)]
+    fn write_source(
+        &self,
+        mut targets: &[SetBound<N>],
+        room: &mut [SetBound<N>],
+    ) -> Result<usize, Full> {
+        let Some(target) = take_first(&mut targets) else { return Ok(0) };
+        let source = self.source(target)?;
+        *room.first_mut().ok_or(Full)? = SetBound::Include(source.include);
+        let mut written = 1;
+        for bound in source.exclude.map(|bound| bound.join(&source.include)) {
+            if room[1..written].iter().any(|kept| kept.vector().is_at_most(&bound)) {
+                continue;
+            }
+            for index in (1..written).rev() {
+                if bound.is_at_most(room[index].vector()) {
+                    written -= 1;
+                    room[index] = room[written];
+                }
+            }
+            *room.get_mut(written).ok_or(Full)? = SetBound::Exclude(bound);
+            written += 1;
+        }
+        Ok(written)
+    }
+
     /// A place that repeated firings bring down to a count, however many tokens it has.
     ///
     /// If the transition lowers just that place, by one token, it stays enabled on the way down. So
@@ -51,6 +79,19 @@ impl<const N: usize> Backwards<'_, N> {
         };
         let drains = self.repeats && self.takes[place] - self.gives[place] == 1;
         (drains && target.exclude.clone().all(is_safe)).then(|| (place, least(place)))
+    }
+}
+
+impl<const N: usize> SetView<'_, N> {
+    /// As [`FixedSet::backward_reach`]. The goal takes no RAM if it is in flash.
+    pub fn backward_reach<const BOUNDS: usize>(
+        &self,
+        transitions: &[(Vector<N>, Vector<N>)],
+    ) -> Result<FixedSet<N, BOUNDS>, Full> {
+        let mut found = FixedSet::new();
+        found.add_all(*self)?;
+        found.close_backwards(transitions)?;
+        Ok(found)
     }
 }
 
@@ -96,9 +137,7 @@ impl<const N: usize, const BOUNDS: usize> FixedSet<N, BOUNDS> {
     /// # Ok::<(), svs_core::Full>(())
     /// ```
     pub fn backward_reach(&self, transitions: &[(Vector<N>, Vector<N>)]) -> Result<Self, Full> {
-        let mut found = self.clone();
-        found.close_backwards(transitions)?;
-        Ok(found)
+        self.as_view().backward_reach(transitions)
     }
 
     /// Fires each vector backwards once, and appends what is new.
@@ -115,31 +154,38 @@ impl<const N: usize, const BOUNDS: usize> FixedSet<N, BOUNDS> {
                     continue 'vectors;
                 }
             }
-            next += 1 + self.bounds[next + 1..].iter().take_while(|b| b.is_exclude()).count();
+            next += self.length_at(next);
         }
         Ok(())
     }
 
+    /// The bounds of the vector that starts at `start`.
+    fn length_at(&self, start: usize) -> usize {
+        1 + self.bounds[start + 1..].iter().take_while(|bound| bound.is_exclude()).count()
+    }
+
     /// Appends the source of the vector that starts at `start`, unless the set has all of it.
-    #[inline(never)] // Its locals and those of `drop_within` then share their stack.
+    ///
+    /// Each phase computes the source again from the set itself, so it needs no copy. None is
+    /// inlined, so they share their stack.
     fn append_source(&mut self, start: usize, step: &Backwards<N>) -> Result<(), Full> {
-        let end = self.bounds.len();
-        let Some(target) = take_first(&mut &self.bounds[start..]) else { return Ok(()) };
-        let (include, excludes) = {
-            let source = step.source(target)?;
-            if source.is_covered_by(self.as_view()) {
-                return Ok(());
-            }
-            (source.include, source.least_excluded().count())
-        };
-        self.bounds.resize(end + 1 + excludes, SetBound::Include(include)).or(Err(Full))?;
-        // The source is computed again from the set itself, so it needs no copy on the stack.
-        let (old, new) = self.bounds.split_at_mut(end);
-        if let Some(target) = take_first(&mut &old[start..]) {
-            let source = step.source(target)?;
-            new[1..].iter_mut().zip(source.least_excluded()).for_each(|(slot, b)| *slot = b);
+        if self.has_source(start, step)? {
+            return Ok(());
         }
+        // A source has no more bounds than its target.
+        let end = self.bounds.len();
+        let most = (end + self.length_at(start)).min(BOUNDS);
+        self.bounds.resize(most, SetBound::Include(Vector::ZERO)).or(Err(Full))?;
+        let (old, room) = self.bounds.split_at_mut(end);
+        let written = step.write_source(&old[start..], room)?;
+        self.bounds.truncate(end + written);
         Ok(())
+    }
+
+    #[inline(never)]
+    fn has_source(&self, start: usize, step: &Backwards<N>) -> Result<bool, Full> {
+        let Some(target) = take_first(&mut &self.bounds[start..]) else { return Ok(true) };
+        Ok(step.source(target)?.is_covered_by(self.as_view()))
     }
 
     /// Drops the vectors that lie within the one at `last`, if there is one. It keeps `next` at its

@@ -177,6 +177,11 @@ impl<const N: usize, const BOUNDS: usize> FixedSet<N, BOUNDS> {
         Ok(rest)
     }
 
+    #[inline(never)] // Its locals must not stay on the stack during a fixpoint.
+    fn add_all(&mut self, view: SetView<'_, N>) -> Result<(), Full> {
+        view.vectors().try_for_each(|vector| self.add(&vector))
+    }
+
     /// Adds a vector, or fails and changes nothing.
     pub(super) fn add(&mut self, new: &Lazy<N, impl Bounds<N>>) -> Result<(), Full> {
         if new.is_empty() || self.vectors().any(|old| new.is_within(&old)) {
@@ -206,7 +211,7 @@ impl<const N: usize, const BOUNDS: usize> TryFrom<SetView<'_, N>> for FixedSet<N
 
     fn try_from(view: SetView<'_, N>) -> Result<Self, Full> {
         let mut set = Self::new();
-        view.vectors().try_for_each(|vector| set.add(&vector))?;
+        set.add_all(view)?;
         Ok(set)
     }
 }

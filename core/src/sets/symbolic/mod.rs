@@ -22,6 +22,7 @@ mod point;
 mod set;
 mod sweep;
 mod symbolic_vector;
+mod vector_ref;
 mod words;
 
 pub(crate) use coding::{Coding, Plain};
@@ -29,13 +30,14 @@ use corner::Corner;
 pub(crate) use firing::count_before;
 pub(crate) use gaps::Gaps;
 pub use iter::{SetIntoIter, SetIter};
-pub(crate) use list::{List, VectorRef};
+pub(crate) use list::List;
 pub(crate) use packing::{Cuts, Packing};
 pub(crate) use piece::Piece;
 pub(crate) use point::Point;
 pub use set::SymbolicVectorSet;
 pub(crate) use sweep::Sweep;
 pub use symbolic_vector::SymbolicVector;
+pub(crate) use vector_ref::VectorRef;
 use words::Words;
 
 /// The heap that a vector holds.

@@ -49,10 +49,10 @@ pub struct SymbolicVectorSet<const N: usize> {
 #[derive(Default)]
 pub(super) struct Scratch<const N: usize> {
     forms: Forms<N>,
-    piece: Piece<Corner<N>>,
+    pub(super) piece: Piece<Corner<N>>,
     /// The operands of the next sweep.
     pub(super) keep: List<Corner<N>>,
-    remove: List<Corner<N>>,
+    pub(super) remove: List<Corner<N>>,
 }
 
 /// Runs work that can fail only for want of budget.
@@ -110,36 +110,6 @@ impl<const N: usize> SymbolicVectorSet<N> {
     /// Whether they have no marking in common.
     pub fn is_disjoint(&self, other: &Self) -> bool {
         !self.cover.iter().any(|own| other.cover.iter().any(|theirs| own.overlaps(theirs)))
-    }
-
-    /// The markings of either: `self | other`.
-    #[must_use]
-    pub fn union(&self, other: &Self) -> Self {
-        self | other
-    }
-
-    /// The markings of both: `self & other`.
-    #[must_use]
-    pub fn intersection(&self, other: &Self) -> Self {
-        self & other
-    }
-
-    /// Its markings that `other` lacks: `self - other`.
-    #[must_use]
-    pub fn difference(&self, other: &Self) -> Self {
-        self - other
-    }
-
-    /// The markings of one and not the other: `self ^ other`.
-    #[must_use]
-    pub fn symmetric_difference(&self, other: &Self) -> Self {
-        self ^ other
-    }
-
-    /// The markings that it lacks: `!self`.
-    #[must_use]
-    pub fn complement(&self) -> Self {
-        !self
     }
 
     /// Adds the markings of `vector`, and says whether any was new. To add many vectors, `extend`
@@ -227,34 +197,6 @@ impl<const N: usize> SymbolicVectorSet<N> {
             fill(&self.cover, scratch, meter)?;
             let Scratch { forms, keep, remove, .. } = &mut **scratch;
             forms.build([keep, remove], &mut self.cover, &mut self.bounds, meter)
-        });
-    }
-
-    pub(super) fn unite(&mut self, other: &Self) {
-        self.rebuild(|own, scratch, _| {
-            scratch.keep.extend(own.iter().chain(other.cover.iter()));
-            Ok(())
-        });
-    }
-
-    pub(super) fn intersect(&mut self, other: &Self) {
-        self.rebuild(|own, Scratch { keep, piece, .. }, meter| {
-            own.iter().try_for_each(|vector| keep.push_common(vector, &other.cover, piece, meter))
-        });
-    }
-
-    pub(super) fn subtract(&mut self, other: &Self) {
-        self.rebuild(|own, scratch, _| {
-            scratch.keep.extend(own.iter());
-            scratch.remove.extend(other.cover.iter());
-            Ok(())
-        });
-    }
-
-    pub(super) fn toggle(&mut self, other: &Self) {
-        self.rebuild(|own, Scratch { keep, remove, piece, .. }, meter| {
-            keep.extend(own.iter().chain(other.cover.iter()));
-            own.iter().try_for_each(|v| remove.push_common(v, &other.cover, piece, meter))
         });
     }
 

@@ -7,7 +7,7 @@
 #![no_main]
 
 use defmt::{error, info, unwrap};
-use svs_core::{FixedSet, Full, Vector};
+use svs_core::{FixedSet, Full, SetBound, SetView, Vector};
 use svs_firmware::gauge::{Instructions, stack_of};
 
 // `CAN_COLLIDE`, which the host has solved, and the net: `START` and `TRANSITIONS`.
@@ -33,9 +33,7 @@ fn forbidden() -> Option<Vector<5>> {
 
 #[inline(never)]
 fn can_reach(forbidden: &Vector<5>) -> Result<Set, Full> {
-    let mut goal = Set::new();
-    goal.insert(*forbidden, &[])?;
-    goal.backward_reach(TRANSITIONS)
+    SetView::new(&[SetBound::Include(*forbidden)]).backward_reach(TRANSITIONS)
 }
 
 #[cortex_m_rt::entry]
