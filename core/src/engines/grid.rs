@@ -47,10 +47,23 @@ impl Axis {
     /// The first and last count of the cell that holds `count`; `u32::MAX` stands for no end.
     #[inline]
     pub(crate) fn cell(&self, count: u32) -> (u32, u32) {
+        self.later_cell(count, &mut 0)
+    }
+
+    /// As `cell`, for counts in ascending order. `passed` starts at 0, and spares most searches.
+    #[inline]
+    pub(crate) fn later_cell(&self, count: u32, passed: &mut usize) -> (u32, u32) {
         if count < self.dense {
             return (count, count);
         }
-        let after = self.sparse.partition_point(|&cut| cut <= count);
+        let is_passed = |index: usize| self.sparse.get(index).is_some_and(|&cut| cut <= count);
+        if is_passed(*passed) {
+            *passed += 1;
+            if is_passed(*passed) {
+                *passed += self.sparse[*passed..].partition_point(|&cut| cut <= count);
+            }
+        }
+        let after = *passed;
         let first = after.checked_sub(1).map_or(self.dense, |index| self.sparse[index]);
         (first, self.sparse.get(after).map_or(u32::MAX, |cut| cut - 1))
     }

@@ -2,7 +2,7 @@
 
 use core::ops::Not;
 
-use super::store::{Cursor, ENDLESS, Set, Store};
+use super::store::{Cursor, ENDLESS, Edge, Set, Store};
 use crate::budget::{Meter, Metered};
 
 impl Store {
@@ -36,11 +36,26 @@ impl Store {
         mut child: impl FnMut(&mut Self, Set, Set) -> Metered<Set>,
     ) -> Metered<Set> {
         let (base, mut a, mut b) = (self.stack.len(), self.edges(a, level), self.edges(b, level));
+        // The latest edge stays off the stack, and so do nodes of one edge or two.
+        let mut latest = Edge { last: ENDLESS, child: Set::NOTHING };
         loop {
             let last = a.edge.last.min(b.edge.last);
             let result = child(self, a.edge.child, b.edge.child)?;
-            self.push(base, last, result);
+            let is_new = latest.last != ENDLESS && latest.child != result;
+            if last == ENDLESS && self.stack.len() == base {
+                meter.spend(1)?;
+                return if is_new {
+                    self.intern_pair(latest, result, level, meter)
+                } else {
+                    Ok(result)
+                };
+            }
+            if is_new {
+                self.stack.push(latest);
+            }
+            latest = Edge { last, child: result };
             if last == ENDLESS {
+                self.stack.push(latest);
                 return self.finish(base, level, meter);
             }
             self.advance_both(&mut a, &mut b, last);

@@ -92,11 +92,12 @@ impl Image<'_> {
         mut child: impl FnMut(&mut Store, Set) -> Metered<Set>,
     ) -> Metered<Set> {
         let out = store.stack.len();
-        let (mut index, mut first) = (base, 0);
+        let rounding = self.side.map(|side| (side, &self.axes[level as usize]));
+        let (mut index, mut first, mut passed) = (base, 0, 0);
         loop {
             let Edge { mut last, child: mut set } = store.stack[index];
-            if let Some(side) = self.side {
-                let (cell_first, cell_last) = self.axes[level as usize].cell(last);
+            if let Some((side, axis)) = rounding {
+                let (cell_first, cell_last) = axis.later_cell(last, &mut passed);
                 if cell_last != last && cell_first > first {
                     last = cell_first - 1;
                 } else {

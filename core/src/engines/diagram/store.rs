@@ -167,7 +167,13 @@ impl Store {
 
     /// Most nodes have two edges, and for those the loops of `intern` fall away.
     #[inline(never)]
-    fn intern_pair(&mut self, low: Edge, high: Set, level: u32, meter: &Meter) -> Metered<Set> {
+    pub(super) fn intern_pair(
+        &mut self,
+        low: Edge,
+        high: Set,
+        level: u32,
+        meter: &Meter,
+    ) -> Metered<Set> {
         self.intern([low, Edge { last: ENDLESS, child: high }], level, meter)
     }
 
@@ -204,7 +210,7 @@ impl Store {
         }
         let set = Set((self.words.len() as u32) << 1);
         self.words.push(Edge { last: level, child: Set::NOTHING });
-        self.words.extend(edges.iter().copied());
+        self.words.extend_from_slice(edges);
         self.unique.insert_unique(widen(hash), (hash, set), |&(hash, _)| widen(hash));
         Ok(Set(set.0 | complement))
     }
