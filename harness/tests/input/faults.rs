@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use svs::ErrorKind::{Invalid, Unsupported};
+use svs::ErrorKind::Invalid;
 use svs::{Model, Query};
 
 use crate::{assert_error, properties, shape, verdict, verdicts};

@@ -1,7 +1,7 @@
 //! Typed formulas and properties files.
 
 use fastrand::Rng;
-use svs::ErrorKind::{Invalid, Limit, Unsupported};
+use svs::ErrorKind::{Invalid, Limit};
 use svs::{Model, Property, Query};
 use svs_core::{Formula, PlaceId, TransitionId};
 
