@@ -142,10 +142,9 @@ impl<'a, const N: usize> Tracker<'a, N> {
     ) -> Result<(), FireError> {
         let arcs = self.monitor.chosen_arcs(transition, &self.counts)?;
         arcs.fire(&mut self.counts)?;
-        let Some(property) = property.filter(|&property| self.verdict(property) != Some(true))
-        else {
-            return Ok(());
-        };
+        // Another call of `verdict` would keep it from being inlined where firmware asks.
+        let fails = |&property: &_| self.monitor.any_verdict(property, self.state()) != Some(true);
+        let Some(property) = property.filter(fails) else { return Ok(()) };
         arcs.undo(&mut self.counts);
         Err(FireError::Unsafe(property))
     }

@@ -54,11 +54,11 @@ fn explore(model: &Model, start: &State) -> Graph {
     };
     let (mut graph, mut open) = (Graph::new(), vec![start.clone()]);
     while let Some(state) = open.pop() {
-        if !graph.contains_key(&state) {
-            let next = Vec::from_iter(net.instances().map(|instance| step(&state, instance)));
+        graph.entry(state).or_insert_with_key(|state| {
+            let next = Vec::from_iter(net.instances().map(|instance| step(state, instance)));
             open.extend(next.iter().flatten().cloned());
-            graph.insert(state, next);
-        }
+            next
+        });
     }
     graph
 }

@@ -57,9 +57,9 @@ impl Labels {
 
     /// All that share one label with this. Only a transition that was split has more than itself.
     pub fn alternatives(&self, position: usize) -> Range<u32> {
-        match self.nodes() {
+        match self.nodes().filter(|_| position < self.len()) {
             Some(nodes) => nodes.origin(position).1.plain(),
-            None => position as u32..position as u32 + 1,
+            None => position as u32..(position as u32).saturating_add(1),
         }
     }
 

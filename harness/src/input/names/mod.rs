@@ -28,9 +28,10 @@ pub struct Label {
 #[derive(Clone, Debug)]
 pub struct Labels {
     noun: &'static str,
-    labels: Vec<Label>,
     /// `None` for a name that several nodes have. Alternatives are found by their first.
     index: Map<Arc<str>, Option<u32>>,
+    /// After the index, so that the ids are freed in their order, which is far quicker.
+    labels: Vec<Label>,
     /// `None` if the file holds the plain net itself.
     declared: Option<Declared>,
 }

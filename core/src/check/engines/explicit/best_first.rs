@@ -12,6 +12,10 @@ use crate::formula::Term;
 use crate::hash::HashMap;
 use crate::id::TransitionId;
 
+/// A visit cannot be cut short, and many firings times a wide goal can take minutes. So after this
+/// many steps its other firings wait unranked, which changes only their order.
+const MOST_STEPS_TO_RANK: usize = 20_000_000;
+
 /// A transition, and the marking in which it fires.
 type Firing = (MarkingId, TransitionId);
 
@@ -141,13 +145,18 @@ impl Explorer<'_> {
                 moves.extend(core::iter::from_fn(|| self.next_move(path_goal, &mut rotation)));
             }
             let distance = self.distance(path_goal.goal);
+            let mut steps = 0;
             for &transition in &*moves {
-                frontier.push(
-                    self.distance_after(transition, path_goal.goal, distance),
-                    (here, transition),
-                );
+                let after = match steps {
+                    ..MOST_STEPS_TO_RANK => {
+                        self.distance_after(transition, path_goal.goal, distance)
+                    }
+                    _ => distance,
+                };
+                frontier.push(after, (here, transition));
+                steps += self.work.cursor.take_steps();
             }
-            self.work.cursor.touch(16 + 6 * moves.len());
+            self.work.cursor.touch(steps + 16 + 6 * moves.len());
         }
         Ok(false)
     }

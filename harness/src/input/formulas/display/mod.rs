@@ -1,16 +1,16 @@
 //! A formula as text that a person can read, and that parses back to the same meaning.
 
+mod atom;
 mod inequality;
 mod name;
 mod path;
 
 use std::fmt;
 
-use svs_core::{Formula, PathFormula, Remainder};
+use svs_core::{Formula, PathFormula};
 
 use super::Query;
 use crate::input::names::Names;
-use inequality::Inequality;
 
 pub use name::spelt;
 
@@ -107,13 +107,6 @@ fn peel(mut formula: &Formula) -> (&Formula, bool) {
             Formula::And(only) | Formula::Or(only) if only.len() == 1 => &only[0],
             _ => return (formula, is_negated),
         };
-    }
-}
-
-fn inequality(formula: &Formula) -> Option<Inequality> {
-    match peel(formula) {
-        (Formula::Compare(comparison), is_negated) => Some(Inequality::new(comparison, is_negated)),
-        _ => None,
     }
 }
 
@@ -228,50 +221,5 @@ impl Displayed<'_> {
             pieces.push(Piece::Text(if binding == Binding::And { "true" } else { "false" }));
         }
         pieces
-    }
-
-    /// The text of a formula that never needs brackets.
-    fn atom(&self, formula: &Formula, is_negated: bool) -> Option<String> {
-        let (not, equals) = if is_negated { ("!", "!=") } else { ("", "==") };
-        let constant = |value: bool| (value != is_negated).to_string();
-        Some(match formula {
-            Formula::True => constant(true),
-            Formula::False => constant(false),
-            Formula::And(none) if none.is_empty() => constant(true),
-            Formula::Or(none) if none.is_empty() => constant(false),
-            Formula::Fireable(none) | Formula::Fired(none) if none.is_empty() => constant(false),
-            Formula::Remainder(remainder) if remainder.terms().is_empty() => {
-                constant(remainder.remainder() == 0)
-            }
-            Formula::Deadlock => format!("{not}deadlock"),
-            Formula::Fireable(transitions) => {
-                format!(
-                    "{not}fireable({})",
-                    name::transitions(&self.names.transitions, transitions)
-                )
-            }
-            Formula::Fired(transitions) => {
-                format!("{not}fired({})", name::transitions(&self.names.transitions, transitions))
-            }
-            Formula::Compare(comparison) => {
-                Inequality::new(comparison, is_negated).text(self.names)
-            }
-            Formula::Remainder(remainder) => self.remainder(remainder, equals),
-            Formula::And(pair) if pair.len() == 2 => self.equation(&pair[0], &pair[1], equals)?,
-            _ => return None,
-        })
-    }
-
-    /// One equation, if two bounds hold a sum to one value.
-    fn equation(&self, first: &Formula, second: &Formula, equals: &str) -> Option<String> {
-        let (first, second) = (inequality(first)?, inequality(second)?);
-        first.meets(&second).then(|| first.equation(equals, self.names))
-    }
-
-    fn remainder(&self, remainder: &Remainder, equals: &str) -> String {
-        let terms = remainder.terms().iter().map(|&(place, weight)| (place, weight.into()));
-        let sum = inequality::sum(&terms.collect::<Vec<_>>(), 0, self.names);
-        let sum = if let [(_, 1)] = remainder.terms() { sum } else { format!("({sum})") };
-        format!("{sum} % {} {equals} {}", remainder.modulus(), remainder.remainder())
     }
 }

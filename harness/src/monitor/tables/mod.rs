@@ -1,17 +1,18 @@
 //! A net and its solved properties, ready to be written in any of the three forms.
 
-use std::fmt;
+mod draft;
+mod error;
+
 use std::sync::Arc;
 use std::time::Duration;
 
 use svs_core::{
-    Family, FamilySolution, Fingerprint, Formula, Monitor, Net, PropertyId, Solution, TransitionId,
-    Unknown,
+    Family, FamilySolution, Fingerprint, Formula, Net, PropertyId, Solution, TransitionId,
 };
 
-use super::choices::{Choices, has_alternatives};
-use super::compile::program::{MOST_TESTS, Program};
-use super::compile::{Allowance, Compiler, Cost, Findings, Misfit};
+use super::choices::Choices;
+use super::compile::program::Program;
+use super::compile::{Allowance, Cost, Findings};
 use super::history::without_bits;
 use super::indices::Indices;
 use super::names::Group;
@@ -19,60 +20,9 @@ use super::scope::Scope;
 use super::{Form, blob, c, rust};
 use crate::input::Model;
 use crate::{Limits, stack};
+use draft::Draft;
 
-/// Why there are no tables.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum TableError {
-    /// There are more than 65,535 places, transitions or properties.
-    TooLarge,
-    /// With the property of this name, the tables need more tests than a monitor holds.
-    TooManyTests(String),
-    /// The solution of the property of this name is not over the net's places.
-    OtherNet(String),
-    /// The system refused a thread.
-    Thread(std::io::Error),
-    /// The property of this name needs a sum that a device cannot work out.
-    SumTooLarge(String),
-    /// No marking of the family was found for a tracker to start from.
-    NoStart,
-    /// The search for the tables ran out of time or memory, or was told to stop.
-    Limit(Unknown),
-    /// Keeping the past would take too many cases, or endlessly many.
-    Untrackable,
-}
-
-impl fmt::Display for TableError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::TooLarge => f.write_str(
-                "a monitor holds at most 65535 each of places, transitions and properties",
-            ),
-            Self::TooManyTests(name) => write!(
-                f,
-                "with the property {name:?}, the tables do not fit in a monitor's {MOST_TESTS} tests"
-            ),
-            Self::OtherNet(name) => write!(f, "the property {name:?} was solved on another net"),
-            Self::Thread(error) => error.fmt(f),
-            Self::SumTooLarge(name) => write!(
-                f,
-                "the property {name:?} needs a sum that is too large for a monitor: its weights \
-                 may add up to 2^30, and a divisor may be 65535"
-            ),
-            Self::Limit(Unknown::Memory) => {
-                f.write_str("the search for the tables ran out of memory")
-            }
-            Self::Limit(_) => f.write_str("the search for the tables ran out of time"),
-            Self::Untrackable => Unknown::Untrackable.fmt(f),
-            Self::NoStart => f.write_str(
-                "no marking of the family was found for a tracker to start from; make the \
-                 initial marking one of them",
-            ),
-        }
-    }
-}
-
-impl std::error::Error for TableError {}
+pub use error::TableError;
 
 /// A transition that can lead from a marking in which a property holds to one in which it is false
 /// or unknown. A shield on that property refuses it then, if it is controllable.
@@ -274,7 +224,7 @@ impl Tables {
         Some(exits.into_iter().map(refusal).collect())
     }
 
-    /// What [`Monitor::from_bytes`] asks for.
+    /// What [`Monitor::from_bytes`](svs_core::Monitor::from_bytes) asks for.
     pub fn fingerprint(&self) -> Fingerprint {
         blob::fingerprint(&self.net, self.scope.as_ref())
     }
@@ -349,85 +299,5 @@ fn within(
     match allowance.exceeded() {
         Some(why) if is_exact || tables.is_err() => Err(TableError::Limit(why)),
         _ => tables,
-    }
-}
-
-/// Tables to which properties are still being added.
-struct Draft<'n> {
-    net: &'n Net,
-    compiler: Compiler<'n>,
-    names: Vec<String>,
-    findings: Vec<Findings>,
-}
-
-impl<'n> Draft<'n> {
-    fn new(
-        net: &'n Net,
-        form: Form,
-        is_scoped: bool,
-        allowance: &Arc<Allowance>,
-    ) -> Result<Self, TableError> {
-        if net.places().len().max(net.transitions().len()) > u16::MAX.into() {
-            return Err(TableError::TooLarge);
-        }
-        let compiler = Compiler::new(net, form, is_scoped, allowance.clone());
-        Ok(Self { net, compiler, names: Vec::new(), findings: Vec::new() })
-    }
-
-    /// Adds a property that was solved over so many places.
-    fn add(
-        &mut self,
-        name: &str,
-        places: usize,
-        compile: impl FnOnce(&mut Compiler<'n>) -> Result<Findings, Misfit>,
-    ) -> Result<(), TableError> {
-        if self.names.len() == u16::MAX.into() {
-            return Err(TableError::TooLarge);
-        }
-        if places != self.net.places().len() {
-            return Err(TableError::OtherNet(name.to_owned()));
-        }
-        self.findings.push(compile(&mut self.compiler).map_err(|misfit| match misfit {
-            Misfit::TooManyTests => TableError::TooManyTests(name.to_owned()),
-            Misfit::SumTooLarge => TableError::SumTooLarge(name.to_owned()),
-            Misfit::Thread(error) => TableError::Thread(error),
-        })?);
-        self.names.push(name.to_owned());
-        Ok(())
-    }
-
-    fn finish(self, scope: Option<Scope>) -> Result<Tables, TableError> {
-        let Self { net, compiler, mut names, findings } = self;
-        let (program, costs) = compiler.finish();
-        if !program.fits() {
-            return Err(TableError::TooManyTests(names.pop().unwrap_or_default()));
-        }
-        let choices = || stack::with_size(stack::for_net(net), || Choices::of(net));
-        let choices =
-            has_alternatives(net).then(choices).transpose().map_err(TableError::Thread)?;
-        let own = net.without_history();
-        let place_names = Vec::from_iter(own.places().map(|p| net.place_name(p).to_owned()));
-        let transition_names =
-            Vec::from_iter(net.instances().map(|t| net.transition_name(t).to_owned()));
-        let quoted =
-            |names: &Vec<String>| names.iter().map(|name| Model::quote(name).into()).collect();
-        let tables = Tables {
-            net: net.clone(),
-            spellings: [&place_names, &transition_names].map(quoted),
-            place_names,
-            transition_names,
-            property_names: names,
-            indices: Indices::default(),
-            instances: own.instances().collect(),
-            blob: blob::write(net, scope.as_ref(), &program, choices.as_ref()),
-            choices,
-            scope,
-            program,
-            findings,
-            dead: Vec::new(),
-            costs,
-        };
-        debug_assert_eq!(Monitor::from_bytes(tables.blob(), tables.fingerprint()).err(), None);
-        Ok(tables)
     }
 }
