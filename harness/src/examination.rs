@@ -121,8 +121,27 @@ impl Examination {
             return model.read_examination(name);
         };
         let mut property = Property::new(name, query);
+        property.is_global = true;
         property.uses_initial_marking = self == Self::StableMarking;
         Ok(vec![model.admit(property)?])
+    }
+
+    /// The name of the place or transition at a [culprit](crate::Checked::culprit)'s position.
+    pub fn culprit(self, model: &Model, position: usize) -> Option<String> {
+        let (net, is_place) = (model.net(), matches!(self, Self::OneSafe | Self::StableMarking));
+        let nodes = model
+            .unfolding()
+            .map(|map| if is_place { map.declared_places() } else { &map.transitions });
+        if let Some(nodes) = nodes.filter(|_| model.unfolding().is_some_and(|map| map.is_coloured))
+        {
+            return nodes.get(position).map(|node| Model::quote(&node.id).into());
+        }
+        let count = if is_place { net.places().len() } else { net.transitions().len() };
+        let plain = *groups(nodes, false, count).get(position)?.first()?;
+        Some(match is_place {
+            true => model.spell_place(PlaceId::new(plain)).into(),
+            false => model.spell_transition(TransitionId::new(plain)).into(),
+        })
     }
 
     fn global_query(self, model: &Model) -> Option<Query> {

@@ -1,5 +1,6 @@
 //! Answers for a net's initial marking or for a whole family, for many properties at once.
 
+mod evidence;
 mod figures;
 mod folded;
 mod rounds;
@@ -52,13 +53,27 @@ pub struct Checked {
     /// There if a trace was asked for, and one run may show the verdict. On a family it starts at
     /// the witness.
     pub trace: Option<Result<Trace, Unknown>>,
+    /// There if the [shortest](Checking::minimising) trace was asked for, and there is a trace:
+    /// whether none is shorter. It is `false` for a kind of trace of which that cannot be proved.
+    pub is_shortest: Option<Result<bool, Unknown>>,
+    /// If a trace was asked for: the position of the place or transition that gives an
+    /// [examination](crate::Examination::culprit) of the whole net its verdict.
+    pub culprit: Option<usize>,
     /// How long it took.
     pub time: Duration,
 }
 
 impl Checked {
     fn new(answer: Result<Answer, Unknown>) -> Self {
-        Self { answer, technique: None, witness: None, trace: None, time: Duration::ZERO }
+        Self {
+            answer,
+            technique: None,
+            witness: None,
+            trace: None,
+            is_shortest: None,
+            culprit: None,
+            time: Duration::ZERO,
+        }
     }
 }
 
@@ -98,6 +113,7 @@ pub struct Checking<'a> {
     /// Takes the checker's place for verdicts.
     vectors: Option<Vectors>,
     trace: bool,
+    minimises: bool,
 }
 
 impl<'a> Checking<'a> {
@@ -127,6 +143,7 @@ impl<'a> Checking<'a> {
             without: &[],
             vectors,
             trace: false,
+            minimises: false,
         })
     }
 
@@ -187,6 +204,11 @@ impl<'a> Checking<'a> {
     /// Whether to look also for the firings that show each verdict.
     pub fn tracing(self, trace: bool) -> Self {
         Self { trace, ..self }
+    }
+
+    /// Whether to spend the rest of a property's time on proving that no trace is shorter.
+    pub fn minimising(self, minimises: bool) -> Self {
+        Self { minimises, ..self }
     }
 
     /// Does without some parts of the checker, to measure what they add.

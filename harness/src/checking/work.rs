@@ -8,7 +8,7 @@ use super::figures::Figures;
 use super::folded::{Attempt, Rest};
 use super::{Checked, Checking};
 use crate::answer::Answer;
-use crate::input::Query;
+use crate::input::{Property, Query};
 use crate::run::Allowance;
 use crate::run::pool::Batch;
 
@@ -28,7 +28,12 @@ impl<'r, 'a> Run<'r, 'a> {
         without.iter().copied().fold(Checker::new(net, *method), Checker::without)
     }
 
-    fn answer(&self, checker: &mut Checker<'a>, query: &Query, allowance: &Allowance) -> Checked {
+    fn answer(
+        &self,
+        checker: &mut Checker<'a>,
+        (query, is_global): (&Query, bool),
+        allowance: &Allowance,
+    ) -> Checked {
         let (checking, budget) = (self.checking, &allowance.budget());
         let formula = match query {
             Query::Formula(formula) => formula,
@@ -40,17 +45,17 @@ impl<'r, 'a> Run<'r, 'a> {
             }
         };
         if let Some(family) = checking.family {
-            return self.decide_family(family, formula, budget);
+            return self.decide_family(family, (formula, is_global), budget);
         }
         let can_race = checking.method == Method::Auto && checking.vectors.is_none();
         if can_race
             && allowance.threads > 1
-            && let Some(checked) = self.race(formula, allowance)
+            && let Some(checked) = self.race((formula, is_global), allowance)
         {
             return checked;
         }
         let checked = self.decide(checker, formula, budget);
-        self.with_trace(checked, checker, formula, budget)
+        self.checking.with_evidence(checked, checker, (formula, is_global), budget)
     }
 
     fn decide(&self, checker: &mut Checker, formula: &Formula, budget: &Budget) -> Checked {
@@ -63,20 +68,12 @@ impl<'r, 'a> Run<'r, 'a> {
         Checked { technique, ..Checked::new(verdict.map(|verdict| Answer::Holds(verdict.holds))) }
     }
 
-    fn with_trace(
+    fn decide_family(
         &self,
-        mut checked: Checked,
-        checker: &mut Checker,
-        formula: &Formula,
+        family: &Family,
+        (formula, is_global): (&Formula, bool),
         budget: &Budget,
     ) -> Checked {
-        if self.checking.trace && self.checking.folded.is_none() && checked.answer.is_ok() {
-            checked.trace = checker.explain(formula, budget).transpose();
-        }
-        checked
-    }
-
-    fn decide_family(&self, family: &Family, formula: &Formula, budget: &Budget) -> Checked {
         let verdict = match self.checking.vectors {
             Some(vectors) => vectors.check_family(family, formula, budget),
             None => family.check(formula, budget),
@@ -92,14 +89,23 @@ impl<'r, 'a> Run<'r, 'a> {
                 net.tokens(place, count);
             }
             let net = net.build().expect("a family's markings are within the capacities");
-            checked = self.with_trace(checked, &mut self.checker(&net), formula, budget);
+            checked = self.checking.with_evidence(
+                checked,
+                &mut self.checker(&net),
+                (formula, is_global),
+                budget,
+            );
         }
         Checked { witness: verdict.witness, ..checked }
     }
 
     /// Deals the engines out to the allowance's threads. `None` if they all gave up and some lacked
     /// memory, which one checker with all of it may not.
-    fn race(&self, formula: &Formula, allowance: &Allowance) -> Option<Checked> {
+    fn race(
+        &self,
+        (formula, is_global): (&Formula, bool),
+        allowance: &Allowance,
+    ) -> Option<Checked> {
         let lanes = allowance.threads.min(Checker::LANES);
         let runner = |lane, budget: &Budget| {
             let mut checker = self.checker(self.checking.net).in_lane(lane, lanes);
@@ -110,7 +116,7 @@ impl<'r, 'a> Run<'r, 'a> {
             }
         };
         let finish = |(checked, mut checker), budget: &Budget| {
-            self.with_trace(checked, &mut checker, formula, budget)
+            self.checking.with_evidence(checked, &mut checker, (formula, is_global), budget)
         };
         match allowance.race(lanes, runner, finish) {
             Ok(checked) => Some(checked),
@@ -138,13 +144,14 @@ impl<'a> Batch for Run<'_, 'a> {
     }
 
     fn work(&self, state: &mut Self::State, task: usize, allowance: &Allowance) -> Checked {
-        let ((checker, of_skeleton), query) = (state, &self.checking.properties[task].query);
+        let ((checker, of_skeleton), Property { query, is_global, .. }) =
+            (state, self.checking.properties[task]);
         let (Some(folded), Some(of_skeleton)) = (self.checking.folded, of_skeleton) else {
-            return self.answer(checker, query, allowance);
+            return self.answer(checker, (query, *is_global), allowance);
         };
         match (Attempt { folded, of_skeleton, of_unfolded: checker, allowance }).begin(query) {
             Rest::Done(checked) => checked,
-            Rest::Unfolded(query) => self.answer(checker, &query, allowance),
+            Rest::Unfolded(query) => self.answer(checker, (&query, false), allowance),
         }
     }
 

@@ -53,3 +53,55 @@ fn a_lost_game_shows_the_steps_that_cannot_be_refused() {
     let json = run(flags, &[formula, "--uncontrollable", "irq_*", "--format", "json"]);
     assert_eq!(json.column("trace")[0]["ending"], "keep-broken");
 }
+
+/// The text of `check` with these arguments.
+fn text(net: &str, arguments: &[&str]) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let net = write(folder.path().join("net"), net);
+    run("check", &[&[net.to_str().unwrap()], arguments].concat()).exits(0).out
+}
+
+#[test]
+fn a_trace_leaves_out_the_firings_that_its_goal_does_not_need() {
+    // So many bystanders keep breadth-first search from getting deep.
+    let bystander = |i| format!("pl a{i} (1) tr go{i} a{i} -> b{i} tr back{i} b{i} -> a{i}\n");
+    let chain = (0..12).map(|i| format!("tr t{i} p{i} -> p{}\n", i + 1));
+    let net = String::from_iter((0..40).map(bystander).chain(chain)) + "pl p0 (1)";
+    let steps = Vec::from_iter((0..12).map(|i| format!("t{i}")));
+    assert_eq!(trace(&net, "EF p12 == 1").1["steps"], json!([{"transitions": steps, "times": 1}]));
+}
+
+#[test]
+fn a_trace_is_proved_the_shortest_or_a_line_says_why_not() {
+    let net = "tr slow -> p \n tr fast -> p*7";
+    let proved = text(net, &["EF p >= 7000000", "--shortest-trace"]);
+    assert!(proved.contains("    1000000 times: fast\n"), "{proved}");
+    assert!(proved.ends_with("  no trace is shorter\n"), "{proved}");
+    assert!(
+        text(net, &["EG p >= 0", "--shortest-trace"]).contains("not proved to be the shortest")
+    );
+}
+
+#[test]
+fn a_global_property_names_its_culprit() {
+    let stuck =
+        "pl idle (1) tr start idle -> busy tr finish busy -> idle tr recover failed -> idle";
+    let leaking = "pl idle (1) tr once idle -> done tr tick done -> done ticks";
+    for (net, examination, line) in [
+        (stuck, "Liveness", "transition recover can never fire"),
+        (stuck, "QuasiLiveness", "transition recover can never fire"),
+        (stuck, "StableMarking", "place failed keeps its count"),
+        (leaking, "Liveness", "transition once can never fire after this trace"),
+        (leaking, "OneSafe", "place ticks can hold more than one token"),
+    ] {
+        let text = text(net, &["--trace", "--examination", examination]).replace('"', "");
+        assert_eq!(text.lines().nth(1).map(str::trim), Some(line), "{text}");
+    }
+}
+
+#[test]
+fn a_trace_that_passes_the_largest_count_is_given_up() {
+    let net = "pl fuel (3) tr pump fuel -> tank*2000000000 strokes";
+    let text = text(net, &["EF strokes == 3", "--trace", "--timeout", "inf"]);
+    assert!(text.contains("no trace found: a token count above 4294967295"), "{text}");
+}

@@ -1,13 +1,19 @@
 //! Runs that show why a verdict holds.
 //!
 //! A trace is made of *legs*, one for each nested operator. [`explain`] and [`lasso`] choose them, [`witness`]
-//! finds each, on the net or a [`reduced`] copy, and [`replay`] checks it.
+//! finds each, on the net or a [`reduced`] copy, [`shorten`] improves it, and [`replay`] checks it.
 
 mod breadth_first;
+mod culprit;
+mod distance;
 mod explain;
 mod lasso;
+mod pruning;
 mod reduced;
 mod replay;
+mod shorten;
+#[cfg(test)]
+mod tests;
 mod witness;
 
 use alloc::vec::Vec;

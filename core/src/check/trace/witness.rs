@@ -6,6 +6,7 @@ use core::cell::OnceCell;
 
 use super::reduced::ReducedSearch;
 use super::replay::{fold, replay};
+use super::shorten::names;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::check::checker::Checker;
 use crate::check::engines::explicit::{Explorer, PathGoal, Purpose};
@@ -26,6 +27,9 @@ const FIRST_REDUCED_TRY: u64 = 16 * FIRST_TRY;
 /// some seconds.
 const LAST_TRY: u64 = 1 << 26;
 
+/// When the short runs need too large a count, the search for a longer one ends with this try.
+const LAST_OVERFLOWING_TRY: u64 = 1 << 21;
+
 /// The most random runs among which the briefest is chosen.
 const RUNS_COMPARED: usize = 64;
 
@@ -41,10 +45,16 @@ impl Checker<'_> {
             rewritten.insert(operand, shared.facts.rewrite(&mut shared.terms, operand, meter)?);
         }
         let term = shared.terms.as_given(operator.map(|operand| operand.image(&rewritten)));
+        let mut trace = self.any_leg(term, meter)?;
+        self.portfolio.shared.shorten(term, &mut trace, meter);
+        Ok(trace)
+    }
+
+    fn any_leg(&mut self, term: Term, meter: &Meter) -> Metered<Trace> {
         let (mut steps, mut lack) = (FIRST_TRY, Unknown::Memory);
         let copy = OnceCell::new();
         // A cycle of a reduced copy need not be one of the net.
-        let is_automaton = matches!(operator, Node::Accepted(_));
+        let is_automaton = matches!(self.portfolio.shared.terms[term], Node::Accepted(_));
         let mut may_reduce = self.portfolio.selection.has(Part::Reductions) && !is_automaton;
         let mut on_copy = None;
         while steps <= LAST_TRY.max(meter.spare(0) as u64 / size_of::<u32>() as u64) {
@@ -63,6 +73,9 @@ impl Checker<'_> {
             match meter.holding(held, || shared.try_leg(term, steps, meter)) {
                 Ok(Some(trace)) => return Ok(trace),
                 Ok(None) => {}
+                Err(Unknown::Overflow) if steps >= LAST_OVERFLOWING_TRY => {
+                    return Err(Unknown::Overflow);
+                }
                 Err(why @ (Unknown::Memory | Unknown::Overflow)) => lack = why,
                 Err(why) => return Err(why),
             }
@@ -87,13 +100,16 @@ impl SharedState<'_> {
                 (None, Node::Accepted(automaton)) => explorer.lasso(term, automaton, steps),
                 (None, _) => explorer.one_step(term, steps),
             }
-        })?;
+        });
+        let has_overflowed = matches!(witness, Err(Unknown::Overflow));
         let witness = match witness {
-            None => self.covering_run(term, steps, meter)?,
-            found => found,
+            Ok(None) | Err(Unknown::Overflow) => self.covering_run(term, steps, meter)?,
+            found => found?,
         };
-        let Some(witness) = witness else { return Ok(None) };
-        let Some(mut trace) = replay(self.net, &witness, meter)? else { return Ok(None) };
+        let trace = witness.map(|witness| replay(self.net, &witness, meter)).transpose()?;
+        let Some(mut trace) = trace.flatten() else {
+            return if has_overflowed { Err(Unknown::Overflow) } else { Ok(None) };
+        };
         let is_endless = path_goal.is_some_and(|path_goal| path_goal.endless)
             || matches!(self.terms[term], Node::Accepted(_));
         if is_endless && self.net.is_dead(&trace.end) {
@@ -105,16 +121,17 @@ impl SharedState<'_> {
 
 /// The transitions that a reader of the trace has to look at.
 fn length(witness: &Witness) -> usize {
-    let steps = [fold(&witness.stem), fold(&witness.cycle)].concat();
-    steps.iter().map(|step| step.transitions.len()).sum()
+    names(&fold(&witness.stem)) + names(&fold(&witness.cycle))
 }
 
 impl Explorer<'_> {
     /// The shortest witness if that is found in about `steps`, or else the briefest of several.
     fn witness(&mut self, path_goal: &PathGoal, steps: u64) -> Metered<Option<Witness>> {
         let meter = self.context.meter;
+        let mut has_overflowed = false;
         let shortest = meter.attempt(steps, || {
-            self.and_back(|explorer| explorer.breadth_first(path_goal, steps))
+            let found = self.and_back(|explorer| explorer.breadth_first(path_goal, steps));
+            found.inspect_err(|why| has_overflowed = *why == Unknown::Overflow)
         })?;
         if let Some(witness) = shortest.flatten() {
             return Ok(Some(witness));
@@ -131,6 +148,12 @@ impl Explorer<'_> {
                 break;
             };
             best = best.into_iter().chain(run).min_by_key(length);
+        }
+        // One that passes the largest count on its way does not replay.
+        if has_overflowed {
+            let run =
+                best.as_ref().map(|best| replay(self.context.net, best, meter)).transpose()?;
+            run.flatten().ok_or(Unknown::Overflow)?;
         }
         Ok(best)
     }

@@ -51,12 +51,14 @@ pub struct Property {
     /// What it asks.
     pub query: Query,
     pub(crate) uses_initial_marking: bool,
+    /// Whether it is an examination of the whole net.
+    pub(crate) is_global: bool,
 }
 
 impl Property {
     /// A property that comes from no file.
     pub fn new(id: impl Into<String>, query: Query) -> Self {
-        Self { id: id.into(), query, uses_initial_marking: false }
+        Self { id: id.into(), query, uses_initial_marking: false, is_global: false }
     }
 
     /// Whether the counts of the net's initial marking are built into it, as in LoLA's `INITIAL`

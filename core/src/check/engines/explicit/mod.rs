@@ -12,7 +12,8 @@
 //! | --- | --- |
 //! | [`search`] | Decides any formula, depth first, if the markings that it needs are few |
 //! | [`best_first`] | Decides a path goal by taking the markings nearest to its goal first |
-//! | [`stubborn`] | Spares both of them most orders of independent firings |
+//! | [`shortest`] | Finds the shortest witness of an until |
+//! | [`stubborn`] | Spares these most orders of independent firings |
 //! | [`product`] | Searches and walks the product with an automaton, for LTL and fairness |
 //! | [`prove`] | Proves a formula with [`runs`] for its path goals, and small searches for the rest |
 
@@ -28,6 +29,7 @@ mod pump;
 mod relaxation;
 mod runs;
 mod search;
+mod shortest;
 mod stubborn;
 mod table;
 #[cfg(test)]

@@ -33,6 +33,9 @@ pub struct Check {
     /// Show a run that explains the verdict, where one run can
     #[arg(long)]
     trace: bool,
+    /// As --trace, and prove within the timeout that no trace is shorter
+    #[arg(long)]
+    shortest_trace: bool,
     /// Exit with status 1 if a formula is false, and 3 if a query of the file is left out
     #[arg(long)]
     assert: bool,
@@ -69,7 +72,8 @@ impl Check {
         Ok((model.into(), properties, status))
     }
 
-    pub fn run(self) -> Result<Status> {
+    pub fn run(mut self) -> Result<Status> {
+        self.trace |= self.shortest_trace;
         let (folded, properties, mut status) = self.read()?;
         let model = folded.model();
         let family = self.family.read(model, &self.limits)?;
@@ -86,7 +90,10 @@ impl Check {
             }
             None => (Checking::of_folded(&folded, &properties, self.engine.engine)?, &[][..]),
         };
-        let checking = checking.without(&self.engine.without).tracing(self.trace);
+        let checking = checking
+            .without(&self.engine.without)
+            .tracing(self.trace)
+            .minimising(self.shortest_trace);
         let marking = Some(model.net().initial_marking());
 
         checking.run(&limits, |property, checked| -> Result<()> {

@@ -67,6 +67,12 @@ pub fn print_beside(
 }
 
 /// A technique's name in JSON.
+/// The place or transition that gives an examination of the whole net its verdict.
+fn culprit(context: ReportContext, checked: &svs::Checked) -> Option<(svs::Examination, String)> {
+    let examination = svs::Examination::named(&context.property.id)?;
+    Some((examination, examination.culprit(context.model, checked.culprit?)?))
+}
+
 pub fn technique_name(technique: Technique) -> &'static str {
     match technique {
         Technique::Reduction => "reduction",

@@ -24,7 +24,12 @@ pub fn parse(mut tokens: Tokens<'_>, context: &Context<'_>) -> Entry {
     let mut parser = Parser { tokens, context, uses_initial_marking: false, is_contested };
     let query = parser.query();
     let Parser { is_contested, uses_initial_marking, .. } = parser;
-    let property = query.map(|query| Property { id: id.clone(), query, uses_initial_marking });
+    let property = query.map(|query| Property {
+        id: id.clone(),
+        query,
+        uses_initial_marking,
+        is_global: false,
+    });
     Entry { id, property, is_contested }
 }
 

@@ -9,14 +9,15 @@ use svs_core::{Bound, Ending, Net, Repeat, Trace};
 
 use super::{Values, reason, seconds, write_line};
 use crate::report::starved::Starved;
-use crate::report::{ReportContext, technique_name};
+use crate::report::{ReportContext, culprit, technique_name};
 
 pub fn write_check(
     out: &mut impl Write,
-    ReportContext { model, property, varied, .. }: ReportContext,
+    context: ReportContext,
     checked: &Checked,
     starved: Option<&Starved>,
 ) -> io::Result<()> {
+    let ReportContext { model, property, varied, .. } = context;
     let (verdict, number) = match &checked.answer {
         Ok(Answer::Holds(holds)) => (Some(*holds), Value::Null),
         Ok(Answer::Bound(Bound::Tokens(tokens))) => (None, (*tokens).into()),
@@ -43,6 +44,8 @@ pub fn write_check(
             let transitions = Vec::from_iter(transitions.iter().map(|&t| net.transition_name(t)));
             json!({"transitions": transitions, "fairness": if *needs_strong { "strong" } else { "weak" }})
         }),
+        shortest: checked.is_shortest.map(|proved| proved == Ok(true)),
+        culprit: culprit(context, checked).map(|(_, name)| name),
         seconds: seconds(checked.time),
     };
     write_line(out, &line)
@@ -68,6 +71,10 @@ struct Line<'a> {
     trace_reason: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     starved: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shortest: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    culprit: Option<String>,
     seconds: f64,
 }
 

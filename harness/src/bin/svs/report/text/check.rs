@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use svs::{Answer, Checked, Model};
+use svs::{Answer, Checked, Examination, Model};
 use svs_core::{Ending, Repeat, Trace};
 
 use super::Text;
 use super::advice::shell_word;
-use crate::report::ReportContext;
 use crate::report::starved::Starved;
+use crate::report::{ReportContext, culprit};
 use crate::terminal::{Palette, Printable};
 
 impl Text {
@@ -47,8 +47,33 @@ impl Text {
         if let Some(witness) = &checked.witness {
             writeln!(out, "  fails for {}", self.values(context.varied, witness))?;
         }
+        if let Some((examination, name)) = culprit(context, checked) {
+            let name = Printable(&name);
+            let has_steps = matches!(&checked.trace, Some(Ok(trace)) if !trace.steps().is_empty());
+            match examination {
+                Examination::OneSafe => {
+                    writeln!(out, "  place {name} can hold more than one token")?
+                }
+                Examination::StableMarking => {
+                    return writeln!(out, "  place {name} keeps its count");
+                }
+                _ if has_steps => {
+                    writeln!(out, "  transition {name} can never fire after this trace")?
+                }
+                _ => return writeln!(out, "  transition {name} can never fire"),
+            }
+        }
         match (&checked.trace, &checked.answer) {
-            (Some(Ok(trace)), _) => self.write_trace(out, context.model, trace),
+            (Some(Ok(trace)), _) => {
+                self.write_trace(out, context.model, trace)?;
+                let doubt = match checked.is_shortest {
+                    None => return Ok(()),
+                    Some(Ok(true)) => return writeln!(out, "  no trace is shorter"),
+                    Some(Ok(false)) => "that takes one EX, EF, EU, AX or AG of conditions".into(),
+                    Some(Err(why)) => context.advice.explain(why),
+                };
+                writeln!(out, "  not proved to be the shortest: {doubt}")
+            }
             (Some(Err(why)), _) => {
                 writeln!(out, "  no trace found: {}", context.advice.explain(*why))
             }
