@@ -12,6 +12,9 @@ use super::places::Places;
 const STEPS: u64 = 30_000_000;
 const BYTES: usize = 256 << 20;
 
+/// A step of one token in the relaxed net: the place that loses it, if any, and what others gain.
+type Leak = (Option<u32>, Vec<(u32, u64)>);
+
 /// Two arguments, each sound by itself.
 pub struct Bounds {
     /// The most that the start or any firing leaves in a place whose count it raises.
@@ -19,8 +22,7 @@ pub struct Bounds {
     /// A plain net with every run of the model and more. It has no inhibitor arcs and no capacities,
     /// and resets or copies one token at a time, whenever it likes.
     relaxed: NetBuilder,
-    /// Its steps of one token: the place that loses it, if any, and what others gain.
-    leaks: BTreeSet<(Option<u32>, Vec<(u32, u64)>)>,
+    leaks: BTreeSet<Leak>,
     has_overflow: bool,
 }
 

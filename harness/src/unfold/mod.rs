@@ -76,8 +76,7 @@ pub fn unfold(model: &ColouredNet, options: &Options) -> Result<(Net, Unfolding)
         places::initial(domain, options, allowance).map_err(|why| domain.place.blame(why))
     });
     let initial = initial.collect::<Result<Vec<_>>>()?;
-    let mut map = Unfolding::default();
-    map.is_coloured = model.may_prune;
+    let mut map = Unfolding { is_coloured: model.may_prune, ..Unfolding::default() };
     map.needs_its_marking = options.is_reachable_only
         && model.may_prune
         && !model.places.iter().any(|place| place.is_varied);

@@ -65,6 +65,11 @@ impl FoldedModel {
         &self.model
     }
 
+    /// Whether the net stays folded.
+    pub fn is_folded(&self) -> bool {
+        self.folded.is_some()
+    }
+
     /// Why the net is not unfolded even in part, if that is so. Show this to the user.
     pub fn note(&self) -> Option<String> {
         let refusal = self.folded.as_ref()?.unfolded.as_ref().err()?;

@@ -155,9 +155,11 @@ pub fn steps(net: &ColouredNet, marking: &Marking) -> Vec<Step> {
     possible.iter().filter(is_enabled).cloned().collect()
 }
 
-/// The reachable markings, the initial one first, each with its transitions and where they lead.
-/// `None` if there are more than `most`.
-pub fn graph(net: &ColouredNet, most: usize) -> Option<Vec<(Marking, Vec<(usize, usize)>)>> {
+/// A marking, with its transitions and the positions of the markings that they lead to.
+pub type Vertex = (Marking, Vec<(usize, usize)>);
+
+/// The reachable markings, the initial one first. `None` if there are more than `most`.
+pub fn graph(net: &ColouredNet, most: usize) -> Option<Vec<Vertex>> {
     let mut graph = vec![(initial(net), Vec::new())];
     let (mut numbers, mut next) = (BTreeMap::from([(initial(net), 0)]), 0);
     while next < graph.len() {

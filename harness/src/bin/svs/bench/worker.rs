@@ -99,7 +99,9 @@ fn check(Assignment { examination, settings, done }: Assignment, path: &Path) ->
 
     let (limits, _) = limits::prepare(model.net(), timeout, memory, 1);
     let reading = start.elapsed().div_f64(properties.len().max(1) as f64);
-    let limits = limits.with_timeout(limits::rest_of(timeout, reading));
+    // Unfolding is part of the work on a coloured net's formulas.
+    let spent = if folded.is_folded() { reading } else { Duration::ZERO };
+    let limits = limits.with_timeout(limits::rest_of(timeout, spent));
     let mut without = Part::ALL.to_vec();
     without.retain(|part| settings.without.contains(part.name()));
     let checking = Checking::of_folded(&folded, &properties[skip..], settings.engine)?;

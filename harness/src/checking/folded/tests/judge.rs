@@ -4,9 +4,9 @@ use fastrand::Rng;
 use svs_core::{Budget, Checker, Formula, Method, PathFormula, PlaceId, Sum, TransitionId};
 
 use crate::unfold::ColouredNet;
-use crate::unfold::tests::interpreter::Marking;
+use crate::unfold::tests::interpreter::{Marking, Vertex};
 
-pub type Graph = [(Marking, Vec<(usize, usize)>)];
+pub type Graph = [Vertex];
 
 fn formula(rng: &mut Rng, net: &ColouredNet, depth: u8) -> Formula {
     let place = |rng: &mut Rng| PlaceId::new(rng.u32(..net.places.len() as u32));
