@@ -32,3 +32,13 @@ fn other_examinations_and_coloured_nets_are_declined() {
         assert_eq!(entry(folder, examination, "3600").exits(0).out, "DO_NOT_COMPETE\n");
     }
 }
+
+#[test]
+fn an_unbounded_place_is_spelt_as_the_contest_does() {
+    let root = tempfile::tempdir().unwrap();
+    let folder = instance(root.path(), "N", "tr t -> p", "");
+    crate::support::write(folder.join("UpperBounds.xml"), &crate::support::upper_bounds(&["p"]));
+    entry(&folder, "UpperBounds", "60").exits(0).prints("FORMULA most-p +inf ");
+    crate::support::run("check --examination UB --format mcc", &[folder.to_str().unwrap()])
+        .prints("most-p inf ");
+}

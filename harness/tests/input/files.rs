@@ -183,3 +183,25 @@ fn the_fixtures_have_the_verdicts_that_their_comments_give() {
         assert_eq!(verdicts(&model, &properties), expected, "{net}");
     }
 }
+
+#[test]
+fn a_declared_encoding_of_several_bytes_counts_even_where_utf_8_would_fit() {
+    let file = |encoding: &str, name: &[u8]| {
+        let start = format!("<?xml version='1.0' encoding='{encoding}'?><pnml><net><place id='");
+        read(&[start.as_bytes(), name, b"'/></net></pnml>"].concat())
+    };
+    assert_eq!(file("GBK", b"\xd7\xb4\xcc\xac").unwrap(), "状态=0");
+    assert_eq!(file("ISO-2022-JP", b"\x1b$B>uBV\x1b(B").unwrap(), "状態=0");
+    assert_eq!(file("ISO-8859-1", "é".as_bytes()).unwrap(), "é=0");
+    assert_error(file("UTF-7", b"+AOk-"), Invalid, "`UTF-7`");
+}
+
+#[test]
+fn an_accent_finds_its_name_in_either_form() {
+    for (declared, typed) in [("e\u{301}", "é"), ("é", "e\u{301}")] {
+        let model = parse(&format!("pl {{caf{declared}}} (1)"));
+        assert!(crate::verdict(&model, &model.parse_formula(&format!("caf{typed} == 1")).unwrap()));
+    }
+    let both = parse("pl {e\u{301}} pl {é}");
+    assert_ne!(both.place("e\u{301}").unwrap(), both.place("é").unwrap());
+}

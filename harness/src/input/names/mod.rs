@@ -6,6 +6,7 @@ mod symbols;
 use std::sync::Arc;
 
 use svs_core::{PlaceId, TransitionId};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::error::{Error, Quoted, Result};
 use members::Declared;
@@ -32,13 +33,16 @@ pub struct Labels {
     index: Map<Arc<str>, Option<u32>>,
     /// After the index, so that the ids are freed in their order, which is far quicker.
     labels: Vec<Label>,
+    /// As `index`, for the keys that are not in Unicode's composed form, but by that form.
+    decomposed: Map<String, Option<u32>>,
     /// `None` if the file holds the plain net itself.
     declared: Option<Declared>,
 }
 
 impl Labels {
     pub fn new(noun: &'static str, labels: Vec<Label>) -> Self {
-        let mut index = Map::with_capacity_and_hasher(labels.len(), Default::default());
+        let mut index: Map<Arc<str>, _> =
+            Map::with_capacity_and_hasher(labels.len(), Default::default());
         let mut previous = None;
         let mut firsts = Vec::from_iter((0..).zip(&labels));
         firsts.retain(|(_, label)| previous.replace(&label.id) != Some(&label.id));
@@ -49,7 +53,14 @@ impl Labels {
             }
         }
         index.extend(firsts.iter().map(|&(at, label)| (label.id.clone(), Some(at))));
-        Self { noun, labels, index, declared: None }
+        let mut decomposed = Map::default();
+        for (key, &position) in index.iter().filter(|(key, _)| !key.is_ascii() && !is_nfc(key)) {
+            let entry = decomposed.entry(String::from_iter(key.nfc()));
+            entry
+                .and_modify(|only: &mut Option<u32>| *only = only.filter(|_| *only == position))
+                .or_insert(position);
+        }
+        Self { noun, labels, index, decomposed, declared: None }
     }
 
     pub fn noun(&self) -> &'static str {
@@ -73,7 +84,21 @@ impl Labels {
     }
 
     pub fn has(&self, text: &str) -> bool {
-        self.index.contains_key(text) || self.node(text).is_some()
+        self.entry(text).is_some() || self.node(text).is_some()
+    }
+
+    /// An accent may be typed as a character of its own or as part of its letter, and look the same.
+    fn entry(&self, text: &str) -> Option<&Option<u32>> {
+        self.index.get(text).or_else(|| {
+            let composed = (!text.is_ascii()).then(|| String::from_iter(text.nfc()))?;
+            self.index.get(&*composed).or_else(|| self.decomposed.get(&composed))
+        })
+    }
+
+    /// All that have this name, which need not be unique.
+    pub fn named(&self, name: &str) -> impl Iterator<Item = u32> {
+        let is_same = move |label: &Label| !name.is_empty() && label.name.nfc().eq(name.nfc());
+        (0..).zip(&self.labels).filter(move |(_, label)| is_same(label)).map(|(at, _)| at)
     }
 
     /// One place, or the first alternative of one transition.
@@ -82,7 +107,7 @@ impl Labels {
             return found;
         }
         let (noun, quoted) = (self.noun, Quoted(text));
-        Err(Error::invalid(match self.index.get(text) {
+        Err(Error::invalid(match self.entry(text) {
             Some(&Some(position)) => return Ok(position),
             Some(None) => format!(
                 "the {noun} name {quoted} is ambiguous: use one of the ids {}",
@@ -164,6 +189,8 @@ pub struct Names {
     pub transitions: Labels,
     /// The components of a file of TAPAAL's.
     pub components: Vec<String>,
+    /// The ids of the transitions that leave no event in a log.
+    pub silent: Vec<String>,
     pub symbols: Symbols,
 }
 

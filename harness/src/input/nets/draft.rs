@@ -52,6 +52,8 @@ pub struct Draft {
     pub units: Vec<Vec<usize>>,
     /// The components of a file of TAPAAL's.
     pub components: Vec<String>,
+    /// The ids of the transitions that leave no event in a log.
+    pub silent: Vec<String>,
     /// The places whose initial tokens the file leaves open.
     pub varied: Vec<Range>,
     pub saved: Saved,

@@ -77,6 +77,7 @@ impl Draft {
             places: Labels::new("place", places),
             transitions: Labels::new("transition", transitions),
             components,
+            silent: self.silent,
             symbols: Symbols::default(),
         };
         let net = net.map_err(|(error, offset)| explain(error, &names).at(offset))?;
@@ -109,6 +110,7 @@ impl Draft {
             transitions: Labels::new("transition", unfolded::labels(&map.transitions, transitions))
                 .unfolded_from(&map.transitions),
             components,
+            silent: self.silent,
             symbols,
         };
         Ok(Reading {

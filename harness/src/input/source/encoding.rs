@@ -1,9 +1,9 @@
 //! From bytes to text: UTF-8, UTF-16, Latin-1 or what XML declares, with any line ending.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, REPLACEMENT, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use memchr::memchr;
 
-use crate::input::error::{Error, Quoted, Result};
+use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::room::Room;
 
 pub fn decode(bytes: Vec<u8>) -> Result<String> {
@@ -51,11 +51,12 @@ fn convert(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
     text.map(String::from).ok_or_else(invalid)
 }
 
-/// Valid UTF-8 is taken as such whatever the file declares: editors convert a file and leave its
-/// declaration. Java editors on Windows do the reverse, and declare UTF-8 but write Latin-1.
+/// Valid UTF-8 is taken as such if the file declares an encoding of single bytes: editors convert a
+/// file and leave its declaration. Java editors on Windows do the reverse, and declare UTF-8 but write
+/// Latin-1.
 fn eight_bit(bytes: Vec<u8>) -> Result<String> {
     let (valid, bytes) = match String::from_utf8(bytes) {
-        Ok(text) => return Ok(text),
+        Ok(text) => return as_declared(text),
         Err(error) => (error.utf8_error().valid_up_to(), error.into_bytes()),
     };
     let start = String::from_utf8_lossy(&bytes[..valid]);
@@ -72,6 +73,25 @@ fn eight_bit(bytes: Vec<u8>) -> Result<String> {
         _ => "the file mixes UTF-8 with another encoding".into(),
     };
     Err(Error::invalid(refusal + "; save it as UTF-8").at(valid).in_text(&start))
+}
+
+/// Text in an encoding of several bytes, such as GBK, may well be valid UTF-8 too. There the
+/// declaration counts, if it fits.
+fn as_declared(text: String) -> Result<String> {
+    let Some(name) = declared_encoding(&text) else { return Ok(text) };
+    match Encoding::for_label(name.as_bytes()) {
+        known if known == Some(REPLACEMENT) || name.eq_ignore_ascii_case("utf-7") => {
+            let message = format!("the encoding {} is not known; save it as UTF-8", Quoted(name));
+            Err(Error::invalid(message).at(0).in_text(&text))
+        }
+        Some(encoding) if !encoding.is_single_byte() && encoding.output_encoding() != UTF_8 => {
+            match convert(text.as_bytes(), encoding) {
+                Err(error) if error.kind() == ErrorKind::Invalid => Ok(text),
+                converted => converted,
+            }
+        }
+        _ => Ok(text),
+    }
 }
 
 fn declared_encoding(text: &str) -> Option<&str> {

@@ -33,21 +33,24 @@ pub fn find_any<const N: usize>(bytes: &[u8], mut at: usize, wanted: [u8; N]) ->
     bytes.get(at..)?.iter().position(|byte| wanted.contains(byte)).map(|ahead| at + ahead)
 }
 
-/// The first `>` from `at` on, if it plainly stands outside quotes: before it there is no single
-/// quote, and an even number of double ones.
+/// The first position of a `"`, or of a byte that a plain value does not hold: `<`, or any up to `&`
+/// but the space. It gives up on the last few bytes.
 #[inline]
-pub fn plain_tag_end(bytes: &[u8], mut at: usize) -> Option<usize> {
-    let (mut doubles, mut singles) = (0u64, 0u64);
+pub fn plain_value_end(bytes: &[u8]) -> Option<usize> {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let mut at = 0;
     loop {
         let word = word_at(bytes, at)?;
-        let (ends, double, single) = (marks(word, b'>'), marks(word, b'"'), marks(word, b'\''));
-        if ends != 0 {
-            let before_end = (ends - 1) & !ends;
-            let is_odd = (doubles ^ (double & before_end)).count_ones() % 2 == 1;
-            let is_plain = singles | (single & before_end) == 0 && !is_odd;
-            return is_plain.then(|| at + first_marked(ends));
+        // A borrow can mark a byte wrongly only after one that is marked rightly.
+        let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word;
+        let hits = (below(word, b'\'') | below(word ^ (ONES * u64::from(b'<')), 1)) & (ONES << 7);
+        if hits == 0 {
+            at += 8;
+        } else if bytes[at + first_marked(hits)] == b' ' {
+            at += first_marked(hits) + 1;
+        } else {
+            return Some(at + first_marked(hits));
         }
-        (doubles, singles, at) = (doubles ^ double, singles | single, at + 8);
     }
 }
 

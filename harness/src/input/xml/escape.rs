@@ -1,6 +1,6 @@
 //! XML's own entities, and references to characters. Those that a document declares are refused.
 
-use super::malformed;
+use super::{malformed, name};
 use crate::input::error::{Quoted, Result};
 
 /// The character that the `&name;` at the start of `text` stands for, and the reference's length.
@@ -22,7 +22,10 @@ pub fn reference(text: &str) -> Result<(char, usize)> {
         _ => None,
     };
     let unknown = || malformed(format!("unknown entity {}", Quoted(name)));
-    Ok((character.filter(|&character| character != '\0').ok_or_else(unknown)?, length + 2))
+    Ok((
+        character.filter(|&character| name::is_allowed(character)).ok_or_else(unknown)?,
+        length + 2,
+    ))
 }
 
 /// The value of an attribute. XML makes a space of each tab and line end in it.

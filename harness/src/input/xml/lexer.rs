@@ -1,16 +1,15 @@
-//! From text to tags, with a check that each is closed.
+//! From text to tags, with a check that the text is well formed, as XML 1.0 with namespaces has it.
 //!
 //! A net is mostly short tags, and for those `quick-xml` takes more instructions than all the rest
 //! of reading. This lexer builds nothing for a tag but two slices.
 
 use std::borrow::Cow;
 
-use memchr::memmem;
-
-use super::bytes::{find_any, plain_tag_end, skip_space, table};
+use super::bytes::{find_any, skip_space};
 use super::element::Element;
-use super::{escape, malformed};
-use crate::input::error::{Error, ErrorKind, Result};
+use super::namespaces::Namespaces;
+use super::{attributes, escape, malformed, markup, name};
+use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::limits::XML_DEPTH;
 
 pub enum Item<'a> {
@@ -28,13 +27,31 @@ pub struct Lexer<'a> {
     open: Vec<(usize, usize)>,
     /// Whether the last tag was one like `<a/>`, whose end is still to be told.
     is_in_empty: bool,
+    namespaces: Namespaces<'a>,
+    /// Whether a DOCTYPE or an element has come.
+    is_past_doctype: bool,
+    /// Whether `]]>` may stand anywhere, so that each text must be searched for it.
+    has_cdata_end: bool,
 }
 
-const ENDS_NAME: [bool; 256] = table(b" \t\n\r/>:<");
-
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Self { text, offset: 0, open: Vec::new(), is_in_empty: false }
+    /// For a look at the first tag. It does not check the characters.
+    pub fn unchecked(text: &'a str) -> Self {
+        Self {
+            text,
+            offset: 0,
+            open: Vec::new(),
+            is_in_empty: false,
+            namespaces: Namespaces::default(),
+            is_past_doctype: false,
+            has_cdata_end: false,
+        }
+    }
+
+    pub fn new(text: &'a str) -> Result<Self> {
+        let has_cdata_end = name::check_characters(text)
+            .map_err(|at| malformed("XML does not allow this control character").at(at))?;
+        Ok(Self { has_cdata_end, ..Self::unchecked(text) })
     }
 
     /// The number of open elements.
@@ -61,58 +78,67 @@ impl<'a> Lexer<'a> {
             [b'<', b'/', ..] => self.end_tag().map(|()| Item::End),
             [b'<', b'!' | b'?', ..] | [b'&', ..] => self.special().map(Item::Text),
             [b'<', ..] => self.start_tag().map(Item::Start),
-            [] if self.open.is_empty() => Ok(Item::Finished),
+            // This comes last, so that a file of another kind is first called what it is.
+            [] if self.open.is_empty() => {
+                self.namespaces.undeclared.take().map_or(Ok(Item::Finished), Err)
+            }
             [] => Err(self.unclosed("the file ends inside it")),
             _ => {
                 self.offset = find_any(bytes, start, [b'<', b'&']).unwrap_or(bytes.len());
+                if self.has_cdata_end || self.open.is_empty() {
+                    self.check_text(start)?;
+                }
                 Ok(Item::Text(self.text[start..self.offset].into()))
             }
         }
     }
 
+    #[cold]
+    fn check_text(&self, start: usize) -> Result<()> {
+        let text = &self.text[start..self.offset];
+        match text.find("]]>") {
+            Some(at) => {
+                Err(malformed("this `]]>` ends no CDATA section; write `]]&gt;`").at(start + at))
+            }
+            None if self.open.is_empty() && !text.trim_ascii().is_empty() => {
+                Err(malformed(format!("stray text {}", Quoted(text.trim_ascii()))).at(start))
+            }
+            None => Ok(()),
+        }
+    }
+
     #[inline(always)]
     fn start_tag(&mut self) -> Result<Element<'a>> {
-        let (bytes, offset) = (self.text.as_bytes(), self.offset);
-        let name_from = |start: usize| {
-            let length = bytes[start..].iter().position(|&byte| ENDS_NAME[usize::from(byte)]);
-            length.map_or(bytes.len(), |length| start + length)
-        };
-        let (mut local, mut name_end) = (offset + 1, name_from(offset + 1));
-        while bytes.get(name_end) == Some(&b':') {
-            (local, name_end) = (name_end + 1, name_from(name_end + 1));
-        }
-        let close = match bytes[name_end..] {
-            _ if local == name_end => return Err(self.no_tag()),
-            [b'>', ..] => name_end,
-            [b'/', b'>', ..] => name_end + 1,
-            [b'/' | b'<', _, ..] => return Err(self.no_tag()),
-            _ => self.close(name_end)?,
+        let (text, offset) = (self.text, self.offset);
+        let (local, name_end) = name::qualified(text, offset + 1).ok_or_else(|| self.no_tag())?;
+        let plain_end = attributes::check_plain(text.as_bytes(), name_end);
+        let (end, has_namespaces) = match plain_end {
+            Some(end) => (end, false),
+            None => attributes::check(text, name_end).map_err(|error| error.at(offset))?,
         };
         if self.open.len() == XML_DEPTH {
             let message = format!("elements are nested deeper than the limit of {XML_DEPTH}");
             return Err(Error::new(ErrorKind::Limit, message).at(offset));
         }
-        self.is_in_empty = bytes[close - 1] == b'/';
+        self.is_in_empty = text.as_bytes()[end] == b'/';
         self.open.push((offset + 1, name_end));
-        self.offset = close + 1;
-        let attributes = &self.text[name_end..close - usize::from(self.is_in_empty)];
-        Ok(Element { name: &self.text[local..name_end], offset, attributes, depth: self.depth() })
-    }
-
-    /// The position of the `>` that ends a start tag. One in quotes does not.
-    fn close(&self, mut at: usize) -> Result<usize> {
-        let bytes = self.text.as_bytes();
-        if let Some(close) = plain_tag_end(bytes, at) {
-            return Ok(close);
+        self.offset = end + 1 + usize::from(self.is_in_empty);
+        let (name, attributes, depth) =
+            (&text[local..name_end], &text[name_end..end], self.depth());
+        let mut element = Element {
+            name,
+            offset,
+            attributes,
+            is_plain: plain_end.is_some(),
+            depth,
+            is_foreign: false,
+        };
+        if has_namespaces || local > offset + 1 || self.namespaces.matter_at(depth) {
+            self.is_past_doctype = true;
+            let prefix = text[offset + 1..local].trim_end_matches(':');
+            element.is_foreign = self.namespaces.enter(element, prefix, &self.open)?;
         }
-        while let Some(sign) = find_any(bytes, at, [b'>', b'"', b'\'']) {
-            if bytes[sign] == b'>' {
-                return Ok(sign);
-            }
-            let Some(quote) = find_any(bytes, sign + 1, [bytes[sign]]) else { break };
-            at = quote + 1;
-        }
-        Err(malformed("the file ends inside this tag, or a quote is missing").at(self.offset))
+        Ok(element)
     }
 
     #[cold]
@@ -162,53 +188,33 @@ impl<'a> Lexer<'a> {
     /// The text of an entity or a CDATA section. A comment or a declaration has none.
     #[inline(never)]
     fn special(&mut self) -> Result<Cow<'a, str>> {
-        let (rest, offset) = (&self.text[self.offset..], self.offset);
-        let inside = |open: &str, close: &str| {
-            let length = memmem::find(&rest.as_bytes()[open.len()..], close.as_bytes());
-            let unclosed = || malformed(format!("this `{open}` has no `{close}`")).at(offset);
-            length.map(|length| (length, open.len() + length + close.len())).ok_or_else(unclosed)
-        };
-        let (text, length) = if rest.starts_with('&') {
-            let (character, length) = escape::reference(rest).map_err(|error| error.at(offset))?;
-            (character.to_string().into(), length)
-        } else if let Some(data) = rest.strip_prefix("<![CDATA[") {
-            inside("<![CDATA[", "]]>").map(|(inner, whole)| (data[..inner].into(), whole))?
-        } else if rest.starts_with("<!--") {
-            ("".into(), inside("<!--", "-->")?.1)
-        } else if rest.starts_with("<?") {
-            ("".into(), inside("<?", "?>")?.1)
-        } else {
-            ("".into(), doctype_length(rest).map_err(|error| error.at(offset))?)
-        };
+        let (text, length) = self.special_text().map_err(|error| error.at(self.offset))?;
         self.offset += length;
         Ok(text)
     }
-}
 
-fn doctype_length(text: &str) -> Result<usize> {
-    if !text.get(..9).is_some_and(|start| start.eq_ignore_ascii_case("<!DOCTYPE")) {
-        return Err(malformed("this `<!` starts no comment, CDATA section or DOCTYPE"));
-    }
-    let (mut open, mut at) = (0, 0);
-    while let Some(sign) = find_any(text.as_bytes(), at, *b"<>\"'") {
-        let rest = &text[sign..];
-        // Declared defaults would add attributes that no tag shows.
-        if rest.starts_with("<!ENTITY") || rest.starts_with("<!ATTLIST") {
-            return Err(Error::unsupported(
-                "<!DOCTYPE>",
-                "declarations of entities and attributes",
+    fn special_text(&mut self) -> Result<(Cow<'a, str>, usize)> {
+        let (rest, is_inside) = (&self.text[self.offset..], !self.open.is_empty());
+        let length = if rest.starts_with("<!--") {
+            markup::comment(rest)?
+        } else if rest.starts_with("<?") {
+            markup::instruction(rest, self.offset == 0)?
+        } else if rest.starts_with("<!DOCTYPE")
+            && !std::mem::replace(&mut self.is_past_doctype, true)
+        {
+            markup::doctype(rest)?
+        } else if rest.starts_with('&') && is_inside {
+            return escape::reference(rest).map(|(c, length)| (c.to_string().into(), length));
+        } else if rest.starts_with("<![CDATA[") && is_inside {
+            return markup::between(rest, "<![CDATA[", "]]>")
+                .map(|(data, length)| (data.into(), length));
+        } else if rest.starts_with('&') {
+            return Err(malformed("stray text outside the root element"));
+        } else {
+            return Err(malformed(
+                "this `<!` starts no comment, CDATA section or DOCTYPE that may stand here",
             ));
-        }
-        let length = match &rest[..1] {
-            "<" if rest.starts_with("<!--") => rest.find("-->").map(|end| end + 3),
-            ">" if open == 1 => return Ok(sign + 1),
-            bracket @ ("<" | ">") => {
-                open += if bracket == "<" { 1 } else { -1 };
-                Some(1)
-            }
-            quote => rest[1..].find(quote).map(|end| end + 2),
         };
-        at = length.map_or(text.len(), |length| sign + length);
+        Ok(("".into(), length))
     }
-    Err(malformed("this `<!DOCTYPE` is never closed"))
 }

@@ -1,9 +1,13 @@
 //! A cursor over XML that builds no tree. Entities that a document declares are never expanded.
 
+mod attributes;
 mod bytes;
 mod element;
 mod escape;
 mod lexer;
+mod markup;
+mod name;
+mod namespaces;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -19,13 +23,24 @@ pub fn is_xml(text: &str) -> bool {
 
 pub struct Xml<'a> {
     lexer: Lexer<'a>,
+    /// Whether children of another namespace are skipped. Otherwise they go by their local names.
+    pub skips_foreign: bool,
+    /// The first that was.
+    pub skipped: Option<Element<'a>>,
 }
 
+/// What the root is a child of.
+const OUTSIDE: Element<'_> =
+    Element { name: "", offset: 0, attributes: "", is_plain: true, depth: 0, is_foreign: false };
+
 impl<'a> Xml<'a> {
+    fn over(lexer: Lexer<'a>) -> Self {
+        Self { lexer, skips_foreign: false, skipped: None }
+    }
+
     /// The root's start tag, if the text is sound that far.
     pub fn root(text: &'a str) -> Option<Element<'a>> {
-        let outside = Element { name: "", offset: 0, attributes: "", depth: 0 };
-        is_xml(text).then(|| Self { lexer: Lexer::new(text) }.child(outside).ok()?)?
+        is_xml(text).then(|| Self::over(Lexer::unchecked(text)).child(OUTSIDE).ok()?)?
     }
 
     /// Reads the root with `read`, then checks that the rest of the document is sound.
@@ -33,11 +48,10 @@ impl<'a> Xml<'a> {
         text: &'a str,
         read: impl FnOnce(&mut Self, Element<'a>) -> Result<T>,
     ) -> Result<T> {
-        let mut xml = Self { lexer: Lexer::new(text) };
-        let outside = Element { name: "", offset: 0, attributes: "", depth: 0 };
-        let root = xml.child(outside)?.ok_or_else(|| Error::invalid("the XML has no element"))?;
+        let mut xml = Self::over(Lexer::new(text)?);
+        let root = xml.child(OUTSIDE)?.ok_or_else(|| Error::invalid("the XML has no element"))?;
         let value = read(&mut xml, root).map_err(|error| xml.first_cause(error))?;
-        match xml.child(outside)? {
+        match xml.child(OUTSIDE)? {
             Some(second) => Err(second.invalid("comes after the end of the document")),
             None => Ok(value),
         }
@@ -61,6 +75,9 @@ impl<'a> Xml<'a> {
             self.lexer.skip_space();
             let offset = self.lexer.offset;
             match self.lexer.next()? {
+                Item::Start(child) if child.is_foreign && self.skips_foreign => {
+                    self.skip(child, parent)
+                }
                 Item::Start(child) if child.depth == parent.depth + 1 => return Ok(Some(child)),
                 Item::Text(text)
                     if self.lexer.depth() == parent.depth && !text.trim().is_empty() =>
@@ -76,6 +93,11 @@ impl<'a> Xml<'a> {
         Ok(None)
     }
 
+    #[cold]
+    fn skip(&mut self, foreign: Element<'a>, parent: Element<'a>) {
+        self.skipped = self.skipped.or((foreign.depth == parent.depth + 1).then_some(foreign));
+    }
+
     /// The next child of `parent`, with the text before it added to `text`. White space at the
     /// start of `text` may be left out.
     pub fn child_or_text(
@@ -88,6 +110,9 @@ impl<'a> Xml<'a> {
                 self.lexer.skip_space();
             }
             match self.lexer.next()? {
+                Item::Start(child) if child.is_foreign && self.skips_foreign => {
+                    self.skip(child, parent)
+                }
                 Item::Start(child) if child.depth == parent.depth + 1 => return Ok(Some(child)),
                 Item::Text(_) if self.lexer.depth() > parent.depth => {}
                 Item::Text(more) if text.is_empty() => *text = more,

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
-use svs::{Examination, Model, Property, SavedQueries};
+use svs::{Examination, Model, Property, Query, SavedQueries};
+use svs_core::Formula;
 
 use super::examination_parser;
 use crate::status::Status;
@@ -76,11 +77,33 @@ impl FormulaArgs {
             has_left_out |= !queries.notes.is_empty();
             properties.extend(queries.properties);
         }
+        let is_timeless = |p: &&Property| matches!(&p.query, Query::Formula(f) if is_timeless(f));
+        if let Some(first) = properties.iter().skip(self.formulas.len()).find(is_timeless) {
+            note(format_args!(
+                "note: `{:.60}` has no temporal operator, so it speaks only of the marking at hand; \
+                 AG or EF before it asks about all that follow",
+                Printable(&first.id).to_string()
+            ));
+        }
         if properties.is_empty() {
             let lead = if has_left_out { "no query is left to answer; " } else { "" };
             bail!("{lead}give a formula, such as 'EF deadlock', or --properties FILE");
         }
         let is_open = has_left_out && (needs_all || is_picked);
         Ok((properties, if is_open { Status::Open } else { Status::Done }))
+    }
+}
+
+fn is_timeless(formula: &Formula) -> bool {
+    match formula {
+        Formula::Not(operand) => is_timeless(operand),
+        Formula::Iff(left, right) => is_timeless(left) && is_timeless(right),
+        Formula::And(operands) | Formula::Or(operands) => {
+            !operands.is_empty() && operands.iter().all(is_timeless)
+        }
+        Formula::Deadlock | Formula::Fireable(_) | Formula::Compare(_) | Formula::Remainder(_) => {
+            true
+        }
+        _ => false,
     }
 }

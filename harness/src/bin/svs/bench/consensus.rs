@@ -21,9 +21,9 @@ pub enum Expected {
 }
 
 impl Expected {
-    /// `None` where there is no verdict.
+    /// `None` where there is no verdict. The contest writes -1 for a figure that was not computed.
     pub fn parse(word: &str) -> Result<Option<Self>> {
-        if matches!(word, "?" | "CANNOT_COMPUTE" | "DO_NOT_COMPETE") {
+        if matches!(word, "?" | "-1" | "CANNOT_COMPUTE" | "DO_NOT_COMPETE") {
             return Ok(None);
         }
         let exactly = word.parse().map(Self::Exactly);
@@ -137,6 +137,14 @@ mod tests {
         assert_eq!(aligned(&["N-2024-00", "N-2024-01", "N-2023-02"]).unwrap(), "N-01 N-02 N-00");
         assert_eq!(aligned(&["N-02", "N-00", "N-01", "N-03"]).unwrap(), "N-02 N-00 N-01 -");
         assert_eq!(aligned(&["N-2024-00", "N-2024-01"]), None);
+    }
+
+    #[test]
+    fn a_figure_that_was_not_computed_has_no_verdict() {
+        assert_eq!(
+            parse("STATE_SPACE TRANSITIONS -1 TECHNIQUES EXPLICIT").unwrap()[0].verdict,
+            None
+        );
     }
 
     #[test]

@@ -71,7 +71,7 @@ impl Mcc {
             if checked.answer.is_err() {
                 status = Status::Open;
             }
-            report::print(|out| mcc::write_check(out, property, &checked))
+            report::print(|out| mcc::write_entry(out, property, &checked))
         })?;
         Ok(status)
     }

@@ -11,6 +11,16 @@ pub fn write_check(out: &mut impl Write, property: &Property, checked: &Checked)
     write(out, is_figure, &property.id, checked.answer.as_ref().ok(), checked.technique)
 }
 
+/// As [`write_check`], with an unbounded place as the contest itself spells it.
+pub fn write_entry(out: &mut impl Write, property: &Property, checked: &Checked) -> io::Result<()> {
+    match (&property.query, &checked.answer) {
+        (Query::UpperBound(_), Ok(answer)) if answer.to_string() == "inf" => {
+            write(out, false, &property.id, Some("+inf"), checked.technique)
+        }
+        _ => write_check(out, property, checked),
+    }
+}
+
 /// `is_figure` says that the line is about the state space.
 pub fn write(
     out: &mut impl Write,

@@ -23,6 +23,7 @@ use label::{is_decoration, unknown};
 
 pub fn read(text: &str) -> Result<Draft> {
     Xml::document(text, |xml, root| {
+        xml.skips_foreign = true;
         let mut reader = Reader {
             xml,
             draft: Draft::default(),
@@ -41,6 +42,11 @@ pub fn read(text: &str) -> Result<Draft> {
         }
         if reader.nets == 0 {
             return Err(root.invalid("holds no <net>, or no active one"));
+        }
+        if let Some(first) = reader.xml.skipped {
+            reader
+                .draft
+                .note(&format!("elements of other namespaces are skipped, such as a {first}"));
         }
         reader.tapaal.finish(&mut reader.draft)?;
         let tapaal = reader.tapaal.is_in_use().then_some(reader.tapaal.features);
@@ -82,6 +88,13 @@ impl<'a> Reader<'_, 'a> {
             }
         }
         let query::Features { is_game, is_timed, .. } = self.tapaal.features;
+        let has_players = self.draft.transitions.iter().any(|t| t.is_uncontrollable);
+        if has_players && !is_game && !queries.is_empty() {
+            self.draft.note(
+                "the net has players, but the file is not marked as a game, so its queries are not \
+                 read as games; controllable(...) asks what a controller can keep",
+            );
+        }
         self.draft.saved = Saved::Tapaal { queries, is_game, is_timed };
         Ok(())
     }

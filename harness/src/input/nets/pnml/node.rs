@@ -28,6 +28,8 @@ pub struct TransitionFields<'a> {
     pub is_placeholder: bool,
     /// Whether TAPAAL gives it to the environment.
     pub is_uncontrollable: bool,
+    /// Whether ProM or pm4py says that it stands for no activity.
+    pub is_silent: bool,
     pub guard: Option<Box<Term<'a>>>,
 }
 
@@ -164,6 +166,7 @@ impl<'a> Reader<'_, 'a> {
         if let Some(guard) = fields.guard.or_else(|| self.tapaal.shared_guard(&id)) {
             self.terms.guards.entry(transition.offset).or_insert(*guard);
         }
+        self.draft.silent.extend(fields.is_silent.then(|| id.to_string()));
         if fields.is_placeholder {
             self.graph.add_placeholder(id.clone());
         }

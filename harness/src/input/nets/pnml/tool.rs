@@ -80,6 +80,7 @@ impl<'a> Reader<'_, 'a> {
             match name {
                 _ if value.is_empty() => {}
                 "subprocess" => transition.is_placeholder = flag(value)?,
+                "activity" => transition.is_silent = value == "$invisible$",
                 "uncontrollable" => transition.is_uncontrollable = flag(value)?,
                 "priority" => transition.rank.priority = Some(count::parse(value)?),
                 "timed" => transition.rank.timed = Some(flag(value)?),
