@@ -9,6 +9,7 @@ mod convert;
 mod daily_use;
 mod families;
 mod left_out;
+mod logs;
 mod manual;
 mod mcc;
 mod models;

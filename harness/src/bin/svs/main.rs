@@ -1,14 +1,16 @@
 //! The `svs` command: it reads arguments, calls the library, and prints.
 //!
-//! Its layers, lowest first: `system` and `terminal`; `limits` and `log`; `report`, `info` and `bench`; and
-//! last `args` and the `commands`.
+//! Its layers, lowest first: `system` and `terminal`; `lists`, `limits` and `log`; `report`, `info`,
+//! `replay` and `bench`; and last `args` and the `commands`.
 
 mod args;
 mod bench;
 mod commands;
 mod info;
 mod limits;
+mod lists;
 mod log;
+mod replay;
 mod report;
 mod status;
 mod system;

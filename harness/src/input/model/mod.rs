@@ -170,6 +170,26 @@ impl Model {
         }
     }
 
+    /// The [instances](Net::instances) that an event of this name in a log may stand for: the one with
+    /// this id, or else all that share the name.
+    pub fn instances_named(&self, name: &str) -> Result<Vec<TransitionId>> {
+        let labels = &self.names.transitions;
+        labels.find(name, &self.names.places).map(|only| vec![TransitionId::new(only)]).or_else(
+            |error| {
+                let is_first =
+                    |&found: &TransitionId| self.net.alternatives(found).next() == Some(found);
+                let all =
+                    Vec::from_iter(labels.named(name).map(TransitionId::new).filter(is_first));
+                if all.is_empty() { Err(error) } else { Ok(all) }
+            },
+        )
+    }
+
+    /// The instances that leave no event in a log: those that ProM and pm4py call invisible.
+    pub fn silent(&self) -> Vec<TransitionId> {
+        self.names.silent.iter().flat_map(|id| self.instances_named(id)).flatten().collect()
+    }
+
     /// What to call a place for a person: its name if that is unambiguous, or else its id.
     pub fn place_name(&self, place: PlaceId) -> &str {
         self.names.places.display(place.index())

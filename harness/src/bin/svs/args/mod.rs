@@ -19,7 +19,7 @@ use crate::report::Format;
 
 pub use family::{FamilyArgs, ScopeArgs};
 pub use formulas::FormulaArgs;
-pub use net::{NetArgs, split_list};
+pub use net::NetArgs;
 
 #[derive(Args)]
 pub struct EngineArgs {

@@ -10,6 +10,7 @@ use svs_core::PlaceId;
 
 use super::family::{FamilyArgs, ScopeArgs};
 use super::{LimitArgs, PlacesBy};
+use crate::lists::split_list;
 use crate::terminal::{Printable, note};
 
 #[derive(Args)]
@@ -211,27 +212,4 @@ fn counts(model: &Model, lists: &[String], bare: bool) -> Result<Counts> {
         model.net().places().for_each(|place| _ = counts.entry(place).or_insert(count));
     }
     Ok(counts)
-}
-
-/// Splits at the commas outside double quotes and square brackets, and takes the quotes away as a
-/// formula does.
-pub fn split_list(list: &str) -> Vec<String> {
-    let (mut items, mut item, mut quoted) = (Vec::new(), String::new(), false);
-    let (mut rest, mut is_in_indices) = (list.chars().peekable(), false);
-    while let Some(c) = rest.next() {
-        if !quoted && matches!(c, '[' | ']') {
-            is_in_indices = c == '[' && rest.clone().find(|c| "[]=".contains(*c)) == Some(']');
-        }
-        match c {
-            '"' => quoted = !quoted,
-            ',' if !quoted && !is_in_indices => items.push(std::mem::take(&mut item)),
-            '\\' if quoted => {
-                item.push(rest.next_if(|next| matches!(next, '"' | '\\')).unwrap_or(c))
-            }
-            _ => item.push(c),
-        }
-    }
-    items.push(item);
-    items.retain(|item| !item.trim().is_empty());
-    items
 }

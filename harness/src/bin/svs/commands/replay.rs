@@ -1,18 +1,18 @@
 //! `svs replay`: following a logged run on the host.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use svs::monitor::net_with_history;
 use svs::{Domain, FamilySolving, Limits, Model, Property, SolveEngine};
-use svs_core::{Arc, Family, FamilySolution, Net, PlaceId, TransitionId};
+use svs_core::{Arc, Family, PlaceId, TransitionId};
 
 use super::monitor::ReportFormat;
 use crate::args::{FormulaArgs, LimitArgs, NetArgs, PlacesBy, ScopeArgs};
 use crate::limits::Advice;
-use crate::log::Log;
-use crate::report::replay::{Event, Obstacle, Position, Printer};
+use crate::log::{self, Columns, Contents};
+use crate::replay::{Followed, Follower, stops};
+use crate::report::replay::{Obstacle, Printer};
 use crate::status::Status;
 use crate::system;
 use crate::terminal::{Printable, note};
@@ -21,6 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   svs replay uart.net run.log                              Does the net allow this run?
   svs replay uart.net run.csv --column event --watch 'EF lost >= 1'
+  svs replay mined.pnml cases.xes                          Which cases does the net allow?
   cat run.log | svs replay uart.net - 'controllable(lost == 0)' --uncontrollable 'irq_*'
 
 Exit status:
@@ -34,16 +35,23 @@ Exit status:
 pub struct Replay {
     #[command(flatten)]
     net: NetArgs,
-    /// The run: one transition a line, or a CSV file; - is standard input
+    /// The run: one transition a line, CSV, XES, or what `check --trace` wrote; - is standard input
     log: PathBuf,
     #[command(flatten)]
     shields: FormulaArgs,
     /// A formula whose verdicts are shown, but which has no shield, as the others do
     #[arg(long, value_name = "FORMULA")]
     watch: Vec<String>,
-    /// The CSV column that holds the transitions, counted from 1 [default: transition or event]
+    /// The CSV column that holds the transitions, counted from 1, or the key in XES [default:
+    /// transition, event, concept:name or activity]
     #[arg(long, value_name = "NAME|NUMBER")]
     column: Option<String>,
+    /// The CSV column that tells several runs apart [default: case:concept:name]
+    #[arg(long, value_name = "NAME|NUMBER")]
+    case: Option<String>,
+    /// Transitions that leave no event in the log, besides those that the file calls invisible
+    #[arg(long, value_name = "t,u")]
+    silent: Vec<String>,
     /// The form of the report
     #[arg(long, value_enum, default_value = "text")]
     format: ReportFormat,
@@ -51,15 +59,6 @@ pub struct Replay {
     scope: ScopeArgs,
     #[command(flatten)]
     limits: LimitArgs,
-}
-
-/// A property that is followed along the run.
-struct Followed<'a> {
-    id: &'a str,
-    solution: FamilySolution,
-    verdict: Option<bool>,
-    /// Only a shield's first refusal is told: from then on, a shielded run would be another run.
-    may_refuse: bool,
 }
 
 impl Replay {
@@ -76,7 +75,12 @@ impl Replay {
         if let Some(family) = self.scope.read(&model, &self.limits)? {
             drop(FamilySolving::new(&family, &properties, SolveEngine::Auto)?);
         }
-        let mut log = Log::open(&self.log, self.column.as_deref(), &model)?;
+        let mut silent = model.silent();
+        for list in &self.silent {
+            silent.extend(model.transitions_matching(list).context("--silent")?);
+        }
+        let columns = Columns { activity: self.column.as_deref(), case: self.case.as_deref() };
+        let contents = log::open(&self.log, columns, &model)?;
         let (start, limits) = (Family::new(model.net(), [])?, self.limits.limits(model.net()));
         let formulas = properties.iter().filter_map(Property::formula);
         let history = net_with_history(model.net(), Some(&start), formulas, &limits.0)?;
@@ -86,10 +90,17 @@ impl Replay {
         if system::interrupted() {
             return Ok(Status::Open);
         }
-        followed.iter_mut().take(shields).for_each(|property| property.may_refuse = true);
+        followed.iter_mut().take(shields).for_each(|property| property.has_shield = true);
         let printer = Printer { model: &model, is_json: self.format == ReportFormat::Json };
         let explain = |transition, marking: &[u32]| self.explain(&model, transition, marking);
-        follow(net, &mut log, &mut followed, &printer, explain)
+        match contents {
+            Contents::Log(mut log) => {
+                Follower::new(net, &silent, &followed, &printer, &explain).follow_log(&mut log)
+            }
+            // A trace tells of its silent steps too.
+            Contents::Traces(traces) => Follower::new(net, &[], &followed, &printer, &explain)
+                .follow_traces(&traces, &self.scope.family.varied(&model)?),
+        }
     }
 
     /// Priorities have become arcs. So the model's own arcs are those of a reading without them.
@@ -132,69 +143,9 @@ fn solve<'a>(
         if let Some(why) = solved.solution.unknown() {
             note(format_args!("{}: not exact: {}", Printable(id), advice.explain(why)));
         }
-        let verdict = solved.solution.verdict(family.net().initial_marking());
-        followed.push(Followed { id, solution: solved.solution, verdict, may_refuse: false });
+        followed.push(Followed { id, solution: solved.solution, has_shield: false });
     }
     Ok(followed)
-}
-
-fn follow(
-    net: &Net,
-    log: &mut Log<'_>,
-    followed: &mut [Followed<'_>],
-    printer: &Printer<'_>,
-    explain: impl Fn(TransitionId, &[u32]) -> Obstacle,
-) -> Result<Status> {
-    let (mut marking, mut status, mut steps) = (net.initial_marking().to_vec(), Status::Done, 0);
-    // A net that keeps the past has the model's instances, under other numbers.
-    let instances =
-        HashMap::<_, _>::from_iter(net.without_history().instances().zip(net.instances()));
-    let open = |verdict: Option<bool>| if verdict.is_none() { Status::Open } else { Status::Done };
-    for &mut Followed { id, verdict, .. } in &mut *followed {
-        printer.print(None, &Event::Verdict { id, verdict })?;
-        status = status.max(open(verdict));
-    }
-    while let Some(step) = log.step()? {
-        let position = Some(Position { number: steps + 1, step });
-        let transition = instances[&step.transition];
-        if !net.alternatives(transition).any(|each| fire(net.arcs(each), &mut marking)) {
-            printer.print(position, &Event::NotAllowed(explain(step.transition, &marking)))?;
-            status = Status::Refuted;
-            break;
-        }
-        steps += 1;
-        for property in &mut *followed {
-            let (id, verdict) = (property.id, property.solution.verdict(&marking));
-            if property.may_refuse && verdict != Some(true) && !net.is_uncontrollable(transition) {
-                printer.print(position, &Event::Refused { id })?;
-                (property.may_refuse, status) = (false, Status::Refuted);
-            }
-            if std::mem::replace(&mut property.verdict, verdict) != verdict {
-                printer.print(position, &Event::Verdict { id, verdict })?;
-                status = status.max(open(verdict));
-            }
-        }
-    }
-    if steps == 0 && status != Status::Refuted {
-        note("note: the log holds no step");
-    }
-    printer.print(None, &Event::End { steps, marking: &marking })?;
-    Ok(status)
-}
-
-fn stops(arc: &Arc, marking: &[u32]) -> bool {
-    let tokens = marking[arc.place.index()];
-    !arc.allows(tokens) || (tokens - arc.takes).checked_add(arc.gives).is_none()
-}
-
-/// Fires in place, if it can.
-fn fire(arcs: &[Arc], marking: &mut [u32]) -> bool {
-    let can_fire = !arcs.iter().any(|arc| stops(arc, marking));
-    for arc in arcs.iter().filter(|_| can_fire) {
-        let tokens = &mut marking[arc.place.index()];
-        *tokens = *tokens - arc.takes + arc.gives;
-    }
-    can_fire
 }
 
 /// An arc that stops all alternatives, or else the first that stops the nearest to firing. `None`

@@ -140,7 +140,7 @@ impl PlotArgs {
         let [property] = properties else {
             bail!("--plot draws one formula, but {} are given", properties.len())
         };
-        let [across, up] = &args::split_list(list)[..] else {
+        let [across, up] = &crate::lists::split_list(list)[..] else {
             bail!("--plot needs two places: p,q")
         };
         let find = |name: &str| {

@@ -2,13 +2,13 @@
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use encoding_rs::{Decoder, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// The most bytes of one line or row. It keeps the memory constant, whatever the stream holds.
 const MOST_BYTES: usize = 1 << 20;
 const PIECE: usize = 8 << 10;
 
-/// It reads UTF-8 and UTF-16, and ends each line with `\n`, the last one too.
+/// It reads UTF-8, UTF-16 and what XML declares, and ends each line with `\n`, the last one too.
 ///
 /// Other bytes become U+FFFD. In a transition's name that is an error later, and in another column
 /// it does no harm.
@@ -24,6 +24,9 @@ pub struct Text {
     last: u8,
     /// The bytes that were taken since [`Self::start_row`].
     row_bytes: usize,
+    most_bytes: usize,
+    /// The line ends that were taken.
+    lines: u64,
 }
 
 impl Text {
@@ -38,11 +41,23 @@ impl Text {
             position: 0,
             last: b'\n',
             row_bytes: 0,
+            most_bytes: MOST_BYTES,
+            lines: 0,
         }
     }
 
     pub fn start_row(&mut self) {
         self.row_bytes = 0;
+    }
+
+    /// For a file that is held in memory anyway.
+    pub fn allow_long_rows(&mut self) {
+        self.most_bytes = 1 << 30;
+    }
+
+    /// The number of the line that is read next.
+    pub fn line(&self) -> u64 {
+        self.lines + 1
     }
 
     /// Whether a reader has asked for more than there is. As each line has its end, a row that does
@@ -51,8 +66,10 @@ impl Text {
         self.is_overrun
     }
 
-    /// Makes `text` the next to be read.
+    /// Makes `text`, which was just read, the next to be read.
     pub fn put_back(&mut self, text: &str) {
+        self.lines -= line_ends(text.as_bytes());
+        self.is_overrun = false;
         self.piece.splice(..self.position, text.bytes());
         self.position = 0;
     }
@@ -66,7 +83,7 @@ impl Text {
         let decoder = self.decoder.get_or_insert_with(|| match raw[..length] {
             [1..=255, 0, ..] => UTF_16LE.new_decoder(),
             [0, 1..=255, 0, ..] => UTF_16BE.new_decoder(),
-            _ => UTF_8.new_decoder(),
+            _ => declared_encoding(&raw[..length]).unwrap_or(UTF_8).new_decoder(),
         });
         let mut text = String::with_capacity(decoder.max_utf8_buffer_length(length).unwrap_or(0));
         // With that much room, it takes all of the input.
@@ -76,6 +93,11 @@ impl Text {
         }
         self.piece.clear();
         self.position = 0;
+        if self.last != b'\r' && !text.contains('\r') {
+            self.piece.extend_from_slice(text.as_bytes());
+            self.last = text.bytes().next_back().unwrap_or(self.last);
+            return Ok(());
+        }
         for byte in text.bytes() {
             match (std::mem::replace(&mut self.last, byte), byte) {
                 (b'\r', b'\n') => {}
@@ -87,9 +109,20 @@ impl Text {
     }
 }
 
+fn line_ends(bytes: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', bytes).count() as u64
+}
+
+fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
+    let start = String::from_utf8_lossy(start.strip_prefix(b"<?xml")?);
+    let label = start.split_once("?>")?.0.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    // A declaration that can be read as ASCII is in no UTF-16, whatever it says.
+    Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::output_encoding)
+}
+
 impl BufRead for Text {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.row_bytes > MOST_BYTES {
+        if self.row_bytes > self.most_bytes {
             let cause = "a line is longer than 1 MB, or a quote is never closed";
             return Err(io::Error::new(ErrorKind::InvalidData, cause));
         }
@@ -104,6 +137,7 @@ impl BufRead for Text {
     }
 
     fn consume(&mut self, amount: usize) {
+        self.lines += line_ends(&self.piece[self.position..][..amount]);
         self.position += amount;
         self.row_bytes += amount;
     }

@@ -12,9 +12,9 @@ use crate::terminal::Printable;
 
 /// A step of the run. They are numbered from 1.
 #[derive(Clone, Copy)]
-pub struct Position {
+pub struct Position<'a> {
     pub number: u64,
-    pub step: Step,
+    pub step: &'a Step,
 }
 
 /// Why a transition cannot fire.
@@ -23,6 +23,16 @@ pub enum Obstacle {
     Arc(Arc, u32),
     /// This one has a higher priority, and can fire.
     Outranked(TransitionId),
+    /// Several markings or transitions fit the log, and the step goes with none.
+    NoneFits,
+}
+
+/// What a trace says of its end.
+#[derive(Clone, Copy)]
+pub enum Claim {
+    End,
+    Dead,
+    Loop,
 }
 
 pub enum Event<'a> {
@@ -35,10 +45,23 @@ pub enum Event<'a> {
         id: &'a str,
     },
     NotAllowed(Obstacle),
-    /// So many steps were followed, up to this marking.
+    /// No marking that was kept allows the step, but there were too many to keep all.
+    Undecided,
+    Claim {
+        claim: Claim,
+        holds: bool,
+    },
+    /// So many steps were followed, up to this marking or one of so many others.
     End {
         steps: u64,
         marking: &'a [u32],
+        others: usize,
+    },
+    /// The end of a log with cases. `stuck` of them came to a step that they could not take.
+    Cases {
+        cases: u64,
+        stuck: u64,
+        steps: u64,
     },
 }
 
@@ -49,20 +72,33 @@ pub struct Printer<'a> {
 
 impl Printer<'_> {
     /// Each line goes out at once, since the log may be live.
-    pub fn print(&self, position: Option<Position>, event: &Event<'_>) -> Result<()> {
+    pub fn print(
+        &self,
+        case: Option<&str>,
+        position: Option<Position<'_>>,
+        event: &Event<'_>,
+    ) -> Result<()> {
         let line = if self.is_json {
-            self.json(position, event).to_string()
+            let mut object = self.json(position, event);
+            case.into_iter().for_each(|case| object["case"] = case.into());
+            object.to_string()
         } else {
-            self.text(position, event)
+            let case = case.map_or(String::new(), |case| format!("case {}: ", Printable(case)));
+            case + &self.text(position, event)
         };
         super::print(|out| writeln!(out, "{line}"))
     }
 
-    fn text(&self, position: Option<Position>, event: &Event<'_>) -> String {
+    fn text(&self, position: Option<Position<'_>>, event: &Event<'_>) -> String {
         let at = position.map_or("start".to_owned(), |Position { number, step }| {
-            let name = self.model.spell_transition(step.transition);
+            let name = match step.activity.instances[..] {
+                [only] => self.model.spell_transition(only),
+                _ => Model::quote(&step.activity.name),
+            };
             format!("step {number} (line {}), {name}", step.line)
         });
+        let counted =
+            |count: u64, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         let line = match event {
             Event::Verdict { id, verdict } => {
                 let verdict =
@@ -76,14 +112,41 @@ impl Printer<'_> {
             Event::NotAllowed(obstacle) => {
                 format!("{at}: the net does not allow this step: {}", self.reason(obstacle))
             }
-            Event::End { steps, marking } => {
+            Event::Undecided => {
+                format!(
+                    "{at}: too many markings fit the log to say whether the net allows this step"
+                )
+            }
+            Event::Claim { claim, holds } => match (claim, holds) {
+                (Claim::End, _) => "the trace says that it ends in another marking",
+                (Claim::Dead, true) => "there no transition is enabled",
+                (Claim::Dead, false) => {
+                    "the trace says that no transition is enabled there, but one is"
+                }
+                (Claim::Loop, true) => "from there its loop can repeat for ever",
+                (Claim::Loop, false) => "from there its loop cannot repeat for ever",
+            }
+            .to_owned(),
+            Event::Cases { cases, stuck, steps } => {
+                let fit = if *stuck == 0 { "all".to_owned() } else { (cases - stuck).to_string() };
+                format!(
+                    "followed {} in {}, and {fit} of them to the end",
+                    counted(*steps, "step"),
+                    counted(*cases, "case")
+                )
+            }
+            Event::End { steps, marking, others } => {
                 let marked = self.model.net().places().zip(*marking).filter(|&(_, &n)| n > 0);
                 let counts: Vec<_> = marked
                     .map(|(place, n)| format!("{}={n}", self.model.spell_place(place)))
                     .collect();
                 let counts =
                     if counts.is_empty() { "no tokens".to_owned() } else { counts.join(", ") };
-                format!("followed {steps} step{}, to {counts}", if *steps == 1 { "" } else { "s" })
+                let others = match *others as u64 {
+                    0 => String::new(),
+                    others => format!(", or to {}", counted(others, "other marking")),
+                };
+                format!("followed {}, to {counts}{others}", counted(*steps, "step"))
             }
         };
         Printable(&line).to_string()
@@ -92,6 +155,9 @@ impl Printer<'_> {
     fn reason(&self, obstacle: &Obstacle) -> String {
         let (arc, tokens) = match *obstacle {
             Obstacle::Arc(arc, tokens) => (arc, tokens),
+            Obstacle::NoneFits => {
+                return "it is enabled in no marking that fits the log so far".into();
+            }
             Obstacle::Outranked(rival) => {
                 let rival = self.model.spell_transition(rival);
                 return format!("a transition of higher priority can fire; {rival} is enabled");
@@ -109,7 +175,7 @@ impl Printer<'_> {
         format!("{place} holds {tokens}, and {why}")
     }
 
-    fn json(&self, position: Option<Position>, event: &Event<'_>) -> Value {
+    fn json(&self, position: Option<Position<'_>>, event: &Event<'_>) -> Value {
         let net = self.model.net();
         let mut object = match event {
             Event::Verdict { id, verdict } => {
@@ -120,21 +186,36 @@ impl Printer<'_> {
                 "event": "not-allowed",
                 "place": match obstacle {
                     Obstacle::Arc(arc, _) => Some(net.place_name(arc.place)),
-                    Obstacle::Outranked(_) => None,
+                    Obstacle::Outranked(_) | Obstacle::NoneFits => None,
                 },
                 "reason": self.reason(obstacle),
             }),
-            Event::End { steps, marking } => {
+            Event::Undecided => json!({"event": "undecided"}),
+            Event::Claim { claim, holds } => {
+                let claim = ["end", "dead", "loop"][*claim as usize];
+                return json!({"event": "claim", "claim": claim, "holds": holds});
+            }
+            Event::Cases { cases, stuck, steps } => {
+                return json!({"event": "end", "steps": steps, "cases": cases, "stuck": stuck});
+            }
+            Event::End { steps, marking, others } => {
                 let marked = net.places().zip(*marking).filter(|&(_, &n)| n > 0);
                 let counts: Map<_, _> =
                     marked.map(|(p, &n)| (net.place_name(p).into(), n.into())).collect();
-                return json!({"event": "end", "steps": steps, "marking": counts});
+                let mut object = json!({"event": "end", "steps": steps, "marking": counts});
+                if *others > 0 {
+                    object["other_markings"] = (*others).into();
+                }
+                return object;
             }
         };
         object["step"] = position.map_or(0, |position| position.number).into();
         if let Some(Position { step, .. }) = position {
             object["line"] = step.line.into();
-            object["transition"] = net.transition_name(step.transition).into();
+            object["transition"] = match step.activity.instances[..] {
+                [only] => net.transition_name(only).into(),
+                _ => step.activity.name.clone().into(),
+            };
         }
         object
     }
