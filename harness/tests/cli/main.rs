@@ -8,12 +8,17 @@ mod colours;
 mod convert;
 mod daily_use;
 mod families;
+mod flags;
+#[path = "../../../core/tests/reference/judge/mod.rs"]
+mod judge;
 mod left_out;
 mod logs;
 mod manual;
 mod mcc;
 mod models;
 mod outputs;
+#[path = "../../../core/tests/reference/random/mod.rs"]
+mod random;
 mod solve;
 mod state_space;
 mod support;
