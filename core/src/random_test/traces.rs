@@ -3,7 +3,8 @@
 use std::prelude::rust_2024::*;
 
 use super::judge::{Graph, Model, unroll};
-use super::{Case, Tally, cases, logic, random};
+use super::random::{self, Logic};
+use super::{Case, Tally, cases};
 use crate::{
     Budget, Checker, Ending, Fairness, Formula, Method, Net, PathFormula, Trace, TransitionId,
 };
@@ -155,15 +156,24 @@ fn replay<'a>(net: &Net, model: &'a Model, trace: Option<&Trace>, is_finite: boo
 
 #[test]
 fn a_trace_shows_all_that_one_run_can() {
+    verdicts_and_traces(500, [Logic::Ctl, Logic::Control]);
+}
+
+#[test]
+fn a_lasso_is_a_fair_run_that_shows_the_verdict() {
+    verdicts_and_traces(600, [Logic::Runs, Logic::Past]);
+}
+
+fn verdicts_and_traces(count: u64, logics: [Logic; 2]) {
     let mut tally = Tally::default();
-    for Case { seed, mut rng, net, tokens } in cases(600, 8, 4) {
+    for Case { seed, mut rng, net, tokens } in cases(count, 8, 4) {
         let graph = Graph::explore(&net, vec![net.initial_marking().to_vec()], 80);
         let mut checker = Checker::new(
             &net,
             [Method::Auto, Method::Explicit, Method::Diagram][seed as usize % 3],
         );
         for _ in 0..if graph.markings.len() > 2 { 8 } else { 1 } {
-            let formula = random::formula_in(logic(&mut rng), &mut rng, &net, tokens);
+            let formula = random::formula_in(logics[rng.usize(..2)], &mut rng, &net, tokens);
             let (model, is_finite) = (Model::new(&graph, &formula, 1), graph.is_whole());
             let Some(value) = model.judge(&formula, &[])[0] else { continue };
             let budget =
@@ -176,6 +186,8 @@ fn a_trace_shows_all_that_one_run_can() {
                 Err(_) => continue,
                 Ok(trace) => trace,
             };
+            let verdict = checker.check(&formula, &budget).ok().map(|verdict| verdict.holds);
+            tally.compare("verdicts", verdict, Some(value), &context);
             if trace.iter().flat_map(Trace::steps).any(|step| step.times > 1000) {
                 continue;
             }
@@ -190,6 +202,6 @@ fn a_trace_shows_all_that_one_run_can() {
             tally.note(kind, true);
         }
     }
-    assert!(tally.0.values().filter(|counts| counts[0] > 30).count() == 4, "{:?}", tally.0);
-    tally.finish(|_| 100);
+    assert!(tally.0.values().filter(|counts| counts[0] > 30).count() == 5, "{:?}", tally.0);
+    tally.finish(|_| 90);
 }

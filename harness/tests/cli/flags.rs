@@ -7,7 +7,7 @@ use std::path::Path;
 use fastrand::Rng;
 use serde_json::Value;
 use svs::Model;
-use svs_core::{Formula, Net, Part, PlaceId};
+use svs_core::{Fairness, Formula, Net, Part, PlaceId};
 
 use crate::judge::Graph;
 use crate::random::{self, Logic, Shape, seeds};
@@ -15,7 +15,7 @@ use crate::support::{Run, run, write};
 
 /// The flags that the test draws.
 const DRAWN: &str = "marking capacity uncontrollable properties examination trace assert engine \
-    without vary given reachable count-up-to places-by format timeout memory jobs";
+    without vary given reachable count-up-to places-by format timeout memory jobs fair strongly-fair";
 
 /// Those that change what is read or shown, and no answer about a given net and formula.
 const OF_FILES: &str = "ignore-priorities ignore-time define page property all plot output help";
@@ -28,6 +28,7 @@ struct Case {
     model: Model,
     varied: Vec<PlaceId>,
     given: Formula,
+    fairness: Vec<Fairness>,
     arguments: Vec<String>,
 }
 
@@ -56,7 +57,8 @@ impl Case {
         let shape = Shape { places: 4, tokens: TOKENS, capacity_odds: 3, gains: false };
         let net = if rng.bool() { random::net(rng, shape) } else { random::conservative_net(rng) };
         let net = random::with_interrupts(rng, &net);
-        if net.transitions().flat_map(|t| net.arcs(t)).any(|arc| arc.inhibitor == Some(0)) {
+        let never_fires = |t| net.arcs(t).iter().any(|arc| arc.inhibitor == Some(0));
+        if net.transitions().len() == 0 || net.transitions().any(never_fires) {
             return None;
         }
         let name = |place: PlaceId| format!("p{}", 9 - place.index());
@@ -67,6 +69,10 @@ impl Case {
             Some(&place) if rng.bool() => place.at_most(rng.u32(..=TOKENS)),
             _ => Formula::True,
         };
+        let [weak, strong] =
+            [(); 2].map(|()| Vec::from_iter(net.transitions().filter(|_| rng.u32(..8) == 0)));
+        let fairness = weak.iter().map(|&t| Fairness::weak([t]));
+        let fairness = fairness.chain(strong.iter().map(|&t| Fairness::strong([t]))).collect();
         let count = |place: PlaceId, count: u32| format!("{}={count}", name(place));
         let flags = [
             ("marking", list(net.places(), |p| Some(count(p, net.initial_marking()[p.index()])))),
@@ -77,6 +83,8 @@ impl Case {
                     net.is_uncontrollable(t).then(|| format!("t{}", t.index()))
                 }),
             ),
+            ("fair", list(weak.iter(), |t| Some(format!("t{}", t.index())))),
+            ("strongly-fair", list(strong.iter(), |t| Some(format!("t{}", t.index())))),
             ("vary", list(varied.iter(), |&place| Some(name(place)))),
             (
                 "given",
@@ -95,7 +103,7 @@ impl Case {
         let flags = flags.into_iter().filter(|flag| !flag.1.is_empty());
         let flags = flags.flat_map(|(flag, value)| [format!("--{flag}"), value]);
         let arguments = [path.display().to_string()].into_iter().chain(flags).collect();
-        Some(Self { net, model, varied, given, arguments })
+        Some(Self { net, model, varied, given, fairness, arguments })
     }
 
     fn run(&self, command: &str, more: &[&str]) -> Run {
@@ -182,7 +190,12 @@ fn question(rng: &mut Rng, case: &Case, folder: &Path) -> Question {
             (vec!["--properties".into(), file], Box::new(home))
         }
         _ => {
-            let formula = random::formula_in(Logic::Control, rng, &case.net, TOKENS);
+            // Text has no operator for fairness: the flags give that.
+            let logic = [Logic::Control, Logic::Runs, Logic::Past][rng.usize(..3)];
+            let mut formulas =
+                std::iter::repeat_with(|| random::formula_in(logic, rng, &case.net, TOKENS));
+            let formula =
+                formulas.find(|formula| !format!("{formula:?}").contains("Fair")).unwrap();
             (vec![case.model.display(&formula).to_string()], Box::new(move |_| formula.clone()))
         }
     }
@@ -195,7 +208,9 @@ fn answers_agree_with_explicit_search_under_random_flags() {
         let Some(case) = Case::new(&mut rng, folder.path()) else { continue };
         let (asked, meaning) = question(&mut rng, &case, folder.path());
         let asked = Vec::from_iter(asked.iter().map(String::as_str));
-        let truth = |marking: &[u32]| case.value(&meaning(marking), marking);
+        let truth = |marking: &[u32]| {
+            case.value(&Formula::fair(case.fairness.clone(), meaning(marking)), marking)
+        };
         let members = case.members();
         let context = |run: &Run| {
             format!("seed {seed}: {:?} {asked:?}\n{run:?}\n{:?}", case.arguments, case.net)
@@ -205,7 +220,8 @@ fn answers_agree_with_explicit_search_under_random_flags() {
             assert!(may || run.status != Some(2), "{}", context(run));
             run.status == Some(2)
         };
-        let is_plain = case.varied.is_empty();
+        let (is_plain, looks_back) =
+            (case.varied.is_empty(), meaning(case.net.initial_marking()).looks_back());
 
         let engine = ["auto", "auto", "diagram", "grids", "explicit", "vectors"][rng.usize(..6)];
         let mut command = format!("check --assert --engine {engine}");
@@ -214,7 +230,11 @@ fn answers_agree_with_explicit_search_under_random_flags() {
                 &format!(" --trace --without {}", Part::ALL[rng.usize(..Part::ALL.len())].name());
         }
         let checked = case.run(&command, &asked);
-        if !is_refused(&checked, !is_plain && (asked.len() > 1 || engine != "auto")) {
+        if !is_refused(
+            &checked,
+            !is_plain && (asked.len() > 1 || engine != "auto")
+                || (looks_back && engine == "vectors"),
+        ) {
             let verdict = checked.column("verdict")[0].as_bool();
             assert_eq!(
                 checked.status,
@@ -238,7 +258,11 @@ fn answers_agree_with_explicit_search_under_random_flags() {
             }
         }
 
-        let is_reachable = asked.len() == 1 && rng.u32(..3) == 0;
+        // Only a family tells `solve` where the past starts.
+        if looks_back && is_plain {
+            continue;
+        }
+        let is_reachable = !looks_back && asked.len() == 1 && rng.u32(..3) == 0;
         let engine =
             if is_reachable { "auto --reachable" } else { ["diagram", "vectors"][rng.usize(..2)] };
         let solved = case.run(&format!("solve --count-up-to 2 --engine {engine}"), &asked);

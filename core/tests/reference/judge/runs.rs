@@ -133,7 +133,7 @@ impl Model<'_> {
     fn mark_fair(
         &self,
         edges: Vec<Edge>,
-        (guesses, is_accepted): (usize, &dyn Fn(&[Edge]) -> bool),
+        (guesses, is_accepted): (usize, &impl Fn(&[Edge]) -> bool),
         fairness: &[Fairness],
         lasts: &mut [bool],
     ) {
