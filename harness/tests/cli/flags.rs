@@ -196,7 +196,8 @@ fn question(rng: &mut Rng, case: &Case, folder: &Path) -> Question {
                 std::iter::repeat_with(|| random::formula_in(logic, rng, &case.net, TOKENS));
             let formula =
                 formulas.find(|formula| !format!("{formula:?}").contains("Fair")).unwrap();
-            (vec![case.model.display(&formula).to_string()], Box::new(move |_| formula.clone()))
+            let text = case.model.display(&formula).to_string();
+            (vec![text], Box::new(move |_| formula.clone()))
         }
     }
 }
