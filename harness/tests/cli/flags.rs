@@ -14,7 +14,7 @@ use crate::random::{self, Logic, Shape, seeds};
 use crate::support::{Run, run, write};
 
 /// The flags that the test draws.
-const DRAWN: &str = "marking capacity uncontrollable properties examination trace assert engine \
+const DRAWN: &str = "marking capacity uncontrollable properties examination trace shortest-trace assert engine \
     without vary given reachable count-up-to places-by format timeout memory jobs fair strongly-fair";
 
 /// Those that change what is read or shown, and no answer about a given net and formula.
@@ -229,6 +229,9 @@ fn answers_agree_with_explicit_search_under_random_flags() {
         if is_plain && engine == "auto" {
             command +=
                 &format!(" --trace --without {}", Part::ALL[rng.usize(..Part::ALL.len())].name());
+        }
+        if is_plain && engine == "explicit" {
+            command += " --shortest-trace";
         }
         let checked = case.run(&command, &asked);
         if !is_refused(

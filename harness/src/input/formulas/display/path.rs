@@ -6,13 +6,43 @@ use super::{ALONE, OPERAND, Piece, bracketed};
 
 /// `open` is the quantifier with its bracket.
 pub fn quantified<'f>(open: &'static str, path: &'f PathFormula) -> Vec<Piece<'f>> {
+    // These would be read as CTL, in which a dead marking has no next step, not even for the past.
+    let differs_from_ctl = match path {
+        Finally(f) | Globally(f) => is_timeless(f) && looks_back(f),
+        Until(f, g) | Release(f, g) | WeakUntil(f, g) => {
+            is_timeless(f) && is_timeless(g) && (looks_back(f) || looks_back(g))
+        }
+        _ => false,
+    };
     match path {
         State(formula) => bracketed("(", vec![Piece::Formula(formula, ALONE)]),
-        // `A (X f)` would be read as CTL, which differs in a dead marking.
-        Next(operand) if matches!(**operand, State(_)) => {
+        _ if is_timeless(path) => vec![Piece::Path(path, false)],
+        Next(operand) if is_timeless(operand) => {
             bracketed(open, vec![Piece::Text("!X !"), Piece::Path(operand, false)])
         }
+        _ if differs_from_ctl => bracketed(open, vec![Piece::Text("!!"), Piece::Path(path, false)]),
         _ => bracketed(open, vec![Piece::Path(path, true)]),
+    }
+}
+
+/// Whether it has no temporal operator of its own, and so is read as one state formula.
+fn is_timeless(path: &PathFormula) -> bool {
+    match path {
+        State(_) => true,
+        Not(operand) => is_timeless(operand),
+        And(operands) | Or(operands) => operands.iter().all(is_timeless),
+        Iff(left, right) => is_timeless(left) && is_timeless(right),
+        _ => false,
+    }
+}
+
+fn looks_back(path: &PathFormula) -> bool {
+    match path {
+        State(formula) => formula.looks_back(),
+        Not(operand) => looks_back(operand),
+        And(operands) | Or(operands) => operands.iter().any(looks_back),
+        Iff(left, right) => looks_back(left) || looks_back(right),
+        _ => false,
     }
 }
 
