@@ -14,17 +14,18 @@ const MOST_PLACES: usize = 1024;
 
 type Tracker<'a> = svs_core::Tracker<'a, 128>;
 
-/// A call that the optimiser cannot specialise. `run` reports the size of its code.
-#[unsafe(no_mangle)]
-#[inline(never)]
-fn svs_verdict(monitor: &Monitor, property: PropertyId, marking: &[u32]) -> Option<bool> {
-    monitor.verdict(property, marking)
+type Verdict<'a> = fn(&Monitor<'a>, PropertyId, &[u32]) -> Option<bool>;
+
+/// A pointer, through which the optimiser cannot specialise a call. `run` reports the size of the code.
+fn verdict<'a>() -> Verdict<'a> {
+    core::hint::black_box(Monitor::verdict)
 }
 
 /// The instructions from the call to the return.
 #[inline(never)]
 fn timed(monitor: &Monitor, property: PropertyId, marking: &[u32], gauge: &Instructions) -> u32 {
-    gauge.of(|| svs_verdict(monitor, property, marking))
+    let verdict = verdict();
+    gauge.of(|| verdict(monitor, property, marking))
 }
 
 /// Climbs towards the slowest marking, one place at a time and from many starts.
@@ -56,7 +57,7 @@ fn slowest(
     worst
 }
 
-/// As `svs_verdict`.
+/// A call that the optimiser cannot specialise.
 #[unsafe(no_mangle)]
 #[inline(never)]
 fn svs_step(
@@ -119,7 +120,8 @@ fn measure_verdicts(monitor: &Monitor, gauge: &Instructions) {
             steps
         );
         worst = worst.max(instructions);
-        stack = stack.max(stack_of(|| svs_verdict(monitor, property, marking)).0);
+        let verdict = verdict();
+        stack = stack.max(stack_of(|| verdict(monitor, property, marking)).0);
     }
     info!("instructions for a verdict: {}", worst);
     info!("bytes of stack: {}", stack);
