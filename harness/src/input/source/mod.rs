@@ -52,11 +52,8 @@ fn read(path: &mut PathBuf, member: Option<&str>) -> Result<Vec<u8>> {
     let metadata = file.metadata().map_err(Error::io)?;
     let mut file = BufReader::new(file);
     let is_gzip = file.fill_buf().map_err(Error::io)?.starts_with(&[0x1f, 0x8b]);
-    let mut content = Peeked::new(if is_gzip {
-        Box::new(Timed::new(Gunzip::new(file)))
-    } else {
-        Box::new(file)
-    })?;
+    let stream: Box<dyn Read> = if is_gzip { Box::new(Gunzip::new(file)) } else { Box::new(file) };
+    let mut content = Peeked::new(Box::new(Timed::new(stream)))?;
     if !archive::is_tar(content.head()) {
         let measured = (is_gzip && metadata.is_file()).then(|| unpacked_size(path));
         return content.read_all(measured.unwrap_or(Ok(metadata.len())).map_err(Error::io)?);
