@@ -111,7 +111,7 @@ fn read_row(text: &mut Text) -> Result<String> {
         return Ok(row);
     }
     for _ in 0..MOST_TITLE_LINES {
-        if row.matches('"').count() % 2 == 0 {
+        if row.matches('"').count().is_multiple_of(2) {
             return Ok(row);
         }
         text.read_line(&mut row)?;
