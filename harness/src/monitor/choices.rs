@@ -3,7 +3,7 @@
 //! Priorities make many alternatives with one effect. A device then stores the arcs that they share
 //! once, and the tree makes the tests in which they differ.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use svs_core::{Arc, Net, PlaceId, TransitionId};
@@ -22,9 +22,9 @@ pub(super) struct Effect {
     pub(super) arcs: Vec<Arc>,
 }
 
-pub(super) fn effects(net: &Net, transition: TransitionId) -> Vec<Effect> {
+pub(super) fn effects(net: &Net, alternatives: impl Iterator<Item = TransitionId>) -> Vec<Effect> {
     let mut by_change = BTreeMap::<Vec<_>, Vec<_>>::new();
-    for alternative in net.alternatives(transition) {
+    for alternative in alternatives {
         let changes = net.arcs(alternative).iter().map(|arc| (arc.place, arc.effect()));
         by_change
             .entry(changes.filter(|change| change.1 != 0).collect())
@@ -60,14 +60,18 @@ pub(super) struct Choices {
 }
 
 impl Choices {
-    /// It recurses along the places.
-    pub(super) fn of(net: &Net) -> Self {
+    /// It leaves out the alternatives that are `unused`, and recurses along the places.
+    pub(super) fn of(net: &Net, unused: &BTreeSet<TransitionId>) -> Self {
         let mut tree =
             Tree { net, nodes: Vec::new(), numbers: BTreeMap::new(), effects: Vec::new() };
         let mut choices = Vec::new();
         for transition in net.instances() {
             let (first, mut open) = (tree.effects.len() as u32, Vec::new());
-            for Effect { alternatives, arcs } in effects(net, transition) {
+            let mut used =
+                Vec::from_iter(net.alternatives(transition).filter(|t| !unused.contains(t)));
+            // A transition needs some arcs, though they never let it fire.
+            used.extend(used.is_empty().then_some(transition));
+            for Effect { alternatives, arcs } in effects(net, used.into_iter()) {
                 open.extend(alternatives.iter().map(|&t| (t, tree.effects.len() as u32)));
                 tree.effects.push(arcs);
             }

@@ -47,11 +47,14 @@ impl Scope<'_> {
         let name = token.name();
         let near =
             self.symbols.nearest(&name, |s| matches!(s, Symbol::Type(_) | Symbol::Constant(_)));
-        let quoted = Quoted(&name);
+        let types = self.symbols.names(|symbol| matches!(symbol, Symbol::Type(_))).take(8);
+        let (quoted, types) =
+            (Quoted(&name), Vec::from_iter(types.map(|name| Quoted(name).to_string())));
         Error::invalid(match (self.symbols.get(&name), near) {
             (Some(other), _) => format!("{quoted} is a {}, not a type", other.noun()),
             (None, Some(near)) => format!("no type {quoted}; did you mean {}?", Quoted(near)),
-            (None, None) => format!("no type {quoted}"),
+            (None, None) if types.is_empty() => format!("no type {quoted}"),
+            (None, None) => format!("no type {quoted}; the model has {}", types.join(", ")),
         })
         .at(token.offset)
     }

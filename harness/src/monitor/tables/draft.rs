@@ -63,7 +63,8 @@ impl<'n> Draft<'n> {
         if !program.fits() {
             return Err(TableError::TooManyTests(names.pop().unwrap_or_default()));
         }
-        let choices = || stack::with_size(stack::for_net(net), || Choices::of(net));
+        let unused = findings.iter().flat_map(|found| found.unused.iter().copied()).collect();
+        let choices = || stack::with_size(stack::for_net(net), || Choices::of(net, &unused));
         let choices =
             has_alternatives(net).then(choices).transpose().map_err(TableError::Thread)?;
         let own = net.without_history();

@@ -29,7 +29,7 @@ struct Part {
 
 /// The effects of a transition, if their arcs tell them apart; and else each alternative by itself.
 fn disjoint_effects(net: &Net, transition: TransitionId) -> Vec<Effect> {
-    let effects = effects(net, transition);
+    let effects = effects(net, net.alternatives(transition));
     let exclude = |a: &Arc, b: &Arc| {
         a.place == b.place
             && allowed(a).start.max(allowed(b).start) >= allowed(a).end.min(allowed(b).end)
@@ -57,13 +57,15 @@ pub(in crate::monitor) struct Findings {
     pub(in crate::monitor) exits: Option<Vec<Exit>>,
     /// The uncontrollable transitions that the capacity of a place may block.
     pub(in crate::monitor) blocked: Vec<(TransitionId, PlaceId)>,
+    /// Alternatives that no marking of the scope enables.
+    pub(in crate::monitor) unused: Vec<TransitionId>,
 }
 
 impl Findings {
     /// For a property that is too large to look into.
     pub(in crate::monitor) fn none(net: &Net) -> Self {
         let blocked = capped_outputs(net).map(|(transition, arc, _)| (transition, arc.place));
-        Self { constant: None, exits: None, blocked: blocked.collect() }
+        Self { constant: None, exits: None, blocked: blocked.collect(), unused: Vec::new() }
     }
 }
 
@@ -93,7 +95,32 @@ impl SolvedProperty<'_> {
             self.drop_impossible(&mut exits);
             exits
         });
-        Findings { constant, exits, blocked }
+        self.store.allow(effort);
+        let unused = if is_scoped { self.unused_alternatives() } else { Vec::new() };
+        Findings { constant, exits, blocked, unused }
+    }
+
+    /// The diagram has a verdict in each marking of the scope, which no tracker can leave.
+    fn unused_alternatives(&mut self) -> Vec<TransitionId> {
+        let net = self.net;
+        let rows = net.instances().map(|instance| net.alternatives(instance));
+        let is_unused = |&alternative: &TransitionId| {
+            let guard = self.guard(net.arcs(alternative));
+            guard.is_none_or(|cube| {
+                !self.store.meets(self.diagram, ANY_VERDICT, &cube).unwrap_or(true)
+            })
+        };
+        rows.filter(|row| row.len() > 1).flatten().filter(is_unused).collect()
+    }
+
+    /// Where these arcs let a transition fire, capacities aside. `None` if they never do.
+    fn guard(&self, arcs: &[Arc]) -> Option<Cube> {
+        let mut cube = Cube::new();
+        for arc in arcs {
+            let most = arc.inhibitor.map_or(Some(u32::MAX), |weight| weight.checked_sub(1))?;
+            cube.extend(Literal::between(self.levels.of_place(arc.place.index()), arc.takes, most));
+        }
+        Some(cube)
     }
 
     /// The transitions that can leave the safe markings, each with its parts.
@@ -208,16 +235,9 @@ impl SolvedProperty<'_> {
     fn blocked_by_capacities(&mut self) -> Vec<(TransitionId, PlaceId)> {
         let mut blocked = Vec::new();
         for (transition, output, too_many) in capped_outputs(self.net) {
-            let arcs = self.net.arcs(transition);
-            if arcs.iter().any(|arc| arc.inhibitor == Some(0)) {
-                continue;
-            }
-            let level = |arc: &Arc| self.levels.of_place(arc.place.index());
-            let enables = |arc: &Arc| {
-                Literal::between(level(arc), arc.takes, arc.inhibitor.map_or(u32::MAX, |n| n - 1))
-            };
-            let full = Literal::between(level(output), too_many, u32::MAX);
-            let cube: Cube = arcs.iter().flat_map(enables).chain(full).collect();
+            let Some(mut cube) = self.guard(self.net.arcs(transition)) else { continue };
+            let level = self.levels.of_place(output.place.index());
+            cube.extend(Literal::between(level, too_many, u32::MAX));
             if self.store.meets(self.diagram, ANY_VERDICT, &cube).unwrap_or(true) {
                 blocked.push((transition, output.place));
             }
