@@ -34,6 +34,13 @@ impl FormulaArgs {
         self.formulas.is_empty() && self.property.is_empty() && !self.names_files()
     }
 
+    /// How many there are, before any file is read. A file is taken to hold as many as the contest's.
+    pub(super) fn likely_count(&self) -> u32 {
+        const IN_A_FILE: usize = 16;
+        let files = self.properties.len() + self.examination.len();
+        (self.formulas.len() + IN_A_FILE * files).max(1).try_into().unwrap_or(u32::MAX)
+    }
+
     fn names_files(&self) -> bool {
         !(self.properties.is_empty() && self.examination.is_empty())
     }

@@ -92,13 +92,20 @@ pub struct LimitArgs {
     jobs: Option<NonZeroUsize>,
     #[arg(skip = Instant::now())]
     start: Instant,
+    #[arg(skip = 1u32)]
+    formulas: u32,
 }
 
 impl LimitArgs {
-    /// Reading the net may take as long as one formula, and a moment more.
+    /// Says how many formulas will share the time that reading the net takes.
+    pub fn share_among(&mut self, formulas: &FormulaArgs) {
+        self.formulas = formulas.likely_count();
+    }
+
+    /// Reading the net may take as long as all the formulas, and a moment more.
     fn on_reading(&self, options: ReadOptions) -> ReadOptions {
-        let deadline =
-            self.start.checked_add(self.timeout.saturating_add(Duration::from_millis(100)));
+        let time = self.timeout.saturating_mul(self.formulas);
+        let deadline = self.start.checked_add(time.saturating_add(Duration::from_millis(100)));
         deadline.into_iter().fold(options.with_memory(self.memory.0), ReadOptions::with_deadline)
     }
 

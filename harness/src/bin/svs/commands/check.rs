@@ -73,6 +73,7 @@ impl Check {
     }
 
     pub fn run(mut self) -> Result<Status> {
+        self.limits.share_among(&self.formulas);
         self.trace |= self.shortest_trace;
         let (folded, properties, mut status) = self.read()?;
         let model = folded.model();

@@ -98,7 +98,8 @@ enum Solutions<'a> {
 }
 
 impl Monitor {
-    pub fn run(self) -> Result<Status> {
+    pub fn run(mut self) -> Result<Status> {
+        self.limits.share_among(&self.formulas);
         let (model, has_marking) =
             self.net.read_for_scope(self.places_by, &self.scope, &self.limits)?;
         if !has_marking {

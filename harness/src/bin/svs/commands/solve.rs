@@ -46,7 +46,8 @@ pub struct Solve {
 }
 
 impl Solve {
-    pub fn run(self) -> Result<Status> {
+    pub fn run(mut self) -> Result<Status> {
+        self.limits.share_among(&self.formulas);
         let (model, has_marking) = match self.output.format {
             // This format holds nothing but the verdicts for the marking.
             Format::Mcc => (self.net.read(self.output.places_by, Some(&self.limits))?, true),
