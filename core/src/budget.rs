@@ -26,6 +26,8 @@ pub enum Unknown {
     Untrackable,
     /// A path formula has more than 64 different untils, `F` included.
     TooManyEventualities,
+    /// The formula names the initial count of a varied place, but is asked of reached markings.
+    NoStart,
 }
 
 impl fmt::Display for Unknown {
@@ -42,6 +44,7 @@ impl fmt::Display for Unknown {
                 "an operand of the past looks ahead, or needs small capacities on the places that it compares"
             }
             Self::TooManyEventualities => "a path formula has more than 64 untils",
+            Self::NoStart => "a marking does not tell the initial count of a varied place",
         })
     }
 }

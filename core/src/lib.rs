@@ -49,6 +49,8 @@ mod care;
 #[cfg(feature = "alloc")]
 mod check;
 #[cfg(feature = "alloc")]
+mod deduction;
+#[cfg(feature = "alloc")]
 mod engines;
 #[cfg(feature = "alloc")]
 mod family;
@@ -82,7 +84,7 @@ pub use {
     budget::{Budget, Unknown},
     check::{Bound, Checker, Ending, Method, Part, Repeat, StateSpace, Technique, Trace, Verdict},
     engines::diagram::{Coordinate, Fork, Region},
-    family::{Description, Family, FamilyError, FamilySolution, FamilyVerdict},
+    family::{Description, Family, FamilyError, FamilySolution, FamilyVerdict, Summary},
     formula::{Comparison, Fairness, Formula, PathFormula, Remainder, Sum},
     net::{Arc, Net, NetBuilder, NetError, TransitionBuilder},
     sets::marking_set::{Bounds, Count, MarkingSet},

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use svs_core::{Bound, Count, Family, Formula};
+use svs_core::{Bound, Count, Formula};
 
 use crate::input::{ONE_MARKING, Property, Query};
 
@@ -54,7 +54,7 @@ pub enum EngineError {
         /// What it asks for, in words.
         asks: &'static str,
     },
-    /// A property [uses the initial marking](Property::uses_initial_marking), and some place varies.
+    /// A property names the initial count of a varied place, and is asked of reached markings.
     #[non_exhaustive]
     OneMarking {
         /// The property's id.
@@ -95,15 +95,4 @@ pub(crate) fn formula_of(property: &Property) -> Result<&Formula, EngineError> {
         Query::StateSpace(_) => "a figure of the state space",
     };
     Err(EngineError::NoFormula { id: property.id.clone(), asks })
-}
-
-/// The same, for a property that is asked of a family.
-pub(crate) fn family_formula_of<'a>(
-    property: &'a Property,
-    family: &Family<'_>,
-) -> Result<&'a Formula, EngineError> {
-    if property.uses_initial_marking() && !family.varied().is_empty() {
-        return Err(EngineError::OneMarking { id: property.id.clone() });
-    }
-    formula_of(property)
 }

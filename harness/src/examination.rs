@@ -122,7 +122,6 @@ impl Examination {
         };
         let mut property = Property::new(name, query);
         property.is_global = true;
-        property.uses_initial_marking = self == Self::StableMarking;
         Ok(vec![model.admit(property)?])
     }
 
@@ -155,7 +154,7 @@ impl Examination {
         let can_fire = can_fire.map(|any| Formula::ef(Formula::Fireable(any)));
         let sum = |places: &Vec<u32>| places.iter().map(|&place| PlaceId::new(place)).sum::<Sum>();
         let stays = |places: &Vec<u32>| {
-            let tokens = places.iter().map(|&place| net.initial_marking()[place as usize]);
+            let tokens = places.iter().map(|&place| PlaceId::new(place).initial());
             Formula::ag(sum(places).equals(tokens.sum::<Sum>()))
         };
         Some(Query::Formula(match self {

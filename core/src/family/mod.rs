@@ -13,13 +13,14 @@
 //! | `safety` | `AG` of a state formula for all values, in one question to the checker |
 //! | `learner/` | Finding the sums |
 //! | `tasks/`, `check`, `reachable` | Who works when, for each kind of question |
-//! | `past` | Formulas that look back, on a net that keeps the past |
+//! | `past`, `initial` | Formulas that look back or name an initial count, on a net with more places |
 //! | `answer/` | The answer, and its short form |
 
 mod answer;
 mod check;
 mod ending;
 mod grids;
+mod initial;
 mod learner;
 mod past;
 mod points;
@@ -39,7 +40,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::budget::{Budget, Meter, Metered, Unknown};
-use crate::formula::{Formula, Tense, Terms};
+use crate::formula::{Formula, StandIn, Tense, Terms};
 use crate::id::PlaceId;
 use crate::net::Net;
 use crate::reduction::essential;
@@ -49,7 +50,10 @@ use tasks::Tasks;
 
 pub use answer::FamilySolution;
 pub use answer::description::Description;
+pub use answer::summary::Summary;
 pub use check::FamilyVerdict;
+#[cfg(test)]
+pub(crate) use probe::find_run;
 
 /// The steps for showing that a condition leaves no value. If they do not suffice, the family is
 /// taken as it is, and an answer about it may be the empty set.
@@ -145,6 +149,7 @@ impl<'n> Family<'n> {
         if condition.uses(Tense::Future) || condition.looks_back() {
             return Err(FamilyError::Temporal);
         }
+        let condition = condition.with_initial(&StandIn::Place);
         self.condition = match self.condition {
             Formula::True => condition,
             earlier => earlier & condition,
@@ -178,7 +183,8 @@ impl<'n> Family<'n> {
     /// If the budget runs out, the answer is a bracket, which is still true.
     pub fn solve(&self, formula: &Formula, budget: &Budget) -> FamilySolution {
         self.values(formula, budget, |question, terms, meter| {
-            let smaller = essential(question.net, &self.varied, (&terms, question.formula), meter);
+            let smaller =
+                essential(question.net, question.varied, (&terms, question.formula), meter);
             let net = smaller.as_ref().unwrap_or(question.net);
             solution(Question { net, ..question }, terms, meter, settle)
         })
@@ -225,10 +231,7 @@ impl<'n> Family<'n> {
 
     /// Whether `formula` holds in every marking of the family.
     pub fn check(&self, formula: &Formula, budget: &Budget) -> Result<FamilyVerdict, Unknown> {
-        let meter = &Meter::new(budget);
-        self.pose(formula, meter, |question, terms| {
-            check::check(&mut Progress::new(question, terms, meter)?, meter)
-        })
+        self.verdict(formula, budget, check::check)
     }
 
     /// [`Self::check`] on the engine of [`Self::solve_with_vectors`].
@@ -237,14 +240,30 @@ impl<'n> Family<'n> {
         formula: &Formula,
         budget: &Budget,
     ) -> Result<FamilyVerdict, Unknown> {
+        self.verdict(formula, budget, check::check_with_vectors::<N>)
+    }
+
+    fn verdict(
+        &self,
+        formula: &Formula,
+        budget: &Budget,
+        work: fn(&mut Progress, &Meter) -> Metered<FamilyVerdict>,
+    ) -> Metered<FamilyVerdict> {
         let meter = &Meter::new(budget);
-        self.pose(formula, meter, |question, terms| {
-            check::check_with_vectors::<N>(&mut Progress::new(question, terms, meter)?, meter)
-        })
+        let mut verdict = self.with_copies(formula, meter, |family, formula| {
+            family.pose(formula, meter, |question, terms| {
+                work(&mut Progress::new(question, terms, meter)?, meter)
+            })
+        })?;
+        verdict.witness.iter_mut().for_each(|counts| counts.truncate(self.varied.len()));
+        Ok(verdict)
     }
 
     /// For which values does `formula` hold?
     fn ask(&self, formula: &Formula, meter: &Meter) -> Metered<(Question<'_>, Terms)> {
+        if !self.copied(formula).is_empty() {
+            return Err(Unknown::NoStart);
+        }
         Question::lower(self.net, &self.varied, (&self.condition, formula), meter)
     }
 
@@ -260,7 +279,16 @@ impl<'n> Family<'n> {
         work: impl FnOnce(Question, Terms, &Meter) -> Metered<FamilySolution>,
     ) -> FamilySolution {
         let meter = &Meter::new(budget);
-        let solved = self.pose(formula, meter, |question, terms| work(question, terms, meter));
+        let mut solved = self.with_copies(formula, meter, |family, formula| {
+            family.pose(formula, meter, |question, terms| work(question, terms, meter))
+        });
+        let copied = self.copied(formula);
+        if !copied.is_empty() {
+            // The budget may be spent, and this work is about linear in the answer.
+            let meter = &Meter::new(&Budget::unlimited().with_memory(meter.spare(0)));
+            solved =
+                solved.and_then(|it| it.without_copies(self.net.places().len(), &copied, meter));
+        }
         solved.unwrap_or_else(|why| FamilySolution::nothing_known(self.varied.clone(), why))
     }
 

@@ -1,8 +1,11 @@
 //! Questions for the checker.
 
+use alloc::vec::Vec;
+
 use super::progress::Progress;
 use crate::budget::{Meter, Metered};
 use crate::check::{Checker, Method};
+use crate::deduction::Run;
 use crate::formula::{Term, Terms};
 use crate::net::Net;
 use crate::structure::Start;
@@ -37,6 +40,22 @@ impl Probe {
             Ok(checker.decide(root, meter)?.holds)
         })
     }
+}
+
+/// A run from the net's initial marking to `goal`, if there is one.
+pub(crate) fn find_run(
+    net: &Net,
+    terms: &Terms,
+    goal: Term,
+    meter: &Meter,
+) -> Metered<Option<Run>> {
+    meter.spend(SET_UP_STEPS + net.places().len() + net.transitions().len())?;
+    let mut checker = Checker::new(net, Method::Auto);
+    let goal = checker.import(terms, goal, meter)?;
+    Ok(checker.reach(goal, meter)?.map(|trace| {
+        let loops = trace.steps().iter().map(|step| (step.transitions.clone(), step.times));
+        (Vec::from_iter(loops), trace.end().to_vec())
+    }))
 }
 
 /// Whether the net with sources shows that no marking of `start` reaches `goal`; `None` if `steps`

@@ -41,6 +41,8 @@ pub(super) struct Progress<'n> {
     pub(super) is_scope_exact: bool,
     pub(super) holds: Set,
     pub(super) open: Set,
+    /// What those two were after each round, in a question about values.
+    pub(super) earlier: Vec<[Set; 2]>,
     /// The brackets of terms without sign, true in the open markings.
     known: Brackets<Set>,
     /// The terms without sign that have one value in all that the open markings reach.
@@ -74,6 +76,7 @@ impl<'n> Progress<'n> {
             is_scope_exact: false,
             holds: Set::NOTHING,
             open: Set::EVERYTHING,
+            earlier: Vec::new(),
             known: Brackets::default(),
             constants: HashMap::default(),
         };

@@ -185,7 +185,14 @@ fn a_coarser_bracket_holds_the_finer_one() {
         let [holds, other] = [(); 2].map(|()| union(&mut rng, net, &mut space, meter));
         let open = space.store.and(other, !holds, meter).unwrap();
         space.is_empty(open, meter).unwrap();
-        let fine = Sets { space, scope: Set::EVERYTHING, holds, open, within: Set::EVERYTHING };
+        let fine = Sets {
+            space,
+            scope: Set::EVERYTHING,
+            holds,
+            open,
+            within: Set::EVERYTHING,
+            earlier: Vec::new(),
+        };
         let coarse = fine.clone().coarsened(rng.u32(1..4), meter).unwrap();
         for marking in markings(net, 5) {
             let [fine, coarse] = [&fine, &coarse].map(|Sets { space, holds, open, .. }| {

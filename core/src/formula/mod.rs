@@ -32,6 +32,7 @@ macro_rules! connectives {
 }
 
 mod automaton;
+mod initial;
 mod node;
 mod path;
 mod reduce;
@@ -51,11 +52,12 @@ use core::ops::{BitAnd, BitOr, Not};
 use crate::id::TransitionId;
 
 pub(crate) use automaton::{Automaton, Constraint, Edge};
+pub(crate) use initial::StandIn;
 pub(crate) use node::{Node, Operators};
 pub use path::{Fairness, PathFormula};
 pub use remainder::Remainder;
 pub use sum::{Comparison, Sum};
-pub(crate) use sum::{normalise, weighted_sum};
+pub(crate) use sum::{merged, normalise, weighted_sum};
 pub(crate) use tense::Tense;
 pub(crate) use term::{Memo, Term, Terms};
 

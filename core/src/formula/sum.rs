@@ -118,17 +118,11 @@ impl Comparison {
         let signed = |sign: i64| move |(place, weight)| (place, sign * i64::from(weight));
         let mut terms: Vec<_> = left.terms.into_iter().map(signed(1)).collect();
         terms.extend(right.terms.into_iter().map(signed(-1)));
-        terms.sort_unstable();
-        terms.dedup_by(|next, kept| {
-            let same = next.0 == kept.0;
-            kept.1 += if same { next.1 } else { 0 };
-            same
-        });
-        terms.retain(|&(_, weight)| weight != 0);
-        Self { terms, bound: right.constant - left.constant }
+        Self { terms: merged(terms), bound: right.constant - left.constant }
     }
 
-    /// The places in order, each once, with weights other than zero.
+    /// The places in order, each once, with weights other than zero. After them come any
+    /// [initial counts](PlaceId::initial).
     pub fn terms(&self) -> &[(PlaceId, i64)] {
         &self.terms
     }
@@ -159,6 +153,18 @@ impl Comparison {
     pub(crate) fn holds(&self, marking: &[u32]) -> bool {
         self.value(marking) <= self.bound
     }
+}
+
+/// The same sum with its places in order, each once, and no weight of zero.
+pub(crate) fn merged(mut terms: Vec<(PlaceId, i64)>) -> Vec<(PlaceId, i64)> {
+    terms.sort_unstable();
+    terms.dedup_by(|next, kept| {
+        let same = next.0 == kept.0;
+        kept.1 += if same { next.1 } else { 0 };
+        same
+    });
+    terms.retain(|&(_, weight)| weight != 0);
+    terms
 }
 
 #[inline]

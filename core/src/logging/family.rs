@@ -3,7 +3,7 @@
 use defmt::{Format, Formatter, write};
 
 use crate::engines::diagram::{Coordinate, Fork, Region};
-use crate::family::{Description, Family, FamilyError, FamilySolution, FamilyVerdict};
+use crate::family::{Description, Family, FamilyError, FamilySolution, FamilyVerdict, Summary};
 
 formats! {
     impl Family<'_> => |family, f| {
@@ -30,6 +30,13 @@ formats! {
     impl Description => |short, f| {
         write!(f, "Description {{ condition: {}, doubt: {} }}", short.condition(), short.doubt())
     };
+    impl Summary => |short, f| write!(
+        f,
+        "Summary {{ answer: {}, doubt: {}, conjecture: {} }}",
+        short.answer,
+        short.doubt,
+        short.conjecture,
+    );
     impl Coordinate => |sum, f| write!(
         f,
         "Coordinate {{ weights: {}, constant: {=i128}, modulus: {} }}",

@@ -81,6 +81,7 @@ formats! {
         Unknown::Overflow => write!(f, "Overflow"),
         Unknown::ForeignId => write!(f, "ForeignId"),
         Unknown::TooManyPlaces => write!(f, "TooManyPlaces"),
+        Unknown::NoStart => write!(f, "NoStart"),
         Unknown::NoHistory => write!(f, "NoHistory"),
         Unknown::Untrackable => write!(f, "Untrackable"),
         Unknown::TooManyEventualities => write!(f, "TooManyEventualities"),

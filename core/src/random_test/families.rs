@@ -44,6 +44,34 @@ pub(super) fn formula(rng: &mut Rng, net: &Net) -> Formula {
     }
 }
 
+/// As [`formula`], but a third of them name initial counts.
+fn formula_of_values(rng: &mut Rng, family: &Family) -> Formula {
+    let (net, plain) = (family.net(), formula(rng, family.net()));
+    let varied = rng.choice(family.varied()).copied().filter(|_| rng.u32(..4) > 0);
+    let start = varied.unwrap_or_else(|| random::place(rng, net)).initial();
+    let now = random::place(rng, net);
+    let atom = match rng.u32(..4) {
+        0 => now.equals(start),
+        1 => (now + start).leaves(0, NonZeroU32::new(rng.u32(2..4)).unwrap()),
+        2 => (now + rng.u32(..2)).at_most(start + random::place(rng, net).initial()),
+        _ => (rng.u32(1..3) * now).at_least(start + rng.u32(..2)),
+    };
+    match rng.u32(..15) {
+        0 => Formula::ag(Formula::ef(atom)),
+        1 => Formula::ag(atom),
+        2 => Formula::ef(atom & plain),
+        3 => Formula::af(atom) | plain,
+        4 => Formula::ef(Formula::Deadlock & atom),
+        _ => plain,
+    }
+}
+
+/// The value of `formula` for the runs that start in `marking`.
+fn judge_from(net: &Net, marking: &[u32], formula: &Formula, limit: usize) -> Option<bool> {
+    Graph::explore(net, vec![marking.to_vec()], limit).judge(&formula.with_initial_marking(marking))
+        [0]
+}
+
 fn values(places: &[PlaceId], marking: &[u32]) -> Vec<u32> {
     places.iter().map(|place| marking[place.index()]).collect()
 }
@@ -93,7 +121,15 @@ fn in_vectors<'a>(
 fn truth(family: &Family, formula: &Formula) -> Vec<(Vec<u32>, Option<bool>)> {
     let all = markings(family.net(), family.varied(), MOST_VALUE);
     let graph = Graph::explore(family.net(), all.clone(), LIMIT);
-    all.into_iter().zip(graph.judge(&(family.condition().clone() & formula.clone()))).collect()
+    let formula = family.condition().clone() & formula.clone();
+    if formula.initial_places().is_empty() {
+        return all.into_iter().zip(graph.judge(&formula)).collect();
+    }
+    let alone = |marking: Vec<u32>| {
+        let value = judge_from(family.net(), &marking, &formula, LIMIT / 4);
+        (marking, value)
+    };
+    all.into_iter().map(alone).collect()
 }
 
 /// The verdicts, the formulas, the vectors and the count all tell the same true story.
@@ -105,7 +141,7 @@ fn assert_true(
 ) {
     let description = solution.describe(&Budget::unlimited()).unwrap();
     assert_eq!(description.doubt().is_none(), solution.is_exact(), "{context}");
-    let mut count = 0;
+    let (summary, mut count) = (solution.summarise(&Budget::unlimited()).unwrap(), 0);
     for (marking, truth) in truth {
         let values = values(family.varied(), marking);
         let verdict = solution.verdict(&values);
@@ -128,6 +164,13 @@ fn assert_true(
             verdict != Some(false),
             "{context}"
         );
+        let says = |formula: &Option<Formula>| {
+            let is_member = holds(family.net(), family.condition(), marking);
+            formula.as_ref().filter(|_| is_member).map(|it| holds(family.net(), it, marking))
+        };
+        assert_ne!(says(&summary.answer), Some(verdict != Some(true)), "{context}");
+        assert_ne!(says(&summary.doubt), Some(verdict.is_some()), "{context}");
+        assert!(says(&summary.conjecture).zip(verdict).is_none_or(|(a, b)| a == b), "{context}");
         count += u128::from(verdict == Some(true));
     }
     let counted = solution.certain().count_up_to(MOST_VALUE, &Budget::unlimited()).unwrap();
@@ -142,7 +185,7 @@ fn values_agree_with_explicit_search_at_every_budget() {
     let (mut tally, mut with_sums) = (Tally::default(), 0);
     for Case { seed, mut rng, net, .. } in cases(400, 5, TOKENS) {
         let Some(family) = family(&mut rng, &net) else { continue };
-        let formula = formula(&mut rng, &net);
+        let formula = formula_of_values(&mut rng, &family);
         let (truth, context) =
             (truth(&family, &formula), format!("seed {seed}, {family:?}, {formula:?}"));
         let small = Budget::unlimited().with_steps(30_000);
@@ -171,7 +214,7 @@ fn a_verdict_on_all_values_is_true_and_its_witness_is_least() {
     let (mut proved, mut broken) = (0, 0);
     for Case { seed, mut rng, net, .. } in cases(300, 5, TOKENS) {
         let Some(family) = family(&mut rng, &net) else { continue };
-        let formula = formula(&mut rng, &net);
+        let formula = formula_of_values(&mut rng, &family);
         let context = format!("seed {seed}, {family:?}, {formula:?}");
         let budget = Budget::unlimited().with_steps(200_000);
         let verdict = family.check(&formula, &budget);
@@ -197,11 +240,7 @@ fn a_verdict_on_all_values_is_true_and_its_witness_is_least() {
             .zip(&witness)
             .for_each(|(place, &count)| marking[place.index()] = count);
         assert!(!verdict.holds && holds(&net, family.condition(), &marking), "{context}");
-        assert_ne!(
-            Graph::explore(&net, vec![marking.clone()], LIMIT).judge(&formula)[0],
-            Some(true),
-            "{context}"
-        );
+        assert_ne!(judge_from(&net, &marking, &formula, LIMIT), Some(true), "{context}");
         let is_below =
             |other: &[u32]| other != marking && other.iter().zip(&marking).all(|(a, b)| a <= b);
         assert!(!failing.any(|(other, _)| is_below(other)), "{context}: {witness:?}");

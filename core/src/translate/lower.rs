@@ -35,12 +35,7 @@ impl Terms {
                 let guards = guards.collect::<Metered<Vec<_>>>()?;
                 self.or(guards)
             }
-            Formula::Compare(comparison) => {
-                if comparison.terms.iter().any(|(p, _)| p.index() >= net.places().len()) {
-                    return Err(Unknown::ForeignId);
-                }
-                self.atom(comparison.clone())
-            }
+            Formula::Compare(_) | Formula::Remainder(_) => self.of_sum(net, formula)?,
             Formula::And(operands) | Formula::Or(operands) => {
                 let operands = operands.iter().map(lower).collect::<Metered<Vec<_>>>()?;
                 if matches!(formula, Formula::And(_)) {
@@ -87,12 +82,6 @@ impl Terms {
                 let cases = [self.and([left, right]), self.and([!left, !right])];
                 self.or(cases)
             }
-            Formula::Remainder(remainder) => {
-                if remainder.terms.iter().any(|(p, _)| p.index() >= net.places().len()) {
-                    return Err(Unknown::ForeignId);
-                }
-                self.remainder(remainder.clone())
-            }
             Formula::Controllable { keep, goals } => {
                 let operands = [&**keep].into_iter().chain(goals).map(lower);
                 let operands = operands.collect::<Metered<Vec<_>>>()?;
@@ -114,6 +103,19 @@ impl Terms {
         meter.spend(self[term].operands().count() / 4)?;
         self.account(meter)?;
         Ok(term)
+    }
+
+    /// A comparison or a remainder. Its initial counts are the net's.
+    #[inline(never)]
+    fn of_sum(&mut self, net: &Net, formula: &Formula) -> Metered<Term> {
+        if formula.last_place().is_some_and(|place| place.index() >= net.places().len()) {
+            return Err(Unknown::ForeignId);
+        }
+        Ok(match formula.with_initial_marking(net.initial_marking()) {
+            Formula::Compare(comparison) => self.atom(comparison),
+            Formula::Remainder(remainder) => self.remainder(remainder),
+            _ => unreachable!("a comparison or a remainder"),
+        })
     }
 
     /// That a transition is enabled, as bounds on its places.

@@ -44,6 +44,9 @@ impl Checking<'_> {
 /// Whether the formula is a comparison that the marking does not meet.
 fn exceeds(formula: &Formula, marking: &[u32]) -> bool {
     let Formula::Compare(sum) = formula else { return false };
+    if !formula.initial_places().is_empty() {
+        return false;
+    }
     let terms =
         sum.terms().iter().map(|term| i128::from(term.1) * i128::from(marking[term.0.index()]));
     terms.sum::<i128>() > sum.bound()

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use svs_core::{Family, Method, Net, Part, Technique, Trace, Unknown};
 
-use crate::answer::{Answer, EngineError, family_formula_of, formula_of};
+use crate::answer::{Answer, EngineError, formula_of};
 use crate::input::Property;
 use crate::run::Limits;
 use crate::run::pool::{self, Order};
@@ -174,7 +174,7 @@ impl<'a> Checking<'a> {
             _ => Self::new(family.net(), properties, engine),
         }?;
         for property in &checking.properties {
-            family_formula_of(property, family)?;
+            formula_of(property)?;
         }
         Ok(Self { family: Some(family), ..checking })
     }

@@ -4,10 +4,10 @@ use std::io;
 use std::time::Duration;
 
 use svs_core::{Budget, Count, Description, Family, FamilySolution, Formula, MarkingSet};
-use svs_core::{Region, Unknown};
+use svs_core::{Region, Summary, Unknown};
 
 use super::{Overtime, SolveEngine, bytes_of, formulas_of};
-use crate::answer::{EngineError, family_formula_of};
+use crate::answer::EngineError;
 use crate::input::Property;
 use crate::run::pool::{self, Batch, Order};
 use crate::run::{Allowance, Limits};
@@ -15,6 +15,9 @@ use crate::vectors::Vectors;
 
 /// How many of the least values in doubt are looked for.
 const LEAST_IN_DOUBT: usize = 5;
+
+/// The steps for the summary of an open answer. One that needs more is too long to quote.
+const SUMMARY_STEPS: u64 = 1_000_000;
 
 /// The markings that an answer about a family speaks of.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -54,6 +57,9 @@ pub struct FamilySolved {
     /// The same written down, which can be too large even if the solution is exact. It is `None`
     /// for [`Domain::Monitor`].
     pub written: Option<Result<Written, Unknown>>,
+    /// For [`Domain::Values`], formulas that take the family's condition for granted, where they may
+    /// say more or be shorter than `written`.
+    pub summary: Summary,
     /// A few of the [least values](FamilySolution::least_in_doubt) for which the answer is open.
     pub least_in_doubt: Vec<Vec<u32>>,
     /// The number of certain markings, if it was [asked for](FamilySolving::counting_up_to).
@@ -109,9 +115,6 @@ impl<'a> FamilySolving<'a> {
         engine: SolveEngine,
     ) -> Result<Self, EngineError> {
         let (formulas, vectors) = (formulas_of(properties)?, engine.vectors(family.net())?);
-        for (property, _) in &formulas {
-            family_formula_of(property, family)?;
-        }
         Ok(Self { family, formulas, domain: Domain::Values, vectors, count_up_to: None })
     }
 
@@ -119,6 +122,10 @@ impl<'a> FamilySolving<'a> {
     pub fn over(self, domain: Domain) -> Result<Self, EngineError> {
         if self.vectors.is_some() && domain != Domain::Values {
             return Err(EngineError::Unfit { engine: "vectors", task: "find reachable markings" });
+        }
+        for (property, _) in self.formulas.iter().filter(|_| domain != Domain::Values) {
+            let refusal = |_| EngineError::OneMarking { id: property.id.clone() };
+            property.fit_for_reached(self.family.varied()).map_err(refusal)?;
         }
         Ok(Self { domain, ..self })
     }
@@ -181,8 +188,24 @@ impl Batch for FamilySolving<'_> {
                 least_in_doubt = least.unwrap_or_default();
             }
         }
-        let mut solved =
-            FamilySolved { solution, written, least_in_doubt, count: None, time: Duration::ZERO };
+        let is_said = solution.is_exact()
+            && *family.condition() == Formula::True
+            && matches!(written, Some(Ok(_)));
+        let mut summary = Summary::default();
+        if self.domain == Domain::Values && !is_said {
+            let budget =
+                if solution.is_exact() { *budget } else { budget.with_steps(SUMMARY_STEPS) };
+            summary =
+                Overtime::default().run(&budget, |it| solution.summarise(it)).unwrap_or(summary);
+        }
+        let mut solved = FamilySolved {
+            solution,
+            written,
+            summary,
+            least_in_doubt,
+            count: None,
+            time: Duration::ZERO,
+        };
         let [certain, _] = solved.regions();
         let count = |most| overtime.run(budget, |budget| certain.count_up_to(most, budget));
         solved.count = self.count_up_to.map(count);

@@ -72,8 +72,11 @@ mod unix {
         let folder = tempfile::tempdir().unwrap();
         let net = write(folder.path().join("net"), "pl p (4294967295)\npl go (1)\ntr t go -> p");
         let mut command = svs("check --timeout inf --format json", &[net.to_str().unwrap()]);
-        let run = Run::of(command.arg("EF p > 4294967295")).exits(3);
+        let run = Run::of(command.arg("E[go == 1 U p > 4294967295]")).exits(3);
         assert_eq!(run.column("reason"), json!(["overflow"]));
+        // Stages need no marking to hold the count.
+        let mut command = svs("check --assert", &[net.to_str().unwrap()]);
+        Run::of(command.arg("EF p > 4294967295")).exits(0);
     }
 
     /// A command under `ulimit` with these flags.

@@ -216,7 +216,7 @@ fn a_spec_file_brings_its_family_and_its_query() {
     assert_eq!(run("check --given p<=5").out, "TRUE    AG !target\n");
     assert_eq!(run("check --marking p=5").out, "TRUE    AG !target\n");
     run("info").prints("\nVaried: p\nGiven: p >= 1\n");
-    run("solve").prints("for any p with p >= 1:\n    p >= 1 && p <= 5\n");
+    run("solve").prints("for any p with p >= 1:\n    p <= 5\n");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Queries that cannot be answered: a note, a status or a refusal says so.
 
 use svs::monitor::Build;
-use svs::{CheckEngine, Checking, Examination, FamilySolving, Model, SolveEngine};
+use svs::{CheckEngine, Checking, Domain, Examination, FamilySolving, Model, SolveEngine};
 use svs_core::Family;
 
 use crate::support::{run, write};
@@ -45,8 +45,8 @@ fn properties_are_picked_by_name() {
 }
 
 #[test]
-fn the_initial_marking_is_refused_where_it_varies() {
-    const WHY: &str = "compares with the one initial marking";
+fn a_varied_initial_count_is_refused_for_reached_markings() {
+    const WHY: &str = "names the initial count of a varied place";
     let folder = tempfile::tempdir().unwrap();
     let path = |name, text: &str| write(folder.path().join(name), text).display().to_string();
     let (net, home) = (path("cycle.lola", CYCLE), path("home.formula", "AGEF INITIAL"));
@@ -55,29 +55,31 @@ fn the_initial_marking_is_refused_where_it_varies() {
         path("open.spec", "vars p\nrules\np >= 1 -> p' = p - 1;\ninit p >= 1\ntarget p >= 9");
     let log = path("run.log", "start");
     run("check", &[&net, "--properties", &home]).exits(0).prints("TRUE");
-    for command in ["check", "solve", "solve --reachable", "monitor --emit bin -o -"] {
+    for command in ["solve --reachable", "monitor --emit bin -o -"] {
         let varied = |more: &[&str]| run(&format!("{command} --vary idle"), more).refuses(WHY);
         varied(&[&net, "--properties", &home]);
         varied(&[&net, "AGEF INITIAL"]);
-        varied(&[&net, "true", "--given", "INITIAL"]);
         varied(&[&net, "--examination", "StableMarking"]);
         varied(&[&saved]);
         run(command, &[&spec, "--examination", "StableMarking"]).refuses(WHY);
         run(command, &[&spec, "EF INITIAL"]).refuses(WHY);
     }
     run("replay --vary idle --watch INITIAL", &[&net, &log]).refuses(WHY);
+    run("check --vary idle", &[&saved]).exits(0).prints("TRUE");
+    run("check --vary idle --given INITIAL", &[&net, "AGEF INITIAL"]).exits(0).prints("TRUE");
+    run("solve --vary idle --examination StableMarking", &[&net])
+        .exits(0)
+        .prints("    idle == 0\n");
+    run("solve --reachable --vary idle", &[&net, "busy == initial(busy)"]).exits(0);
     run("solve --capacity idle=0", &[&net, "EF INITIAL"]).refuses("above a capacity");
     run("check --marking p=1 --examination StableMarking", &[&spec]).exits(0).prints("FALSE");
 
     let model = Model::read(&net).unwrap();
     let properties = Examination::StableMarking.properties(&model).unwrap();
-    let [one, many] = [vec![], model.places_matching("idle").unwrap()]
-        .map(|varied| Family::new(model.net(), varied).unwrap());
-    assert!(Checking::of_family(&one, &properties, CheckEngine::Auto).is_ok());
-    assert!(Checking::of_family(&many, &properties, CheckEngine::Auto).is_err());
-    assert!(FamilySolving::new(&many, &properties, SolveEngine::Auto).is_err());
-    let build = Build::new(&net).vary("idle");
-    for build in [build.clone().properties(&home), build.property("on", "true").given("INITIAL")] {
-        assert!(build.tables().unwrap_err().to_string().contains(WHY));
-    }
+    let many = Family::new(model.net(), model.places_matching("idle").unwrap()).unwrap();
+    assert!(Checking::of_family(&many, &properties, CheckEngine::Auto).is_ok());
+    let solving = FamilySolving::new(&many, &properties, SolveEngine::Auto).unwrap();
+    assert!(solving.over(Domain::Reachable).is_err());
+    let build = Build::new(&net).vary("idle").properties(&home);
+    assert!(build.tables().unwrap_err().to_string().contains(WHY));
 }

@@ -12,6 +12,7 @@ mod flags;
 #[path = "../../../core/tests/reference/judge/mod.rs"]
 mod judge;
 mod left_out;
+mod literature;
 mod logs;
 mod manual;
 mod mcc;

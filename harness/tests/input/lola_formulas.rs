@@ -32,7 +32,11 @@ fn a_formula_means_what_it_does_in_lola() {
         ("p-1 > p - 1", "\"p-1\" > p - 1"),
         ("AGEF p>=1", "AG EF p >= 1"),
         ("MAX(p + 2*q)", "max(p + q + q)"),
-        ("INITIAL", "p = 2 && q = 0 && r = 0 && \"p-1\" = 0 && \"A\" = 0 && \"x.<1|a>\" = 0"),
+        (
+            "INITIAL",
+            "p = initial(p) && q = initial(q) && r = initial(r) && \"p-1\" = initial(\"p-1\") \
+             && \"A\" = initial(\"A\") && \"x.<1|a>\" = initial(\"x.<1|a>\")",
+        ),
     ] {
         let expected = model.display_query(&model.parse_query(ours).unwrap()).to_string();
         assert_eq!(texts(&model, "formula", lola), [expected], "{lola}");

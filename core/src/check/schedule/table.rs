@@ -7,6 +7,7 @@ use super::state::SharedState;
 use super::turns::cover::Cover;
 use super::turns::equation::Equation;
 use super::turns::explicit::{BestFirst, Runs, Search};
+use super::turns::stages::Stages;
 use crate::check::shared::{Method, Technique};
 use crate::formula::Operators;
 use crate::solver::Domain;
@@ -226,6 +227,15 @@ pub(crate) const ENGINES: &[Row] = &[
         is_complete: false,
         lane: 2,
         shares: [MEDIUM, MEDIUM, MEDIUM, MEDIUM, LARGE, LARGE],
+    },
+    Row {
+        part: Part::Equation,
+        new: || Box::<Stages>::default(),
+        technique: Technique::StateEquation,
+        operators: BY_EQUATION,
+        is_complete: false,
+        lane: 2,
+        shares: [LATE, LATE, LATE, LATE, LAST_RESORT, LAST_RESORT],
     },
     Row {
         part: Part::Cover,

@@ -110,6 +110,8 @@ impl Checker<'_> {
         budget: &Budget,
     ) -> Result<Option<Trace>, Unknown> {
         let meter = &self.start(budget);
+        // Later legs start elsewhere.
+        let formula = &formula.with_initial_marking(self.portfolio.shared.net.initial_marking());
         self.with_past(formula, meter, |checker| {
             let root = checker.portfolio.shared.lower(formula, meter)?;
             if !explain::has_run(formula, true) && !explain::has_run(formula, false) {

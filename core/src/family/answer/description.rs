@@ -21,8 +21,8 @@ use crate::sets::marking_set::{Bounds, MarkingSet};
 const BOX_STEPS: u64 = 200_000;
 const BOX_STEPS_PER_NODE: u64 = 2_000;
 
-/// The steps for writing an open answer down. If it needs more, it is cut off at each of these
-/// counts in turn.
+/// The steps for writing an open answer down. If it needs more, and no earlier bracket stands in, it
+/// is cut off at each of these counts in turn.
 const OPEN_STEPS: u64 = 20_000_000;
 const COARSE: [u32; 2] = [10, 2];
 
@@ -49,7 +49,9 @@ pub(super) struct Short {
     pub(super) set: Set,
     /// Paths that its vectors may hold too.
     pub(super) slack: Set,
-    formula: Option<Formula>,
+    pub(super) formula: Option<Formula>,
+    /// The comparisons of that formula.
+    pub(super) length: usize,
 }
 
 impl Description {
@@ -72,8 +74,20 @@ impl Description {
             return Self::in_full(sets.clone(), meter);
         }
         let steps = || OPEN_STEPS.min(meter.steps_left() / 2);
-        if let Some(full) = meter.attempt(steps(), || Self::in_full(sets.clone(), meter))? {
-            return Ok(full);
+        // Whenever the budget ends, the last bracket that was written stands.
+        let mut best = None;
+        let latest = [sets.holds, sets.open];
+        for [holds, open] in sets.smaller_brackets(meter)?.into_iter().chain([latest]) {
+            let write = || Self::in_full(Sets { holds, open, ..sets.clone() }, meter);
+            match meter.attempt(steps(), write) {
+                Ok(Some(full)) if [holds, open] == latest => return Ok(full),
+                Ok(Some(part)) => best = Some(Self { regions: None, ..part }),
+                Ok(None) => break,
+                Err(why) => return best.ok_or(why),
+            }
+        }
+        if let Some(best) = best {
+            return Ok(best);
         }
         let coarse = |most| {
             let description = Self::in_full(sets.clone().coarsened(most, meter)?, meter)?;
@@ -83,14 +97,7 @@ impl Description {
     }
 
     fn in_full(Sets { mut space, holds, open, within, .. }: Sets, meter: &Meter) -> Metered<Self> {
-        // The border of an open answer is where the work stopped, and no sum explains that.
-        if open != Set::NOTHING || !space.has_few_places() {
-            space.ideas.clear();
-        }
-        if open == Set::NOTHING {
-            let ideas = meter.attempt(BOX_STEPS, || staircase::ideas(&space, holds, meter))?;
-            space.ideas.extend(ideas.into_iter().flatten());
-        }
+        gather_ideas(&mut space, holds, open, meter)?;
         let (certain, doubt) =
             (shorten(&mut space, holds, within, meter)?, shorten(&mut space, open, within, meter)?);
         let possible = space.store.or(certain.set, doubt.set, meter)?;
@@ -159,6 +166,19 @@ impl Description {
     }
 }
 
+/// Leaves `space` with the sums that may make a bracket shorter to write down.
+pub(super) fn gather_ideas(space: &mut Space, holds: Set, open: Set, meter: &Meter) -> Metered<()> {
+    // The border of an open answer is where the work stopped, and no sum explains that.
+    if open != Set::NOTHING || !space.has_few_places() {
+        space.ideas.clear();
+    }
+    if open == Set::NOTHING {
+        let ideas = meter.attempt(BOX_STEPS, || staircase::ideas(space, holds, meter))?;
+        space.ideas.extend(ideas.into_iter().flatten());
+    }
+    Ok(())
+}
+
 /// The shorter of a union of boxes and the complement of one.
 pub(super) fn shorten(space: &mut Space, set: Set, within: Set, meter: &Meter) -> Metered<Short> {
     let rest = space.store.and(within, !set, meter)?;
@@ -190,13 +210,18 @@ pub(super) fn shorten(space: &mut Space, set: Set, within: Set, meter: &Meter) -
             break;
         }
     }
-    let Some((_, is_negated, mut cases)) = forms.into_iter().min() else {
+    let Some((length, is_negated, mut cases)) = forms.into_iter().min() else {
         // Vectors that may run through empty paths are wider, and so fewer.
         let mut sifted =
             |set| Ok(meter.attempt(steps(), || space.sifted(set, meter))?.unwrap_or(set));
         let (set, outer) = (sifted(inner)?, sifted(outer)?);
         let marked = space.store.or(set, outer, meter)?;
-        return Ok(Short { set, slack: space.store.and(within, !marked, meter)?, formula: None });
+        return Ok(Short {
+            set,
+            slack: space.store.and(within, !marked, meter)?,
+            formula: None,
+            length: 0,
+        });
     };
     // What links places comes first, and then the places in the net's order.
     let rank = |space: &Space, range: &Range| match space.levels.dimension(range.level) {
@@ -216,7 +241,7 @@ pub(super) fn shorten(space: &mut Space, set: Set, within: Set, meter: &Meter) -
     };
     let formula = Some(join(cases.iter().map(written), is_negated));
     let set = space.store.and(if is_negated { !union } else { union }, within, meter)?;
-    Ok(Short { set, slack: Set::NOTHING, formula })
+    Ok(Short { set, slack: Set::NOTHING, formula, length })
 }
 
 /// The conjunction or the disjunction of some formulas, flat and without needless brackets.

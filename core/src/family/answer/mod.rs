@@ -1,11 +1,13 @@
 //! The answer to a question about a family.
 
 pub(super) mod coarse;
+mod copies;
 pub(super) mod cover;
 pub(super) mod description;
 mod history;
 pub(super) mod samples;
 pub(super) mod staircase;
+pub(super) mod summary;
 pub(super) mod tidy;
 
 use alloc::vec;
@@ -43,6 +45,8 @@ pub(super) struct Sets {
     pub(super) open: Set,
     /// The markings within the capacities. No set needs to say so.
     pub(super) within: Set,
+    /// What `holds` and `open` were after each round, if the answer is open.
+    pub(super) earlier: Vec<[Set; 2]>,
 }
 
 impl FamilySolution {
@@ -64,6 +68,10 @@ impl FamilySolution {
         let (scope, holds, open) =
             (copy(progress.scope)?, copy(progress.holds)?, copy(progress.open)?);
         let (within, infeasible) = (copy(within)?, copy(progress.space.infeasible)?);
+        let earlier = progress.earlier.iter().filter(|_| unknown.is_some());
+        let earlier = earlier
+            .map(|&[holds, open]| Ok([copy(holds)?, copy(open)?]))
+            .collect::<Metered<_>>()?;
         let holds = store.and(holds, scope, meter)?;
         let space = Space {
             store,
@@ -71,11 +79,11 @@ impl FamilySolution {
             infeasible,
             ideas: progress.space.ideas.clone(),
         };
-        Self::of_sets(Sets { space, scope, holds, open, within }, unknown, meter)
+        Self::of_sets(Sets { space, scope, holds, open, within, earlier }, unknown, meter)
     }
 
     fn of_sets(sets: Sets, unknown: Option<Unknown>, meter: &Meter) -> Metered<Self> {
-        let Sets { mut space, scope, holds, open, within } = sets;
+        let Sets { mut space, scope, holds, open, within, earlier } = sets;
         let possible = space.store.or(holds, open, meter)?;
         let layout = Layout::of(&space, &[scope, holds, possible], meter)?;
         Ok(Self {
@@ -84,7 +92,7 @@ impl FamilySolution {
             possible: layout.region(&space, possible, meter)?,
             scope: layout.region(&space, scope, meter)?,
             unknown,
-            sets: Some(Sets { space, scope, holds, open, within }),
+            sets: Some(Sets { space, scope, holds, open, within, earlier }),
         })
     }
 

@@ -1,5 +1,7 @@
 //! Ridding an answer of the cuts that tell no two markings of its scope apart.
 
+use alloc::vec::Vec;
+
 use super::Sets;
 use super::description::shorten;
 use crate::budget::{Meter, Metered};
@@ -7,7 +9,7 @@ use crate::budget::{Meter, Metered};
 impl Sets {
     /// Each set keeps its markings within the scope. Only paths that hold none may change sides.
     pub(super) fn tidied(self, meter: &Meter) -> Metered<Self> {
-        let Self { mut space, mut scope, holds, open, within } = self;
+        let Self { mut space, mut scope, holds, open, within, .. } = self;
         let mut sets = [holds, open];
         for set in &mut sets {
             let inside = space.store.and(*set, scope, meter)?;
@@ -16,6 +18,6 @@ impl Sets {
             scope = space.store.and(scope, !short.slack, meter)?;
         }
         let [holds, open] = sets.map(|set| space.store.and(set, scope, meter));
-        Ok(Self { space, scope, holds: holds?, open: open?, within })
+        Ok(Self { space, scope, holds: holds?, open: open?, within, earlier: Vec::new() })
     }
 }

@@ -7,10 +7,10 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::simplex::Tableau;
 use super::tracked::{Scale, Tracked};
 use super::{Dimension, Levels, Space};
 use crate::budget::{Meter, Metered, Unknown};
+use crate::deduction::simplex::Tableau;
 use crate::engines::diagram::{ENDLESS, Set};
 use crate::formula::weighted_sum;
 use crate::hash::{HashMap, HashSet};

@@ -4,10 +4,10 @@
 //! A path of such a diagram may hold no marking, as `p >= 2`, `q == 0`, `p - q <= 0` does. Those
 //! that have been found are *infeasible*, and any set may hold them or not.
 
+mod conjunction;
 pub(super) mod export;
 pub(super) mod integers;
 pub(super) mod sieve;
-pub(super) mod simplex;
 pub(super) mod tracked;
 
 use alloc::collections::{BTreeMap, BTreeSet};

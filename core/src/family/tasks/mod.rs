@@ -6,6 +6,7 @@
 mod equation;
 mod learn;
 mod points;
+mod reasons;
 mod refine;
 mod sources;
 mod task;
@@ -14,12 +15,14 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::progress::Progress;
+use super::question::AnswerOver;
 use super::space::tracked::Guess;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::solver::Domain;
 use equation::Equation;
 use learn::Learn;
 use points::SingleMarkings;
+use reasons::Reasons;
 use refine::Refine;
 use sources::Sources;
 use task::{Shared, Sums, Task};
@@ -33,7 +36,7 @@ const LAST_ROUNDS: u32 = 2;
 type NewTask = fn() -> Box<dyn Task>;
 
 /// The tasks in their order, with their usual shares of a round.
-const TABLE: [(NewTask, u64); 11] = [
+const TABLE: [(NewTask, u64); 12] = [
     (|| Box::<Equation>::default(), 2),
     (|| Box::new(Refine(Domain::Reachable, Sums::None)), 8),
     (|| Box::new(Refine(Domain::CareSet, Sums::None)), 6),
@@ -42,6 +45,7 @@ const TABLE: [(NewTask, u64); 11] = [
     (|| Box::new(Refine(Domain::All, Sums::Formula)), 2),
     (|| Box::<SingleMarkings>::default(), 5),
     (|| Box::<Sources>::default(), 2),
+    (|| Box::<Reasons>::default(), 6),
     (|| Box::new(Learn), 6),
     (|| Box::new(Refine(Domain::CareSet, Sums::Learnt)), 12),
     (|| Box::new(Refine(Domain::CareSet, Sums::Flows)), 2),
@@ -85,6 +89,9 @@ impl<'n> Tasks<'n> {
     pub(super) fn turn(&mut self, progress: &mut Progress<'n>, meter: &Meter) -> Metered<()> {
         meter.spend(1)?;
         if self.next == TABLE.len() {
+            if progress.question.over == AnswerOver::Values {
+                progress.earlier.push([progress.holds, progress.open]);
+            }
             self.begin_round()?;
         }
         let (slot, usual, shared) =

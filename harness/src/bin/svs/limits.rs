@@ -122,7 +122,10 @@ pub fn reason(unknown: Unknown) -> &'static str {
         Unknown::Stopped => "timeout",
         Unknown::Memory => "memory",
         Unknown::Overflow => "overflow",
-        Unknown::NoHistory | Unknown::Untrackable | Unknown::TooManyEventualities => "unsupported",
+        Unknown::NoHistory
+        | Unknown::NoStart
+        | Unknown::Untrackable
+        | Unknown::TooManyEventualities => "unsupported",
         _ => "other",
     }
 }

@@ -66,6 +66,7 @@ impl Attempt<'_, '_> {
                 (bound, map.map(elements).map(Query::UpperBound))
             }
             Query::Formula(formula) => {
+                let formula = &formula.with_initial_marking(&self.folded.totals);
                 let mut claim = Claim::of(formula).expect("the formula suits the net");
                 let verdict = self.decide(&mut claim).map(|(holds, technique)| Checked {
                     technique: Some(technique),
@@ -84,7 +85,7 @@ impl Attempt<'_, '_> {
 
     /// Simplifies the claim in rounds, until it is a constant or the turns are over.
     fn decide(&mut self, claim: &mut Claim) -> Result<(bool, Technique), Unknown> {
-        let Folded { quotient, skeleton, unfolded } = self.folded;
+        let Folded { quotient, skeleton, unfolded, .. } = self.folded;
         let (is_stopped, memory) = (self.allowance.stop, self.allowance.memory / 4);
         let game = Game::new(quotient, memory, Pace::new(is_stopped));
         let game =

@@ -90,7 +90,7 @@ pub fn suits(outline: &Model, property: &Property) -> bool {
         || Examination::StableMarking.properties(outline).is_ok_and(|own| own.contains(property));
     match &property.query {
         Query::Formula(formula) if !property.uses_initial_marking() || is_about_sums() => {
-            Claim::of(formula).is_some()
+            Claim::of(&formula.with_initial_marking(outline.net().initial_marking())).is_some()
         }
         Query::UpperBound(_) => true,
         _ => false,

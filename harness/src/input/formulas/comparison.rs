@@ -153,6 +153,10 @@ fn factor(tokens: &mut Tokens<'_>, context: &Context<'_>, depth: usize) -> Resul
     if tokens.eat(&["tokens-count"]) {
         return tokens.arguments(|tokens| reference::places(tokens, context)).map(Linear::places);
     }
+    if tokens.peek().is("initial") && tokens.ahead(1).is("(") {
+        tokens.take();
+        return factor(tokens, context, depth).map(Linear::initial);
+    }
     if binding::starts(tokens, &["sum"]) {
         let (depth, mut total) = (context.deeper(depth)?, Linear::default());
         let term = |tokens: &mut Tokens<'_>| product(tokens, context, depth);

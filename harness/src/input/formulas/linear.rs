@@ -52,6 +52,16 @@ impl Linear {
         Self(places.into_iter().map(|place| (Some(place), 1)).collect())
     }
 
+    /// The same sum in the marking that the run started from.
+    pub fn initial(self) -> Self {
+        Self(
+            self.0
+                .into_iter()
+                .map(|(place, weight)| (place.map(PlaceId::initial), weight))
+                .collect(),
+        )
+    }
+
     /// The value, if no place is named.
     pub fn value(&self) -> Option<i128> {
         self.0.iter().map(|&(place, weight)| place.is_none().then_some(i128::from(weight))).sum()
@@ -118,6 +128,9 @@ impl Linear {
             let (Some(place), weight @ 1..) = term else {
                 return Err(Error::unsupported("an upper bound", "constants and differences"));
             };
+            if place.initial_of().is_some() {
+                return Err(Error::unsupported("an upper bound", "initial counts"));
+            }
             context.spell_out((weight as usize).saturating_mul(size_of::<PlaceId>()))?;
             places.extend(std::iter::repeat_n(place, weight as usize));
         }

@@ -19,6 +19,7 @@ mod reference;
 mod saved;
 mod tokens;
 mod typed;
+mod workflow;
 
 use std::ops::Range;
 use std::path::Path;
@@ -37,10 +38,11 @@ pub use reference::indices;
 pub use saved::{Saved, SavedQueries, TapaalQuery};
 pub use tokens::{Kind, Token, Tokens, Whole, quoted_length, unquote};
 pub use typed::{is_word_character, quote, skip_comments};
+pub use workflow::FinalMarking;
 
-/// Why a property that [uses the initial marking](Property::uses_initial_marking) is refused.
-pub(crate) const ONE_MARKING: &str = "compares with the one initial marking, but here some places \
-    vary; give them counts with --marking in place of --vary";
+/// Why a property cannot be asked of the markings that a family reaches.
+pub(crate) const ONE_MARKING: &str = "names the initial count of a varied place, which a marking \
+    does not tell; ask `check` or `solve` about the values, without --reachable";
 
 /// A question about a net, with its name.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,7 +52,6 @@ pub struct Property {
     pub id: String,
     /// What it asks.
     pub query: Query,
-    pub(crate) uses_initial_marking: bool,
     /// Whether it is an examination of the whole net.
     pub(crate) is_global: bool,
 }
@@ -58,13 +59,13 @@ pub struct Property {
 impl Property {
     /// A property that comes from no file.
     pub fn new(id: impl Into<String>, query: Query) -> Self {
-        Self { id: id.into(), query, uses_initial_marking: false, is_global: false }
+        Self { id: id.into(), query, is_global: false }
     }
 
-    /// Whether the counts of the net's initial marking are built into it, as in LoLA's `INITIAL`
-    /// and the contest's StableMarking. It is refused for a family, whose members start otherwise.
+    /// Whether it names an [initial count](PlaceId::initial), as `initial(p)`, LoLA's `INITIAL` and
+    /// the contest's StableMarking do.
     pub fn uses_initial_marking(&self) -> bool {
-        self.uses_initial_marking
+        self.formula().is_some_and(|formula| !formula.initial_places().is_empty())
     }
 
     /// Its formula, unless it asks for a number.
@@ -72,9 +73,10 @@ impl Property {
         if let Query::Formula(formula) = &self.query { Some(formula) } else { None }
     }
 
-    /// Fails if it cannot be asked of a family in which some place varies.
-    pub(crate) fn fit_for_family(&self) -> Result<()> {
-        if !self.uses_initial_marking {
+    /// Fails if it cannot be asked of the markings that are reached when these places vary.
+    pub(crate) fn fit_for_reached(&self, varied: &[PlaceId]) -> Result<()> {
+        let named = self.formula().map(Formula::initial_places).unwrap_or_default();
+        if !named.iter().any(|place| varied.binary_search(place).is_ok()) {
             return Ok(());
         }
         let message = format!("{} {ONE_MARKING}", Quoted(&self.id));

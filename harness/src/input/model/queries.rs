@@ -26,8 +26,7 @@ impl Model {
         self.parse_property(text).map(|property| property.query)
     }
 
-    /// As [`parse_query`](Self::parse_query), with the text for an id. Prefer it for a question
-    /// about a family: a property knows if it [cannot be one](Property::uses_initial_marking).
+    /// As [`parse_query`](Self::parse_query), with the text for an id.
     pub fn parse_property(&self, text: &str) -> Result<Property> {
         let property = formulas::parse(text, self.named()).map_err(|error| error.in_text(text))?;
         self.admit(property)
@@ -88,11 +87,8 @@ impl Model {
         properties.into_iter().map(|property| self.admit(property)).collect()
     }
 
-    /// The property as the model means it, unless its formula would not mean what the file says.
+    /// The property as the model means it.
     pub(crate) fn admit(&self, property: Property) -> Result<Property> {
-        if !self.varied.is_empty() {
-            property.fit_for_family()?;
-        }
         self.assumptions.apply(property)
     }
 

@@ -192,6 +192,10 @@ pub struct Names {
     /// The ids of the transitions that leave no event in a log.
     pub silent: Vec<String>,
     pub symbols: Symbols,
+    /// Whether the last node of the places only counts for priorities.
+    pub has_counters: bool,
+    /// What `final` stands for, if the file says.
+    pub final_markings: Vec<super::formulas::FinalMarking>,
 }
 
 impl Names {

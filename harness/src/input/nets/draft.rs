@@ -56,6 +56,7 @@ pub struct Draft {
     pub silent: Vec<String>,
     /// The places whose initial tokens the file leaves open.
     pub varied: Vec<Range>,
+    pub final_markings: Vec<crate::input::formulas::FinalMarking>,
     pub saved: Saved,
     pub assumptions: Assumptions,
     /// The constants and types that formulas may use, besides the sorts of the nodes.

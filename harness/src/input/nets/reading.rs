@@ -79,6 +79,8 @@ impl Draft {
             components,
             silent: self.silent,
             symbols: Symbols::default(),
+            has_counters: false,
+            final_markings: self.final_markings,
         };
         let net = net.map_err(|(error, offset)| explain(error, &names).at(offset))?;
         Ok(Reading {
@@ -112,6 +114,8 @@ impl Draft {
             components,
             silent: self.silent,
             symbols,
+            has_counters: map.has_counters,
+            final_markings: self.final_markings,
         };
         Ok(Reading {
             net,

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{env, fs};
 
-use svs_core::{Budget, Family, Formula, Unknown};
+use svs_core::{Budget, Family, Formula, PlaceId, Unknown};
 
 use super::{Form, TableError, Tables, net_with_history};
 use crate::input::{Model, Property, Query, ReadOptions};
@@ -181,13 +181,13 @@ impl Build {
     }
 
     fn compile(&self, model: &Model) -> Result<Tables, BuildError> {
-        let (net, formulas) = (model.net(), self.formulas(model, !self.varied.is_empty())?);
+        let (net, family) = (model.net(), self.family(model)?);
+        let formulas = self.formulas(model, family.as_ref().map_or(&[], Family::varied))?;
         let names = formulas.iter().map(|(name, _)| name.as_str());
         let time = self.timeout.saturating_mul(formulas.len().try_into().unwrap_or(u32::MAX));
         let mut limits =
             Limits::default().with_timeout(self.timeout).with_memory(self.memory as u64);
         limits.deadline = Instant::now().checked_add(time);
-        let family = self.family(model)?;
         let history =
             net_with_history(net, family.as_ref(), formulas.iter().map(|f| &f.1), &limits);
         let history = history.map_err(BuildError::Tables)?;
@@ -229,7 +229,7 @@ impl Build {
             return Ok(None);
         }
         for text in &self.conditions {
-            conditions.push(formula_of(model.parse_property(text)?, true)?.1);
+            conditions.push(formula_of(model.parse_property(text)?, &[])?.1);
         }
         let family = Family::new(model.net(), varied);
         let family =
@@ -237,7 +237,11 @@ impl Build {
         family.map(Some).map_err(BuildError::Family)
     }
 
-    fn formulas(&self, model: &Model, varies: bool) -> Result<Vec<(String, Formula)>, BuildError> {
+    fn formulas(
+        &self,
+        model: &Model,
+        varied: &[PlaceId],
+    ) -> Result<Vec<(String, Formula)>, BuildError> {
         // The queries of other tools' files were not written for a monitor.
         let takes_all = self.sources.is_empty() && model.has_own_properties();
         let mut properties = if takes_all { model.saved_queries().all()? } else { Vec::new() };
@@ -257,7 +261,7 @@ impl Build {
                 }
             }
         }
-        properties.into_iter().map(|property| formula_of(property, varies)).collect()
+        properties.into_iter().map(|property| formula_of(property, varied)).collect()
     }
 
     /// `solver` gives a solution, and before it the reason if its monitor will not be exact.
@@ -286,11 +290,9 @@ impl Build {
     }
 }
 
-/// The id and the formula. `varies` says that it is asked of a family in which some place does.
-fn formula_of(property: Property, varies: bool) -> Result<(String, Formula), BuildError> {
-    if varies {
-        property.fit_for_family()?;
-    }
+/// The id and the formula, for the markings that are reached when these places vary.
+fn formula_of(property: Property, varied: &[PlaceId]) -> Result<(String, Formula), BuildError> {
+    property.fit_for_reached(varied)?;
     match property.query {
         Query::Formula(formula) => Ok((property.id, formula)),
         _ => Err(BuildError::NoFormula(property.id)),

@@ -30,6 +30,8 @@ pub use skeleton::Skeleton;
 pub struct Folded {
     pub quotient: ColouredNet,
     pub skeleton: Skeleton,
+    /// The tokens in each place at the start.
+    pub totals: Vec<u32>,
     /// The quotient as a plain net, or the limit that this would pass.
     pub unfolded: std::result::Result<(Net, Unfolding), Box<Refusal>>,
 }
@@ -55,10 +57,11 @@ impl Folded {
     pub fn new(net: &ColouredNet, options: &Options) -> Result<Self> {
         let (domains, mut allowance) = (super::domains(net)?, Allowance::new(options));
         let skeleton = Skeleton::of(net, &domains, &allowance);
+        let totals = Self::totals(net).unwrap_or_default();
         let quotient = quotient::quotient(net, &mut allowance).unwrap_or_else(|_| net.clone());
         match super::unfold(&quotient, options) {
             Err(refusal) if refusal.reason != Reason::Limit => Err(refusal),
-            unfolded => Ok(Self { quotient, skeleton, unfolded }),
+            unfolded => Ok(Self { quotient, skeleton, totals, unfolded }),
         }
     }
 }

@@ -3,4 +3,5 @@
 pub(super) mod cover;
 pub(super) mod equation;
 pub(super) mod explicit;
+pub(super) mod stages;
 mod symbolic;

@@ -47,10 +47,6 @@ impl FamilyArgs {
         }
         for text in &self.given {
             let condition = model.parse_formula(text).context("--given")?;
-            ensure!(
-                !model.parse_property(text)?.uses_initial_marking(),
-                "--given: `INITIAL` compares with the one initial marking, but here some places vary"
-            );
             family = narrowed(&family, &condition, limits).context("--given")?;
         }
         Ok(Some(family))

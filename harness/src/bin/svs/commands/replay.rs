@@ -73,7 +73,10 @@ impl Replay {
         // A monitor's flags are checked, but change nothing: each scope gives the same verdicts in
         // the markings of a run.
         if let Some(family) = self.scope.read(&model, &self.limits)? {
-            drop(FamilySolving::new(&family, &properties, SolveEngine::Auto)?);
+            drop(
+                FamilySolving::new(&family, &properties, SolveEngine::Auto)?
+                    .over(Domain::Monitor)?,
+            );
         }
         let mut silent = model.silent();
         for list in &self.silent {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use svs::{Domain, FamilySolved, Solved, Written};
-use svs_core::{Bounds, Count, Description, Family, Formula, Net, PlaceId, Unknown};
+use svs_core::{Bounds, Count, Description, Family, Formula, Net, PlaceId, Summary, Unknown};
 
 pub struct SetAnswer<'a> {
     /// The family and the scope that were asked about; `None` is all markings.
@@ -18,6 +18,7 @@ pub struct SetAnswer<'a> {
     /// `None` if it is `certain`, or else too large to write down.
     pub possible: Option<Vec<Bounds<'a>>>,
     pub description: Option<&'a Description>,
+    pub summary: Option<&'a Summary>,
     pub least_in_doubt: &'a [Vec<u32>],
     pub count: Option<&'a Result<Count, Unknown>>,
     /// For the marking, if there is one and the answer speaks of it.
@@ -36,6 +37,7 @@ impl<'a> SetAnswer<'a> {
             certain: solution.certain().iter().collect(),
             possible: solution.unknown().map(|_| solution.possible().iter().collect()),
             description: None,
+            summary: None,
             least_in_doubt: &[],
             count: solved.count.as_ref(),
             verdict: marking.and_then(|marking| solution.verdict(marking)),
@@ -64,6 +66,7 @@ impl<'a> SetAnswer<'a> {
             certain: Vec::new(),
             possible: None,
             description: None,
+            summary: Some(&solved.summary),
             least_in_doubt: &solved.least_in_doubt,
             count: solved.count.as_ref(),
             verdict,
@@ -83,6 +86,23 @@ impl<'a> SetAnswer<'a> {
             _ => {}
         }
         answer
+    }
+
+    /// What is certain and what is in doubt, with the family's condition taken for granted where
+    /// that gives short formulas.
+    pub fn quoted(&self) -> Option<(&'a Formula, Option<&'a Formula>)> {
+        match self.summary {
+            Some(Summary { answer: Some(answer), doubt, .. })
+                if self.is_closed || doubt.is_some() =>
+            {
+                Some((answer, doubt.as_ref()))
+            }
+            _ => self.description.map(|description| (description.condition(), description.doubt())),
+        }
+    }
+
+    pub fn conjecture(&self) -> Option<&'a Formula> {
+        self.summary?.conjecture.as_ref()
     }
 
     /// Whether some place varies, so that the answer is a condition.

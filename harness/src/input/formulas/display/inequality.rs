@@ -82,7 +82,10 @@ impl Inequality {
 pub fn sum(terms: &[(PlaceId, u64)], constant: u128, names: &Names) -> String {
     let mut parts = Vec::new();
     for &(place, weight) in terms {
-        let name = spelt(&names.places, place.index());
+        let name = match place.initial_of() {
+            Some(place) => format!("initial({})", spelt(&names.places, place.index())).into(),
+            None => spelt(&names.places, place.index()),
+        };
         parts.extend(counts(weight.into()).map(|weight| match weight {
             1 => name.to_string(),
             _ => format!("{weight}*{name}"),

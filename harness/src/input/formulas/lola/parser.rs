@@ -21,15 +21,10 @@ pub fn parse(mut tokens: Tokens<'_>, context: &Context<'_>) -> Entry {
     let text = tokens.between(tokens.position, usize::MAX).trim_end_matches(';');
     let id = text.split_whitespace().collect::<Vec<_>>().join(" ");
     let is_contested = tokens.iter().any(|token| looks_like_sum(token, context));
-    let mut parser = Parser { tokens, context, uses_initial_marking: false, is_contested };
+    let mut parser = Parser { tokens, context, is_contested };
     let query = parser.query();
-    let Parser { is_contested, uses_initial_marking, .. } = parser;
-    let property = query.map(|query| Property {
-        id: id.clone(),
-        query,
-        uses_initial_marking,
-        is_global: false,
-    });
+    let Parser { is_contested, .. } = parser;
+    let property = query.map(|query| Property::new(id.clone(), query));
     Entry { id, property, is_contested }
 }
 
@@ -43,7 +38,6 @@ fn looks_like_sum(token: Token<'_>, context: &Context<'_>) -> bool {
 struct Parser<'a> {
     tokens: Tokens<'a>,
     context: &'a Context<'a>,
-    uses_initial_marking: bool,
     is_contested: bool,
 }
 
@@ -200,12 +194,13 @@ impl<'a> Parser<'a> {
             Kind::Sign("FALSE") => Formula::False,
             Kind::Sign("DEADLOCK") => Formula::Deadlock,
             Kind::Sign("INITIAL") => {
-                self.uses_initial_marking = true;
                 // An equation is two comparisons under a conjunction.
                 let spelt_out = self.context.spell_out(4 * NODE_BYTES * net.places().len());
                 spelt_out.map_err(|error| error.at(token.offset))?;
-                let counts = net.places().zip(net.initial_marking());
-                join(Formula::And, counts.map(|(place, &tokens)| place.equals(tokens)).collect())
+                join(
+                    Formula::And,
+                    net.places().map(|place| place.equals(place.initial())).collect(),
+                )
             }
             Kind::Sign("FIREABLE") => {
                 self.tokens.take();

@@ -8,6 +8,7 @@ use crate::input::formulas::comparison::comparison;
 use crate::input::formulas::context::Context;
 use crate::input::formulas::reference::transitions;
 use crate::input::formulas::tokens::{Kind, Token, Tokens};
+use crate::input::formulas::workflow::is_final;
 use crate::input::names::{Names, nearest};
 
 pub fn atom(tokens: &mut Tokens<'_>, context: &Context<'_>, depth: usize) -> Result<Formula> {
@@ -24,7 +25,9 @@ pub fn atom(tokens: &mut Tokens<'_>, context: &Context<'_>, depth: usize) -> Res
     let name = first.name();
     let is_transition = names.transitions.has(&name) && !names.places.has(&name);
     let is_element = second.is("[") && names.is_unfolded() && first.is_name() && !is_transition;
-    let is_sum = first.is_any(&["(", "-", "tokens-count"]) || binding::starts(tokens, &["sum"]);
+    let is_sum = first.is_any(&["(", "-", "tokens-count"])
+        || binding::starts(tokens, &["sum"])
+        || (first.is("initial") && second.is("("));
     if second.follows_term() || is_element || is_sum {
         return comparison(tokens, context, depth);
     }
@@ -36,6 +39,9 @@ pub fn atom(tokens: &mut Tokens<'_>, context: &Context<'_>, depth: usize) -> Res
         Kind::Sign(_) | Kind::End => return Err(first.expected("a formula")),
         // TAPAAL writes a transition for "it is fireable".
         _ if is_transition => return transitions(tokens, context).map(fireable),
+        _ if first.is("final") && !names.places.has(&name) => {
+            is_final(context).map_err(|error| error.at(first.offset))?
+        }
         _ => return Err(lone_word(first, names).at(first.offset)),
     };
     tokens.take();
@@ -49,9 +55,9 @@ fn fireable(transitions: Vec<TransitionId>) -> Formula {
 
 fn lone_word(word: Token<'_>, names: &Names) -> Error {
     #[rustfmt::skip]
-    const KEYWORDS: [&str; 15] = [
+    const KEYWORDS: [&str; 16] = [
         "true", "false", "deadlock", "fireable", "fired", "controllable", "previously", "once",
-        "historically", "EX", "EF", "EG", "AX", "AF", "AG",
+        "historically", "final", "EX", "EF", "EG", "AX", "AF", "AG",
     ];
     let name = word.name();
     let quoted = Quoted(&name);
@@ -61,6 +67,8 @@ fn lone_word(word: Token<'_>, names: &Names) -> Error {
         format!("{quoted} needs a temporal operator, as in `EF f` or `A[f U g]`")
     } else if word.is("max") {
         "an upper bound, such as `max(p + q)`, stands alone and is no part of a formula".into()
+    } else if word.is("initial") {
+        "`initial` needs a place in brackets, and a comparison: `p == initial(p)`".into()
     } else if word.is("controllable") {
         "`controllable` needs formulas in brackets: `controllable(keep, goal)`".into()
     } else if word.is_any(&["sum", "all", "any"]) {

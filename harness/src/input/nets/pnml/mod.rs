@@ -4,6 +4,7 @@
 
 mod arc;
 mod classes;
+mod finals;
 mod graph;
 mod label;
 mod node;
@@ -82,7 +83,8 @@ impl<'a> Reader<'_, 'a> {
                 "shared-place" | "shared-transition" => self.shared(child)?,
                 "feature" => self.tapaal.features = self.feature(child)?,
                 "declaration" => self.declaration(child)?,
-                "k-bound" | "toolspecific" | "finalmarkings" => {}
+                "finalmarkings" => self.final_markings(child)?,
+                "k-bound" | "toolspecific" => {}
                 name if is_decoration(name) => {}
                 _ => return Err(unknown(child)),
             }
@@ -110,7 +112,8 @@ impl<'a> Reader<'_, 'a> {
                         return Err(error.at(child.offset));
                     }
                 }
-                "toolspecific" | "finalmarkings" => {}
+                "finalmarkings" => self.final_markings(child)?,
+                "toolspecific" => {}
                 name if is_decoration(name) => {}
                 _ => return Err(unknown(child)),
             }
@@ -178,9 +181,10 @@ impl<'a> Reader<'_, 'a> {
                 "toolspecific" => self.net_tool(child)?,
                 // Yasper calls a page a subnet.
                 "type" if page.name == "page" => {}
-                // ProM's goals for replay, and PIPE's token classes and named values.
-                "finalmarkings" | "finalMarkings" | "token" | "tokenclass" | "definition"
-                | "rateparameter" | "rateParameter" | "stategroup" => {}
+                "finalmarkings" | "finalMarkings" => self.final_markings(child)?,
+                // PIPE's token classes and named values.
+                "token" | "tokenclass" | "definition" | "rateparameter" | "rateParameter"
+                | "stategroup" => {}
                 "variables" => self.variables(child)?,
                 name if is_decoration(name) => {}
                 _ => return Err(unknown(child)),

@@ -118,7 +118,8 @@ impl<'a> Reader<'_, 'a> {
                 ("type", field) => reader.place_type(field, &mut place)?,
                 ("toolspecific", Field::Child(tool)) => reader.place_tool(tool, &mut place)?,
                 ("tagged", field) => reader.untagged(field)?,
-                ("id" | "finalMarking" | "parameter", _) => {}
+                ("finalMarking", field) => reader.final_tokens(id, field)?,
+                ("id" | "parameter", _) => {}
                 _ => return Ok(false),
             }
             Ok(true)

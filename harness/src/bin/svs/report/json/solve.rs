@@ -32,6 +32,8 @@ pub fn write_solve(
         count: answer.count.map(|count| count.as_ref().ok().map(ToString::to_string)),
         count_reason: reason(answer.count),
         condition: answer.varies().then(|| text(condition)),
+        answer: answer.varies().then(|| text(answer.quoted().map_or(condition, |quoted| quoted.0))),
+        conjecture: answer.conjecture().map(text),
         doubt: doubt.filter(|_| answer.varies()).map(text),
         least_in_doubt: (answer.family.is_some() && !answer.is_closed).then(|| least.collect()),
         certain: Set::Vectors(&answer.certain),
@@ -62,6 +64,10 @@ struct Line<'a> {
     count_reason: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     condition: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    answer: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    conjecture: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     doubt: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]

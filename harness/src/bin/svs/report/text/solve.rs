@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use svs::{Domain, Model};
-use svs_core::{Bounds, Description, Formula, Unknown};
+use svs_core::{Bounds, Formula, Unknown};
 
 use super::{SEE_ALL, Text, bounds, spell_count};
 use crate::report::{ReportContext, SetAnswer};
@@ -33,12 +33,16 @@ impl Text {
             }
             None => format!("{good}exact{good:#}"),
         };
-        if let Some(description) = answer.description {
+        if let Some(quoted) = answer.quoted() {
             let label = format!("{label}, {}", self.family(model, answer));
-            self.write_description(out, model, &label, description)?;
+            self.write_description(out, model, &label, quoted)?;
         } else if answer.unknown.is_none() || !(answer.is_closed || answer.is_unwritten()) {
             self.write_vectors(out, &label, &answer.certain)?;
             answer.possible.iter().try_for_each(|set| self.write_vectors(out, "possible", set))?;
+        }
+        if let Some(conjecture) = answer.conjecture() {
+            writeln!(out, "  conjecture, not proved, that fits all values decided so far:")?;
+            writeln!(out, "    {}", self.formula(model, conjecture))?;
         }
         if !answer.least_in_doubt.is_empty() {
             writeln!(out, "  least values in doubt:")?;
@@ -81,7 +85,7 @@ impl Text {
         let is_hopeless = answer.family.is_none() && why == Unknown::Stopped;
         let why = if is_hopeless { advice.cause(why) } else { advice.explain(why) };
         writeln!(out, "  {open}not exact{open:#}: {why}")?;
-        if answer.is_unwritten() {
+        if answer.is_unwritten() && answer.quoted().is_none() {
             writeln!(out, "  what is known so far is too large to write down")?;
         }
         Ok(())
@@ -113,10 +117,10 @@ impl Text {
         out: &mut impl Write,
         model: &Model,
         label: &str,
-        description: &Description,
+        (certain, doubt): (&Formula, Option<&Formula>),
     ) -> io::Result<()> {
-        let doubt = description.doubt().map(|doubt| ("unknown", doubt));
-        for (label, formula) in [(label, description.condition())].into_iter().chain(doubt) {
+        let doubt = doubt.map(|doubt| ("unknown", doubt));
+        for (label, formula) in [(label, certain)].into_iter().chain(doubt) {
             writeln!(out, "  {label}:")?;
             let cases = match formula {
                 Formula::Or(cases) => cases,

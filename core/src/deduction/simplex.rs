@@ -53,12 +53,39 @@ pub(crate) struct Tableau {
     rows: Vec<(usize, Row)>,
     /// The variable of each cell after the first.
     columns: Vec<usize>,
+    /// The first so many variables stay 0. The rows show how they would change the others.
+    parameters: usize,
 }
 
 impl Tableau {
     /// So many variables, with no constraint yet.
     pub(crate) fn new(variables: usize) -> Self {
-        Self { columns: (0..variables).collect(), rows: Vec::new() }
+        Self::with_parameters(0, variables)
+    }
+
+    pub(crate) fn with_parameters(parameters: usize, variables: usize) -> Self {
+        Self { columns: (0..variables).collect(), rows: Vec::new(), parameters }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        (self.rows.len() + 1) * (8 * self.columns.len() + 64)
+    }
+
+    /// The values at the present vertex, roughly. Each constraint has added its slack as a variable.
+    pub(crate) fn values(&self) -> Vec<f64> {
+        let mut values = vec![0.0; self.rows.len() + self.columns.len()];
+        for (variable, row) in &self.rows {
+            values[*variable] = row.cells[0] as f64 / row.scale as f64;
+        }
+        values
+    }
+
+    /// A positive multiple of the last constraint, as a constant and weighted variables. If that left
+    /// no solution, the constant is negative, and only parameters have a positive weight.
+    pub(crate) fn last_row(&self) -> (i64, impl Iterator<Item = (usize, i64)>) {
+        let cells = &self.rows[self.rows.len() - 1].1.cells;
+        let terms = self.columns.iter().copied().zip(cells[1..].iter().copied());
+        (cells[0], terms.filter(|term| term.1 != 0))
     }
 
     /// The value of a variable at the present vertex, as a numerator and a positive denominator.
@@ -133,7 +160,8 @@ impl Tableau {
     ) -> Metered<Option<usize>> {
         for pivots in 0.. {
             meter.spend(1 + self.rows.len() / 8 + self.columns.len() / 16)?;
-            let rising = (1..objective.cells.len()).filter(|&column| objective.cells[column] > 0);
+            let rising = (1 + self.parameters..objective.cells.len())
+                .filter(|&column| objective.cells[column] > 0);
             // The steepest column is quick. Bland's rule, the least variable, cannot cycle.
             let column = if pivots < 2 * self.rows.len() {
                 rising.max_by_key(|&column| objective.cells[column])

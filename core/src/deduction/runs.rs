@@ -1,0 +1,198 @@
+//! `EF goal`, by a run whose loops may be repeated any number of times.
+//!
+//! A loop changes each place by a constant, so it can be repeated if its first and its last round
+//! can be made. That is linear in the start and in the numbers of rounds, and so is the goal's reason
+//! at the end. [Projecting](super::project) those numbers away leaves a reason for the start.
+
+use alloc::collections::BTreeMap;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::num::NonZeroU32;
+
+use super::claim::small;
+use super::project::{Constraint, project};
+use super::{Deduction, Proved};
+use crate::budget::{Meter, Metered, Unknown};
+use crate::formula::{Comparison, Node, Remainder, Term, Terms, weighted_sum};
+use crate::id::{PlaceId, TransitionId};
+use crate::net::Net;
+
+/// Some firings, and how often they are made.
+type Loop = (Vec<TransitionId>, u64);
+
+/// Loops, and the marking in which they end.
+pub(crate) type Run = (Vec<Loop>, Vec<u32>);
+
+/// Finds a run from a net's initial marking to a goal, if there is one.
+pub(crate) type FindRun = fn(&Net, &Terms, Term, &Meter) -> Metered<Option<Run>>;
+
+impl Deduction<'_> {
+    pub(super) fn by_run(&mut self, goal: Term, start: &[u32]) -> Proved {
+        let Some(find_run) = self.find_run else { return Ok(None) };
+        let mut net = self.net.clone();
+        net.set_marking(start);
+        let Some((run, end)) = find_run(&net, self.terms, goal, self.meter)? else {
+            return Ok(None);
+        };
+        let Some(reason) = self.prove(goal, &end)? else { return Ok(None) };
+        let sorted = match self.sorted(&run, start, false)? {
+            None => self.sorted(&run, start, true)?,
+            sorted => sorted,
+        };
+        let run = sorted.map_or(Ok(run), |bursts| folded(&bursts, self.meter))?;
+        self.before((&run, false), reason, [start, &end]).map(Some)
+    }
+
+    /// That `step` is enabled, and leads to `goal`.
+    pub(super) fn after_step(&mut self, step: TransitionId, goal: Term, start: &[u32]) -> Proved {
+        self.meter.spend(1 + start.len() / 16)?;
+        let Some(end) = self.net.fire(step, start) else { return Ok(None) };
+        let Some(reason) = self.prove(goal, &end)? else { return Ok(None) };
+        self.before((&[(vec![step], 1)], true), reason, [start, &end]).map(Some)
+    }
+
+    /// The same firings in bursts of one transition, if that works. Each time it takes the one that
+    /// came first in the run, or last. Runs from different starts then tend to have one shape.
+    fn sorted(
+        &self,
+        run: &[Loop],
+        start: &[u32],
+        is_last_first: bool,
+    ) -> Metered<Option<Vec<(TransitionId, u64)>>> {
+        let mut left: Vec<(TransitionId, u64)> = Vec::new();
+        for (transitions, times) in run {
+            self.meter.spend(transitions.len() * (1 + left.len() / 8))?;
+            for &transition in transitions {
+                match left.iter_mut().find(|entry| entry.0 == transition) {
+                    Some(entry) => entry.1 = entry.1.saturating_add(*times),
+                    None => left.push((transition, *times)),
+                }
+            }
+        }
+        if is_last_first {
+            left.reverse();
+        }
+        let (mut marking, mut bursts) = (start.to_vec(), Vec::new());
+        while let Some((transition, count)) =
+            left.iter_mut().find(|entry| entry.1 > 0 && self.net.fire(entry.0, &marking).is_some())
+        {
+            let before = *count;
+            while let Some(next) = self.net.fire(*transition, &marking).filter(|_| *count > 0) {
+                self.meter.spend(4 + next.len() / 8)?;
+                (marking, *count) = (next, *count - 1);
+            }
+            bursts.push((*transition, before - *count));
+        }
+        Ok(left.iter().all(|entry| entry.1 == 0).then_some(bursts))
+    }
+
+    /// A reason for which the loops of `run` lead to `reason`, each in just one round if `is_fixed`.
+    fn before(
+        &mut self,
+        (run, is_fixed): (&[Loop], bool),
+        reason: Term,
+        [start, end]: [&[u32]; 2],
+    ) -> Metered<Term> {
+        // The variables are the places at the start, and then the rounds of each loop.
+        let (places, width) = (start.len(), start.len() + run.len());
+        self.meter.fits((16 * width).saturating_mul(width))?;
+        self.meter.spend(width * width / 16)?;
+        let mut now = Vec::from_iter((0..places).map(|place| Constraint::of(place, width)));
+        let mut all = Vec::new();
+        for (rounds, (transitions, _)) in (places..).zip(run) {
+            let rounds = &Constraint::of(rounds, width);
+            all.push(rounds.clone());
+            if is_fixed {
+                all.extend([rounds.clone().plus(-1), rounds.negated().plus(1)]);
+            }
+            for (place, (least, most, effect)) in self.demands(transitions)? {
+                let first = now[place.index()].clone();
+                now[place.index()].add(effect, rounds)?;
+                let last = now[place.index()].clone().plus(-effect);
+                let (lowest, highest) = if effect < 0 { (last, first) } else { (first, last) };
+                all.extend(least.map(|least| lowest.plus(-least)));
+                all.extend(most.map(|most| highest.negated().plus(most)));
+            }
+        }
+        for part in self.terms.conjuncts(reason) {
+            let sum = |terms: &[(PlaceId, i64)]| -> Metered<Constraint> {
+                let mut sum = Constraint::zero(width);
+                terms
+                    .iter()
+                    .try_for_each(|&(place, weight)| sum.add(weight, &now[place.index()]))?;
+                Ok(sum)
+            };
+            all.push(match &self.terms[part] {
+                Node::Atom(it) if part.is_negated() => sum(&it.terms)?.plus(-small(it.bound)? - 1),
+                Node::Atom(it) => sum(&it.terms)?.negated().plus(small(it.bound)?),
+                // Whether it is negated or not, it keeps its value if the sum leaves the same.
+                Node::Remainder(it) => {
+                    let terms = Vec::from_iter(it.terms.iter().map(|&(p, w)| (p, i64::from(w))));
+                    let left = weighted_sum(&terms, end) % i128::from(it.modulus);
+                    Constraint {
+                        modulus: Some(it.modulus.into()),
+                        ..sum(&terms)?.plus(-left as i64)
+                    }
+                }
+                _ => unreachable!("a reason is a conjunction of comparisons and remainders"),
+            });
+        }
+        let values =
+            start.iter().map(|&count| count.into()).chain(run.iter().map(|it| it.1.into()));
+        let values = values.map(small).collect::<Metered<_>>()?;
+        let mut reasons = Vec::new();
+        for Constraint { weights, constant, modulus } in project(all, values, places, self.meter)? {
+            let terms = Vec::from_iter(self.net.places().zip(weights).filter(|term| term.1 != 0));
+            reasons.push(
+                match modulus.map(|it| u32::try_from(it).ok().and_then(NonZeroU32::new)) {
+                    None => self.terms.atom(Comparison::at_least(&terms, (-constant).into())),
+                    Some(modulus) => {
+                        let (value, modulus) =
+                            ((-constant).into(), modulus.ok_or(Unknown::Overflow)?);
+                        self.terms.remainder(Remainder::new(terms.into_iter(), value, modulus))
+                    }
+                },
+            );
+        }
+        Ok(self.terms.and(reasons))
+    }
+
+    /// For each place that some firings touch: the least and the most with which they can be made,
+    /// and what they add.
+    #[expect(clippy::type_complexity)]
+    fn demands(
+        &self,
+        transitions: &[TransitionId],
+    ) -> Metered<BTreeMap<PlaceId, (Option<i64>, Option<i64>, i64)>> {
+        let mut demands = BTreeMap::<_, (Option<i64>, Option<i64>, i64)>::new();
+        for arc in transitions.iter().flat_map(|&transition| self.net.arcs(transition)) {
+            self.meter.spend(1)?;
+            let (least, most, effect) = demands.entry(arc.place).or_default();
+            *least = (*least).max((arc.takes > 0).then(|| i64::from(arc.takes) - *effect));
+            let limit = arc.blocked_from.map(|limit| limit as i64 - 1 - *effect);
+            *most = most.iter().copied().chain(limit).min();
+            *effect = small((*effect + arc.effect()).into())?;
+        }
+        Ok(demands)
+    }
+}
+
+/// Each stretch of bursts that repeats as a loop, and each other burst as one.
+fn folded(mut bursts: &[(TransitionId, u64)], meter: &Meter) -> Metered<Vec<Loop>> {
+    let mut loops = Vec::new();
+    while let Some(&(transition, times)) = bursts.first() {
+        meter.spend(bursts.len())?;
+        let rounds = |length: usize| {
+            bursts.chunks_exact(length).take_while(|round| **round == bursts[..length]).count()
+        };
+        let repeat = (2..=bursts.len() / 2).map(|it| (it, rounds(it))).find(|it| it.1 > 1);
+        let (length, rounds) = repeat.unwrap_or((1, 1));
+        let firings = bursts[..length].iter().flat_map(|it| (0..it.1).map(|_| it.0));
+        loops.push(match repeat {
+            Some(_) => (firings.collect(), rounds as u64),
+            None => (vec![transition], times),
+        });
+        bursts = &bursts[length * rounds..];
+    }
+    Ok(loops)
+}

@@ -1,0 +1,46 @@
+//! An answer as it is quoted: with the family's condition taken for granted.
+
+use super::description::{gather_ideas, shorten};
+use super::{FamilySolution, Sets};
+use crate::budget::{Budget, Meter, Unknown};
+use crate::engines::diagram::Set;
+use crate::formula::Formula;
+
+/// A condition of more comparisons than this only lists the values that were tried.
+const LONGEST_CONJECTURE: usize = 6;
+
+/// Short formulas that are right within a solution's [scope](FamilySolution::scope), and say nothing
+/// of other markings. Each is `None` if no short one was found.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// What is certain.
+    pub answer: Option<Formula>,
+    /// What is unknown, if the solution is open.
+    pub doubt: Option<Formula>,
+    /// If it is open, a condition that fits all that is known. It is not proved of the rest.
+    pub conjecture: Option<Formula>,
+}
+
+impl FamilySolution {
+    /// The answer without what follows from the scope. For the values of a family, that is its
+    /// condition and the capacities. It needs no vectors, so it may succeed where
+    /// [`Self::describe`] does not.
+    pub fn summarise(&self, budget: &Budget) -> Result<Summary, Unknown> {
+        let Some(Sets { mut space, scope, holds, open, .. }) = self.sets.clone() else {
+            return Ok(Summary::default());
+        };
+        let (meter, mut summary) = (&Meter::new(budget), Summary::default());
+        let known = space.store.and(scope, !open, meter)?;
+        if open != Set::NOTHING && !space.is_empty(known, meter)? {
+            let short = shorten(&mut space, holds, known, meter)?;
+            summary.conjecture = short.formula.filter(|_| short.length <= LONGEST_CONJECTURE);
+        }
+        gather_ideas(&mut space, holds, open, meter)?;
+        summary.answer = shorten(&mut space, holds, scope, meter)?.formula;
+        if open != Set::NOTHING {
+            summary.doubt = shorten(&mut space, open, scope, meter)?.formula;
+        }
+        Ok(summary)
+    }
+}
