@@ -180,10 +180,14 @@ fn verdicts_and_traces(count: u64, logics: [Logic; 2]) {
                 Budget::unlimited().with_steps(if is_finite { 10_000_000 } else { 100_000 });
             let context = || format!("seed {seed}, {formula:?}\n{net:?}");
             let trace = match checker.explain(&formula, &budget) {
-                Err(why) if is_finite && why != crate::Unknown::Untrackable => {
+                // The past can split a small net into too many alternatives.
+                Err(why) if is_finite && !formula.looks_back() => {
                     std::panic!("{why}: {}", context())
                 }
-                Err(_) => continue,
+                Err(_) => {
+                    tally.note("verdicts", false);
+                    continue;
+                }
                 Ok(trace) => trace,
             };
             let verdict = checker.check(&formula, &budget).ok().map(|verdict| verdict.holds);
