@@ -9,7 +9,8 @@ use alloc::vec::Vec;
 use super::{Bracket, Solution};
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::engines::Engine;
-use crate::engines::diagram::Region;
+use crate::engines::diagram::{Region, Set, Store};
+use crate::id::PlaceId;
 use crate::net::Net;
 use crate::sets::marking_set::MarkingSet;
 
@@ -28,14 +29,14 @@ pub(super) struct Fallback {
     /// How many of the waiting brackets are left to the overdraft.
     deferred: usize,
     /// The exact set as a diagram, in case its canonical form is too large.
-    closed: Option<Region>,
+    closed: Option<Box<Region>>,
 }
 
 impl Fallback {
     pub(super) fn bytes(&self) -> usize {
         let last =
             self.last.as_ref().map_or(0, |last| last.certain.bytes() + last.possible.bytes());
-        last + self.closed.as_ref().map_or(0, Region::bytes)
+        last + self.closed.as_deref().map_or(0, Region::bytes)
     }
 
     /// Writes down what it can of `bracket`, and returns the exact set if that is closed.
@@ -49,7 +50,7 @@ impl Fallback {
     ) -> Metered<Option<E::Set>> {
         if engine.is_subset(&bracket.possible, &bracket.certain, meter)? {
             if let Some((store, set, order)) = engine.as_diagram(&bracket.certain) {
-                self.closed = meter.attempt(u64::MAX, || Region::copy(store, set, order, meter))?;
+                self.closed = meter.attempt(u64::MAX, || boxed_copy(store, set, order, meter))?;
             }
             return Ok(Some(bracket.certain));
         }
@@ -87,6 +88,11 @@ impl Fallback {
         };
         Box::new(solution.with_closed(self.closed))
     }
+}
+
+#[inline(never)] // A region must not take room in its callers' frames.
+fn boxed_copy(store: &Store, set: Set, order: &[PlaceId], meter: &Meter) -> Metered<Box<Region>> {
+    Region::copy(store, set, order, meter).map(Box::new)
 }
 
 fn write<E: Engine>(

@@ -54,13 +54,19 @@ pub use symbolic::Inexact;
 /// It recurses along the places: allow about 1 KB of stack for each.
 pub fn solve(net: &Net, formula: &Formula, budget: &Budget) -> Solution {
     let meter = &Meter::new(budget);
-    let solved = lowered(net, formula, meter).and_then(|(terms, root)| {
-        let smaller = essential(net, &net.places().collect::<Vec<_>>(), (&terms, root), meter);
-        let net = smaller.as_ref().unwrap_or(net);
-        let order = Groups::of(net).order(2, meter)?;
-        Ok(solve_on(&mut Diagram::new(net, order), net, (&terms, root), meter))
-    });
+    // Borrowed where they stand: a move would put the terms on the stack twice.
+    let solved = match &lowered(net, formula, meter) {
+        Ok((terms, root)) => solve_with_diagram(net, (terms, *root), meter),
+        Err(why) => Err(*why),
+    };
     solved.unwrap_or_else(|why| Solution::nothing_known(net, why))
+}
+
+fn solve_with_diagram(net: &Net, root: (&Terms, Term), meter: &Meter) -> Metered<Solution> {
+    let smaller = essential(net, &net.places().collect::<Vec<_>>(), root, meter);
+    let net = smaller.as_ref().unwrap_or(net);
+    let order = Groups::of(net).order(2, meter)?;
+    Ok(solve_on(&mut Diagram::new(net, order), net, root, meter))
 }
 
 #[inline(never)]

@@ -1,5 +1,6 @@
 //! The solver's answer.
 
+use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -16,7 +17,7 @@ pub struct Solution {
     /// `possible`, and why it differs from `certain`.
     open: Option<(MarkingSet, Unknown)>,
     /// The exact set, if only its canonical form was out of reach.
-    closed: Option<Region>,
+    closed: Option<Box<Region>>,
 }
 
 impl Solution {
@@ -28,7 +29,7 @@ impl Solution {
         Self { certain, open: Some((possible, why)), closed: None }
     }
 
-    pub(crate) fn with_closed(self, closed: Option<Region>) -> Self {
+    pub(crate) fn with_closed(self, closed: Option<Box<Region>>) -> Self {
         Self { closed, ..self }
     }
 
@@ -67,7 +68,7 @@ impl Solution {
     /// The exact set as a diagram, if the bracket closed but the budget did not reach to its
     /// canonical form. Then `certain` and `possible` are those of an earlier, open bracket.
     pub fn closed_region(&self) -> Option<&Region> {
-        self.closed.as_ref()
+        self.closed.as_deref()
     }
 
     /// Why the solution is not exact.
