@@ -16,12 +16,14 @@ mod refine;
 mod solution;
 mod symbolic;
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::engines::diagram::{Diagram, Groups};
 use crate::engines::vectors::Vectors;
 use crate::formula::{Formula, Term, Terms};
+use crate::id::PlaceId;
 use crate::net::Net;
 use crate::reduction::essential;
 use all_markings::{check_on, solve_on};
@@ -66,7 +68,12 @@ fn solve_with_diagram(net: &Net, root: (&Terms, Term), meter: &Meter) -> Metered
     let smaller = essential(net, &net.places().collect::<Vec<_>>(), root, meter);
     let net = smaller.as_ref().unwrap_or(net);
     let order = Groups::of(net).order(2, meter)?;
-    Ok(solve_on(&mut Diagram::new(net, order), net, root, meter))
+    Ok(solve_on(&mut *boxed_diagram(net, order), net, root, meter))
+}
+
+#[inline(never)] // A microcontroller has less stack to spare than heap.
+fn boxed_diagram(net: &Net, order: Vec<PlaceId>) -> Box<Diagram<'_>> {
+    Box::new(Diagram::new(net, order))
 }
 
 #[inline(never)]
