@@ -93,6 +93,28 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Takes a whole `<text>` element that comes next, if it holds only characters that need no check.
+    /// Nearly every label of a net is one, and [`Self::next`] would take three calls for it.
+    #[inline]
+    pub fn simple_text(&mut self) -> Option<&'a str> {
+        const OPEN: &[u8] = b"<text>";
+        const CLOSE: &[u8] = b"</text>";
+        let (bytes, depth) = (self.text.as_bytes(), self.depth() + 1);
+        let start = skip_space(bytes, self.offset) + OPEN.len();
+        if self.is_in_empty
+            || self.has_cdata_end
+            || depth > XML_DEPTH
+            || self.namespaces.matter_at(depth)
+            || bytes.get(start - OPEN.len()..start)? != OPEN
+        {
+            return None;
+        }
+        let end =
+            find_any(bytes, start, [b'<', b'&']).filter(|&end| bytes[end..].starts_with(CLOSE))?;
+        self.offset = end + CLOSE.len();
+        Some(&self.text[start..end])
+    }
+
     #[cold]
     fn check_text(&self, start: usize) -> Result<()> {
         let text = &self.text[start..self.offset];

@@ -124,6 +124,13 @@ impl<'a> Xml<'a> {
         Ok(None)
     }
 
+    /// A shortcut for an element that has just started: the text of its first child, if that is a
+    /// plain `<text>`. Otherwise nothing is read.
+    #[inline]
+    pub fn simple_text(&mut self) -> Option<&'a str> {
+        self.lexer.simple_text()
+    }
+
     /// The trimmed text of an element that may hold nothing else.
     pub fn text(&mut self, element: Element<'a>) -> Result<Cow<'a, str>> {
         let mut text = Cow::Borrowed("");

@@ -163,6 +163,9 @@ impl<'a> Reader<'_, 'a> {
                 }
             }
         }
+        if let Some(text) = self.xml.simple_text() {
+            offer(text.into())?;
+        }
         while let Some(child) = self.xml.child_or_text(label, &mut own)? {
             match child.name {
                 "text" | "value" => offer(self.plain_text(child)?)?,
