@@ -45,8 +45,6 @@ pub use sets::view::{Excludes, SetBound, SetView, ViewIter};
 #[cfg(feature = "alloc")]
 mod budget;
 #[cfg(feature = "alloc")]
-mod care;
-#[cfg(feature = "alloc")]
 mod check;
 #[cfg(feature = "alloc")]
 mod deduction;

@@ -111,10 +111,9 @@ impl Draft {
 fn move_tests(places: &[Place], links: &mut Vec<Link>) {
     let mut tests = Vec::new();
     for link in &*links {
-        if let Substitution::Above(place, surplus) = places[link.place].substitution {
-            let limit =
-                link.limit.saturating_sub(if link.has_limit() { surplus.into() } else { 0 });
-            let needs = link.takes.saturating_sub(surplus);
+        if let Substitution::Above(place, extra) = places[link.place].substitution {
+            let limit = link.limit.saturating_sub(if link.has_limit() { extra.into() } else { 0 });
+            let needs = link.takes.saturating_sub(extra);
             tests.push(Link { place, takes: needs, gives: needs, limit });
         }
     }

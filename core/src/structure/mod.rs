@@ -1,6 +1,7 @@
 //! What a net's structure proves about the markings that it can reach.
 
 mod analysis;
+pub(crate) mod care;
 mod combinations;
 mod equation;
 mod flows;

@@ -12,13 +12,13 @@ use super::question::AnswerOver;
 use super::shape::Shape;
 use super::space::tracked::{Scale, Threshold};
 use crate::budget::{Meter, Metered};
-use crate::care::{grown_reach, inequalities, meeting};
 use crate::engines::diagram::{Diagram, Set};
 use crate::engines::{CutPoints, Engine, Grid, Side, remainder_set};
 use crate::formula::{Comparison, Node, Remainder, Term};
 use crate::hash::HashSet;
 use crate::id::PlaceId;
 use crate::solver::{Bracket, Domain, Effort, Pass, Refinement, Universe, refine};
+use crate::structure::care::{grown_reach, inequalities, meeting};
 use links::links;
 use sum_net::SumNet;
 

@@ -29,7 +29,7 @@ const TRIALS_A_ROUND: usize = 2;
 
 /// The looks of one turn that ask no checker, and the counts from which they start. Each costs about
 /// a hundred steps.
-const GLANCES: usize = 40;
+const LOOKS: usize = 40;
 const GLANCE_COUNTS: [u32; 8] = [1, 1, 1, 2, 2, 4, 7, 30];
 
 /// From this round on the net's own remainders are followed. Most answers need none, and come sooner.
@@ -193,7 +193,7 @@ impl Learner {
     ) -> Metered<Option<Border>> {
         let mut axes = self.cases.axes.clone();
         axes.retain(|axis| progress.question.varied.contains(axis));
-        for _ in 0..GLANCES {
+        for _ in 0..LOOKS {
             let mut base = progress.question.net.initial_marking().to_vec();
             for axis in &axes {
                 // Beyond the farthest count, a place is seldom what is lacking.

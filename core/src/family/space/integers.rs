@@ -23,7 +23,7 @@ const MOST_BRANCHES: usize = 200;
 const MOST_CUTS: usize = 8;
 
 /// After so many empty paths, a set is likely to have many more, and is [sifted](super::sieve).
-const FEW_VOIDS: usize = 2;
+const FEW_INFEASIBLE: usize = 2;
 
 /// The most combinations of remainders that are tried for one box.
 const MOST_RESIDUES: u64 = 1 << 12;
@@ -93,7 +93,7 @@ impl Space {
         mut set: Set,
         meter: &Meter,
     ) -> Metered<Option<(Vec<Range>, Found)>> {
-        let mut voids = 0;
+        let mut infeasible_paths = 0;
         while set != Set::NOTHING {
             let mut ranges = self.cheapest_path(set, meter)?;
             let found = solve(&self.levels, &ranges, meter)?;
@@ -113,8 +113,8 @@ impl Space {
             let infeasible = self.of_box(&ranges, meter)?;
             self.infeasible = self.store.or(self.infeasible, infeasible, meter)?;
             set = self.store.and(set, !self.infeasible, meter)?;
-            voids += 1;
-            if voids == FEW_VOIDS {
+            infeasible_paths += 1;
+            if infeasible_paths == FEW_INFEASIBLE {
                 set = self.sifted(set, meter)?;
             }
         }

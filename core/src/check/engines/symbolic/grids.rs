@@ -4,12 +4,12 @@ use alloc::vec::Vec;
 
 use super::evaluation::Evaluation;
 use crate::budget::{Meter, Metered};
-use crate::care::care_set;
 use crate::engines::diagram::Set;
 use crate::engines::{CutPoints, Engine, Grid};
 use crate::formula::{Term, Terms};
 use crate::solver::Universe;
 use crate::structure::Structure;
+use crate::structure::care::care_set;
 
 impl Evaluation<'_> {
     fn next_grid(
