@@ -1,6 +1,6 @@
 //! Steps must grow with the net, and not with its square or its number of markings.
 
-use svs_core::{Budget, Checker, Formula, Method, Net, Part, PlaceId};
+use svs_core::{Budget, Checker, Formula, Method, Net, Part, PathFormula, PlaceId};
 
 /// The explicit engines decide `formula` with so many steps for each place.
 fn decides(net: &Net, formula: &Formula) -> bool {
@@ -71,4 +71,21 @@ fn stubborn_sets_tame_independent_parts() {
     let loops = net.build().unwrap();
     assert!(decides(&loops, &Formula::ag((pairs[0][0] + pairs[0][1]).equals(1))));
     assert!(!decides(&loops, &Formula::ef(Formula::Deadlock)));
+}
+
+/// Each part fires once. Without stubborn sets the product has a state for each set of them.
+#[test]
+fn stubborn_sets_tame_independent_parts_in_a_product() {
+    let mut net = Net::builder();
+    let pairs: Vec<[PlaceId; 2]> = (0..300).map(|_| [1, 0].map(|n| net.place("p", n))).collect();
+    pairs.iter().for_each(|&[a, b]| _ = net.transition("go").takes(a, 1).gives(b, 1));
+    let net = net.build().unwrap();
+    let again = |place: PlaceId| PathFormula::globally(PathFormula::finally(place.at_least(1)));
+    let others = Part::ALL.iter().filter(|&&part| part != Part::Search);
+    let mut search = others.fold(Checker::new(&net, Method::Auto), |it, &part| it.without(part));
+    for (place, holds) in [(pairs[0][0], false), (pairs[0][1], true)] {
+        let formula = Formula::some_run(again(place) & again(pairs[1][1]));
+        let verdict = search.check(&formula, &Budget::unlimited().with_steps(1_000_000));
+        assert_eq!(verdict.unwrap().holds, holds);
+    }
 }
