@@ -37,7 +37,9 @@ mod monitor;
 mod sets;
 
 pub use id::{PlaceId, PropertyId, TransitionId};
-pub use monitor::{BlobError, Fingerprint, FireError, MarkingError, Monitor, Shield, Tracker};
+pub use monitor::{
+    BlobError, Digest, Fingerprint, FireError, MarkingError, Monitor, Shield, Tokens, Tracker,
+};
 pub use sets::fixed::{FixedSet, Full};
 pub use sets::vector::Vector;
 pub use sets::view::{Excludes, SetBound, SetView, ViewIter};
@@ -84,7 +86,7 @@ pub use {
     engines::diagram::{Coordinate, Fork, Region},
     family::{Description, Family, FamilyError, FamilySolution, FamilyVerdict, Summary},
     formula::{Comparison, Fairness, Formula, PathFormula, Remainder, Sum},
-    net::{Arc, Net, NetBuilder, NetError, TransitionBuilder},
+    net::{Arc, Net, NetBuilder, NetError, TransitionBuilder, TransitionKind},
     sets::marking_set::{Bounds, Count, MarkingSet},
     sets::symbolic::{SetIntoIter, SetIter, SymbolicVector, SymbolicVectorSet},
     solver::{

@@ -122,7 +122,7 @@ impl Examination {
         };
         let mut property = Property::new(name, query);
         property.is_global = true;
-        Ok(vec![model.admit(property)?])
+        Ok(vec![model.admit(property)])
     }
 
     /// The name of the place or transition at a [culprit](crate::Checked::culprit)'s position.

@@ -236,6 +236,8 @@ impl Formula {
     ///
     /// - `keep` holds all over `Z`;
     /// - no [uncontrollable](crate::TransitionBuilder::uncontrollable) transition leads out of `Z`;
+    /// - from each marking of `Z`, [forcible](crate::TransitionKind) steps inside `Z` lead to one
+    ///   where no step of a clock leaves `Z`;
     /// - from each marking of `Z`, some run inside `Z` reaches each goal.
     ///
     /// So a shield that refuses just the steps that leave `Z` is safe, and refuses no more than it

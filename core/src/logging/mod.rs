@@ -5,8 +5,8 @@
 use defmt::{Format, Formatter, write};
 
 use crate::{
-    BlobError, Fingerprint, FireError, FixedSet, Full, MarkingError, Monitor, PlaceId, PropertyId,
-    SetBound, SetView, Shield, Tracker, TransitionId, Vector,
+    BlobError, Digest, Fingerprint, FireError, FixedSet, Full, MarkingError, Monitor, PlaceId,
+    PropertyId, SetBound, SetView, Shield, Tokens, Tracker, TransitionId, Vector,
 };
 
 /// Implements `Format` for each type, as the expression after it.
@@ -51,6 +51,18 @@ impl<V: Format, I: Iterator<Item: Format> + Clone> Format for Symbolic<V, I> {
     }
 }
 
+impl<const N: usize, T: Tokens + Format> Format for Tracker<'_, N, T> {
+    fn format(&self, f: Formatter<'_>) {
+        write!(f, "Tracker({})", self.marking());
+    }
+}
+
+impl<T: Format> Format for Shield<'_, T> {
+    fn format(&self, f: Formatter<'_>) {
+        write!(f, "Shield {{ marking: {}, property: {} }}", self.marking, self.property);
+    }
+}
+
 formats! {
     impl PlaceId => |id, f| write!(f, "PlaceId({=usize})", id.index());
     impl TransitionId => |id, f| write!(f, "TransitionId({=usize})", id.index());
@@ -75,10 +87,7 @@ formats! {
         monitor.transitions().len(),
         monitor.properties().len(),
     );
-    const N; impl Tracker<'_, N> => |tracker, f| write!(f, "Tracker({})", tracker.marking());
-    impl Shield<'_> => |shield, f| {
-        write!(f, "Shield {{ marking: {}, property: {} }}", shield.marking, shield.property)
-    };
+    impl Digest => |digest, f| write!(f, "Digest({=u64:#018x})", digest.value());
     impl BlobError => |error, f| match error {
         BlobError::NotABlob => write!(f, "NotABlob"),
         BlobError::Version(version) => write!(f, "Version({=u16})", version),
@@ -94,6 +103,7 @@ formats! {
         MarkingError::AboveCapacity(place) => write!(f, "AboveCapacity({})", place),
         MarkingError::AboveBound(place) => write!(f, "AboveBound({})", place),
         MarkingError::BreaksInvariant => write!(f, "BreaksInvariant"),
+        MarkingError::TooManyTokens(place) => write!(f, "TooManyTokens({})", place),
     };
     impl FireError => |error, f| match error {
         FireError::ForeignId => write!(f, "ForeignId"),

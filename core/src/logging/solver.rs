@@ -6,7 +6,7 @@ use super::{List, Symbolic};
 use crate::budget::{Budget, Unknown};
 use crate::check::{Bound, Ending, Method, Part, Repeat, StateSpace, Technique, Trace, Verdict};
 use crate::formula::{Comparison, Fairness, Formula, PathFormula, Remainder, Sum};
-use crate::net::{Arc, Net, NetError};
+use crate::net::{Arc, Net, NetError, TransitionKind};
 use crate::sets::marking_set::{Bounds, Count, MarkingSet};
 use crate::sets::symbolic::{SymbolicVector, SymbolicVectorSet};
 use crate::solver::{Inexact, Solution, Usage};
@@ -21,6 +21,7 @@ formats! {
         arc.gives,
         arc.inhibitor,
     );
+    impl TransitionKind => |kind, f| write!(f, "{}", Debug2Format(kind));
     impl Net => |net, f| write!(
         f,
         "Net {{ places: {}, transitions: {}, initial: {} }}",

@@ -10,10 +10,15 @@
 //! | Scope | The markings in which a monitor is right: those that a family reaches, or else all |
 //! | Guard | Tests on the marking before a firing, which give a property's verdict after it |
 //! | Choice | A question on the way to the arcs of a transition whose effect or whose guard has cases |
+//! | Dense form | The net's tables with only as many bits for each field as its values need |
 
 mod blob;
+mod dense;
 mod firing;
+mod identity;
 mod record;
+mod shield;
+mod tokens;
 mod tracker;
 mod validate;
 mod walk;
@@ -21,14 +26,18 @@ mod walk;
 use core::fmt;
 
 use crate::id::{PlaceId, PropertyId, TransitionId};
+use dense::Dense;
 use record::{
-    ArcRecord, ChoiceRecord, EndRecord, NumberRecord, PlaceRecord, ShortRecord, SumRecord,
-    TermRecord, TestRecord, WeightRecord, number,
+    ArcRecord, ChoiceRecord, DueRecord, EndRecord, NumberRecord, PlaceRecord, ShortRecord,
+    SumRecord, TermRecord, TestRecord, WeightRecord, number,
 };
 
-pub use blob::{BlobError, Fingerprint};
+pub use blob::BlobError;
 pub use firing::FireError;
-pub use tracker::{MarkingError, Shield, Tracker};
+pub use identity::{Digest, Fingerprint};
+pub use shield::Shield;
+pub use tokens::Tokens;
+pub use tracker::{MarkingError, Tracker};
 
 /// A net and its solved properties, read in place from the tables that `svs monitor` wrote.
 ///
@@ -48,6 +57,7 @@ pub use tracker::{MarkingError, Shield, Tracker};
 /// ```
 #[derive(Clone, Copy)]
 pub struct Monitor<'a> {
+    /// This table and the next three are empty in the dense form.
     places: &'a [PlaceRecord],
     /// Where the arcs of each transition end.
     ends: &'a [EndRecord],
@@ -55,6 +65,10 @@ pub struct Monitor<'a> {
     /// If some transition has alternatives, these lead to the arcs, and there are no `ends`. The
     /// walk for a transition starts at the choice of its number.
     choices: &'a [ChoiceRecord],
+    dense: Dense<'a>,
+    has_choices: bool,
+    /// The number of places, the bits included.
+    state_length: u16,
     transitions: u16,
     /// So many of the last places keep the past.
     bits: u16,
@@ -73,6 +87,11 @@ pub struct Monitor<'a> {
     lists: &'a [NumberRecord],
     /// A weight for each place, such that the weighted sum is the same all over the scope.
     weights: &'a [WeightRecord],
+    /// The steps that may be due, in the order in which they are tried.
+    due: &'a [DueRecord],
+    /// A bit for each transition, set for a step of recovery. It is empty if there is none.
+    recovery: &'a [[u8; 1]],
+    digest: Option<&'a [u8; 8]>,
     /// The number of places, or `SCOPED`. So one comparison checks both a marking and the version.
     plain_length: usize,
     fingerprint: Fingerprint,
@@ -88,6 +107,11 @@ impl Monitor<'_> {
     /// length, and for a property that the tables lack. Without a [scope](Self::is_scoped) it is
     /// also unknown above a capacity.
     pub fn verdict(&self, property: PropertyId, marking: &[u32]) -> Option<bool> {
+        self.verdict_in(property, marking)
+    }
+
+    #[inline(always)]
+    fn verdict_in(&self, property: PropertyId, marking: &[impl Tokens]) -> Option<bool> {
         if marking.len() != self.plain_length {
             return self.any_verdict(property, marking);
         }
@@ -123,7 +147,7 @@ impl Monitor<'_> {
     }
 
     const fn marking_length(&self) -> usize {
-        self.places.len().saturating_sub(self.bits())
+        self.state_length.saturating_sub(self.bits) as usize
     }
 
     /// The transitions.
@@ -140,13 +164,26 @@ impl Monitor<'_> {
     pub const fn fingerprint(&self) -> Fingerprint {
         self.fingerprint
     }
+
+    /// The properties that the tables were made for, if `--digest` was asked for.
+    pub const fn digest(&self) -> Option<Digest> {
+        match self.digest {
+            Some(bytes) => Some(Digest::new(u64::from_le_bytes(*bytes))),
+            None => None,
+        }
+    }
+
+    /// Whether a step can ever be [due](Tracker::due).
+    pub const fn has_deadlines(&self) -> bool {
+        !self.due.is_empty()
+    }
 }
 
 impl fmt::Debug for Monitor<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Monitor")
             .field("fingerprint", &self.fingerprint)
-            .field("places", &self.places.len())
+            .field("places", &self.state_length)
             .field("transitions", &self.transitions)
             .field("properties", &self.roots.len())
             .finish_non_exhaustive()

@@ -1,5 +1,7 @@
 //! The records of a blob. They are little-endian byte arrays, so any address will do.
 
+use super::Tokens;
+
 pub(super) type PlaceRecord = [u8; 8];
 pub(super) type EndRecord = [u8; 4];
 pub(super) type ArcRecord = [u8; 14];
@@ -13,6 +15,7 @@ pub(super) type SumRecord = [u8; 14];
 pub(super) type TermRecord = [u8; 6];
 pub(super) type WeightRecord = [u8; 4];
 pub(super) type ChoiceRecord = [u8; 14];
+pub(super) type DueRecord = [u8; 6];
 
 /// Where a walk ends: false, then true, then unknown. Every test has a smaller number.
 pub(super) const FALSE: usize = 0xff00;
@@ -53,46 +56,56 @@ pub(super) const fn bytes_at<const SIZE: usize>(record: &[u8], at: usize) -> [u8
 pub(super) use field;
 
 #[derive(Clone, Copy)]
-pub(super) struct Place<'a>(pub(super) &'a PlaceRecord);
-
-impl Place<'_> {
-    pub(super) const fn initial(self) -> u32 {
-        field!(u32, self.0, 0)
-    }
-
+pub(super) struct Place {
+    pub(super) initial: u32,
     /// The capacity, or with a scope the most tokens within it. `u32::MAX` if there is no limit.
-    pub(super) const fn most(self) -> u32 {
-        field!(u32, self.0, 4)
+    pub(super) most: u32,
+}
+
+impl Place {
+    pub(super) const fn of(record: &PlaceRecord) -> Self {
+        Self { initial: field!(u32, record, 0), most: field!(u32, record, 4) }
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Arc<'a>(pub(super) &'a ArcRecord);
+pub(super) struct Arc {
+    pub(super) place: usize,
+    pub(super) takes: u32,
+    pub(super) gives: u32,
+    /// The most tokens with which it lets its transition fire.
+    pub(super) most: u32,
+}
 
-impl Arc<'_> {
+impl Arc {
     #[inline(always)]
-    pub(super) const fn place(self) -> usize {
-        field!(u16, self.0, 0) as usize
+    pub(super) const fn of(record: &ArcRecord) -> Self {
+        Self {
+            place: field!(u16, record, 0) as usize,
+            takes: field!(u32, record, 2),
+            gives: field!(u32, record, 6),
+            most: field!(u32, record, 10),
+        }
     }
 
     /// Whether this count of tokens lets the transition fire.
     #[inline(always)]
     pub(super) const fn allows(self, tokens: u32) -> bool {
-        field!(u32, self.0, 2) <= tokens && tokens <= field!(u32, self.0, 10)
+        self.takes <= tokens && tokens <= self.most
     }
 
     /// The count after a firing, from one that the arc allows. `None` if it overflows.
     #[inline(always)]
-    pub(super) const fn after(self, tokens: u32) -> Option<u32> {
-        tokens.wrapping_sub(field!(u32, self.0, 2)).checked_add(field!(u32, self.0, 6))
+    pub(super) fn after<T: TryFrom<u32>>(self, tokens: u32) -> Option<T> {
+        tokens.wrapping_sub(self.takes).checked_add(self.gives)?.try_into().ok()
     }
 
     /// Takes back what it has moved.
     #[inline(always)]
-    pub(super) fn undo(self, marking: &mut [u32]) {
-        if let Some(tokens) = marking.get_mut(self.place()) {
-            *tokens =
-                tokens.wrapping_sub(field!(u32, self.0, 6)).wrapping_add(field!(u32, self.0, 2));
+    pub(super) fn undo(self, marking: &mut [impl Tokens]) {
+        if let Some(tokens) = marking.get_mut(self.place) {
+            let before = (*tokens).into().wrapping_sub(self.gives).wrapping_add(self.takes);
+            *tokens = before.try_into().unwrap_or(*tokens);
         }
     }
 }
@@ -100,25 +113,44 @@ impl Arc<'_> {
 /// Whether a place holds at least a threshold, with the next choice for each answer; or else, at
 /// the end of a walk, some arcs.
 #[derive(Clone, Copy)]
-pub(super) struct Choice<'a>(pub(super) &'a ChoiceRecord);
+pub(super) struct Choice {
+    pub(super) place: usize,
+    pub(super) threshold: u32,
+    /// The next choices for no and for yes; or the first arc, and the one after the last.
+    pub(super) targets: [u32; 2],
+}
 
-impl Choice<'_> {
+impl Choice {
     /// The place of a choice that names arcs. No net has it.
     pub(super) const ARCS: usize = 0xffff;
     /// In place of a next choice: the transition is not enabled.
     pub(super) const BLOCKED: u32 = u32::MAX;
 
-    pub(super) const fn place(self) -> usize {
+    #[inline(always)]
+    pub(super) const fn of(record: &ChoiceRecord) -> Self {
+        Self {
+            place: field!(u16, record, 0) as usize,
+            threshold: field!(u32, record, 2),
+            targets: [field!(u32, record, 6), field!(u32, record, 10)],
+        }
+    }
+}
+
+/// A step that is due for a property where it is enabled, and a walk ends in true.
+#[derive(Clone, Copy)]
+pub(super) struct Due<'a>(pub(super) &'a DueRecord);
+
+impl Due<'_> {
+    pub(super) const fn property(self) -> usize {
         field!(u16, self.0, 0) as usize
     }
 
-    pub(super) const fn threshold(self) -> u32 {
-        field!(u32, self.0, 2)
+    pub(super) const fn transition(self) -> u16 {
+        field!(u16, self.0, 2)
     }
 
-    /// The next choices for no and for yes; or the first arc, and the one after the last.
-    pub(super) const fn targets(self) -> [u32; 2] {
-        [field!(u32, self.0, 6), field!(u32, self.0, 10)]
+    pub(super) const fn start(self) -> usize {
+        field!(u16, self.0, 4) as usize
     }
 }
 

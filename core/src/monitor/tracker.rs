@@ -1,10 +1,10 @@
-//! Following a net's marking as its transitions fire, and looking one firing ahead.
+//! Following a net's marking as its transitions fire.
 
 use core::fmt;
 
-use super::Monitor;
-use super::firing::FireError;
-use super::record::{Place, verdict};
+use super::firing::{Arcs, FireError};
+use super::record::verdict;
+use super::{Monitor, Shield, Tokens};
 use crate::id::{PlaceId, PropertyId, TransitionId};
 
 /// Why a tracker cannot start from a marking.
@@ -21,6 +21,8 @@ pub enum MarkingError {
     AboveBound(PlaceId),
     /// The marking breaks an invariant that holds all over the monitor's scope.
     BreaksInvariant,
+    /// This place starts with more tokens than the tracker's integer can count.
+    TooManyTokens(PlaceId),
 }
 
 impl fmt::Display for MarkingError {
@@ -35,6 +37,9 @@ impl fmt::Display for MarkingError {
                 write!(f, "place {} holds more than the family can put there", place.index())
             }
             Self::BreaksInvariant => f.write_str("the marking breaks an invariant of the family"),
+            Self::TooManyTokens(place) => {
+                write!(f, "place {} starts with more than the tracker can count", place.index())
+            }
         }
     }
 }
@@ -43,113 +48,137 @@ impl core::error::Error for MarkingError {}
 
 /// The current marking of a net with at most `N` places, any bits of the past counted in.
 ///
+/// It counts in `u32`, or to save RAM in `u8` or `u16`. A step that would pass the integer is an
+/// [`Overflow`](FireError::Overflow).
+///
 /// Tasks and interrupts that share one put it in a `critical_section::Mutex<RefCell<_>>`, and
 /// start the action that a step allows before they leave the critical section.
 #[derive(Clone)]
 // With the counts first, one register points at both them and the tracker.
 #[repr(C)]
-pub struct Tracker<'a, const N: usize> {
-    counts: [u32; N],
+pub struct Tracker<'a, const N: usize, T = u32> {
+    counts: [T; N],
     monitor: Monitor<'a>,
 }
 
-impl<'a, const N: usize> Tracker<'a, N> {
-    /// Starts from the net's initial marking.
-    pub const fn new(monitor: &Monitor<'a>) -> Result<Self, MarkingError> {
-        if monitor.places.len() > N {
-            return Err(MarkingError::TooManyPlaces);
+/// A `const fn` cannot be generic over the integers. And if the three had one name, a call would have
+/// to spell out the tracker's type.
+macro_rules! constructor {
+    ($(#[$about:meta])* $name:ident, $integer:ty) => {
+        impl<'a, const N: usize> Tracker<'a, N, $integer> {
+            $(#[$about])*
+            pub const fn $name(monitor: &Monitor<'a>) -> Result<Self, MarkingError> {
+                if monitor.state_length as usize > N {
+                    return Err(MarkingError::TooManyPlaces);
+                }
+                let (mut counts, mut index) = ([0; N], 0);
+                while index < N && index < monitor.state_length as usize {
+                    let tokens = monitor.place(index).initial;
+                    counts[index] = tokens as $integer;
+                    if counts[index] as u32 != tokens {
+                        return Err(MarkingError::TooManyTokens(PlaceId::new(index as u32)));
+                    }
+                    index += 1;
+                }
+                Ok(Self { monitor: *monitor, counts })
+            }
         }
-        let (mut counts, mut index) = ([0; N], 0);
-        while index < N && index < monitor.places.len() {
-            counts[index] = Place(&monitor.places[index]).initial();
-            index += 1;
-        }
-        Ok(Self { monitor: *monitor, counts })
-    }
+    };
+}
 
+constructor! {
+    /// Starts from the net's initial marking.
+    new, u32
+}
+constructor! {
+    /// As [`new`](Tracker::new), with two bytes for each place.
+    new_u16, u16
+}
+constructor! {
+    /// As [`new`](Tracker::new), with a byte for each place.
+    new_u8, u8
+}
+
+impl<'a, const N: usize, T: Tokens> Tracker<'a, N, T> {
     /// Starts from a given marking: one that was saved, or that of the tracker before an update.
     ///
     /// If the monitor has [bits](Monitor::bits), this takes a whole [state](Self::state).
     ///
     /// With a [scope](Monitor::is_scoped), the marking must keep the family's bounds and
     /// invariants. That catches damage, but does not prove that the marking can be reached.
-    pub fn with_marking(monitor: &Monitor<'a>, marking: &[u32]) -> Result<Self, MarkingError> {
-        let mut tracker = Self::new(monitor)?;
-        if marking.len() != monitor.places.len() {
+    pub fn with_marking(monitor: &Monitor<'a>, marking: &[T]) -> Result<Self, MarkingError> {
+        Self::checked(monitor, marking, monitor.state_length.into())
+    }
+
+    /// Starts a run with no past from another marking of the family. Without [bits](Monitor::bits)
+    /// that is [`with_marking`](Self::with_marking).
+    pub fn starting_at(monitor: &Monitor<'a>, marking: &[T]) -> Result<Self, MarkingError> {
+        Self::checked(monitor, marking, monitor.marking_length())
+    }
+
+    /// `marking` must be so long. The bits after it start empty.
+    fn checked(monitor: &Monitor<'a>, marking: &[T], length: usize) -> Result<Self, MarkingError> {
+        if usize::from(monitor.state_length) > N {
+            return Err(MarkingError::TooManyPlaces);
+        }
+        if marking.len() != length {
             return Err(MarkingError::WrongLength);
         }
-        let weighted = |marking: &[u32]| {
-            monitor.weights.iter().zip(marking).fold(0i64, |sum, (&weight, &tokens)| {
-                sum.wrapping_add(i64::from(i32::from_le_bytes(weight)) * i64::from(tokens))
-            })
-        };
-        let at_start = weighted(&tracker.counts);
-        let places = (0..).map(PlaceId::new).zip(monitor.places);
-        for (((id, place), &tokens), count) in places.zip(marking).zip(&mut tracker.counts) {
-            if tokens > Place(place).most() {
+        let (mut counts, mut drift) = ([T::default(); N], 0i64);
+        for (index, (&tokens, count)) in marking.iter().zip(&mut counts).enumerate() {
+            let (place, id) = (monitor.place(index), PlaceId::new(index as u32));
+            if tokens.into() > place.most {
                 return Err(if monitor.is_scoped() {
                     MarkingError::AboveBound(id)
                 } else {
                     MarkingError::AboveCapacity(id)
                 });
             }
+            let weight = monitor.weights.get(index).map_or(0, |&weight| i32::from_le_bytes(weight));
+            let change = i64::from(tokens.into()) - i64::from(place.initial);
+            drift = drift.wrapping_add(change.wrapping_mul(weight.into()));
             *count = tokens;
         }
-        if weighted(marking) == at_start { Ok(tracker) } else { Err(MarkingError::BreaksInvariant) }
-    }
-
-    /// Starts a run with no past from another marking of the family. Without [bits](Monitor::bits)
-    /// that is [`with_marking`](Self::with_marking).
-    pub fn starting_at(monitor: &Monitor<'a>, marking: &[u32]) -> Result<Self, MarkingError> {
-        let mut tracker = Self::new(monitor)?;
-        if marking.len() != monitor.marking_length() {
-            return Err(MarkingError::WrongLength);
+        if drift == 0 {
+            Ok(Self { monitor: *monitor, counts })
+        } else {
+            Err(MarkingError::BreaksInvariant)
         }
-        tracker.counts.iter_mut().zip(marking).for_each(|(count, &tokens)| *count = tokens);
-        Self::with_marking(monitor, tracker.state())
     }
 
     /// The tokens in each place.
-    pub fn marking(&self) -> &[u32] {
+    pub fn marking(&self) -> &[T] {
         self.counts.get(..self.monitor.marking_length()).unwrap_or_default()
     }
 
     /// The marking, and then any [bits](Monitor::bits) of the past: what to save.
-    pub fn state(&self) -> &[u32] {
-        self.counts.get(..self.monitor.places.len()).unwrap_or_default()
+    pub fn state(&self) -> &[T] {
+        self.counts.get(..self.monitor.state_length.into()).unwrap_or_default()
     }
 
     /// Whether a property holds now; `None` is unknown.
     pub fn verdict(&self, property: PropertyId) -> Option<bool> {
-        self.monitor.verdict(property, self.state())
+        self.monitor.verdict_in(property, self.state())
+    }
+
+    /// The step to take before the clock's next, if that would make the property false.
+    ///
+    /// It is forcible and safe, and comes closer to a marking in which the clock may tick. Ask again
+    /// after every step, an interrupt's too. Where the property is not known to hold, nothing is due.
+    pub fn due(&self, property: PropertyId) -> Option<TransitionId> {
+        self.shield(property).due()
     }
 
     /// Follows a transition.
     pub fn fire(&mut self, transition: TransitionId) -> Result<(), FireError> {
-        match self.monitor.arcs(transition) {
-            Ok(arcs) => arcs.fire(&mut self.counts),
-            Err(_) => self.choose_and_fire(transition, None),
+        match self.monitor.plain_arcs(transition) {
+            Some(arcs) => arcs.fire(&mut self.counts),
+            None => self.any_step(transition, None),
         }
     }
 
-    /// Fires by way of the choices. That is taken back unless the property, if any, then holds.
-    #[cold]
-    #[inline(never)]
-    fn choose_and_fire(
-        &mut self,
-        transition: TransitionId,
-        property: Option<PropertyId>,
-    ) -> Result<(), FireError> {
-        let arcs = self.monitor.chosen_arcs(transition, &self.counts)?;
-        arcs.fire(&mut self.counts)?;
-        // Another call of `verdict` would keep it from being inlined where firmware asks.
-        let fails = |&property: &_| self.monitor.any_verdict(property, self.state()) != Some(true);
-        let Some(property) = property.filter(fails) else { return Ok(()) };
-        arcs.undo(&mut self.counts);
-        Err(FireError::Unsafe(property))
-    }
-
-    /// Follows a transition only if the property would still hold after it.
+    /// Follows a transition only if the property would still hold after it. Where the property is
+    /// not known to hold now, it also follows a step of recovery.
     pub fn fire_if_safe(
         &mut self,
         transition: TransitionId,
@@ -171,11 +200,12 @@ impl<'a, const N: usize> Tracker<'a, N> {
     ) -> Result<(), FireError> {
         let Self { monitor, counts } = self;
         let is_safe = verdict(monitor.walk(guard, &*counts)) == Some(true);
-        let arcs = monitor.arcs(transition)?;
-        if is_safe {
-            arcs.fire(counts)
-        } else {
-            arcs.check(counts).and(Err(FireError::Unsafe(property)))
+        match monitor.plain_arcs(transition) {
+            Some(arcs) if is_safe => arcs.fire(counts),
+            Some(arcs) if monitor.recovery.is_empty() => {
+                arcs.check(counts).and(Err(FireError::Unsafe(property)))
+            }
+            _ => self.any_step(transition, (!is_safe).then_some(property)),
         }
     }
 
@@ -185,59 +215,46 @@ impl<'a, const N: usize> Tracker<'a, N> {
         transition: TransitionId,
         property: PropertyId,
     ) -> Result<(), FireError> {
-        let Ok(arcs) = self.monitor.arcs(transition) else {
-            return self.choose_and_fire(transition, Some(property));
-        };
         let Self { monitor, counts } = self;
+        let Some(arcs) = monitor.plain_arcs(transition).filter(|_| monitor.recovery.is_empty())
+        else {
+            return self.any_step(transition, Some(property));
+        };
         arcs.fire(counts)?;
         if verdict(monitor.walk(monitor.root(property), &*counts)) == Some(true) {
             return Ok(());
         }
-        arcs.undo(counts);
+        arcs.undo(0, counts);
+        Err(FireError::Unsafe(property))
+    }
+
+    /// A step of any monitor: with choices, in the dense form, or with recovery. It is taken back
+    /// unless the property, if any, then holds.
+    #[cold]
+    #[inline(never)]
+    fn any_step(
+        &mut self,
+        transition: TransitionId,
+        property: Option<PropertyId>,
+    ) -> Result<(), FireError> {
+        let property = property.filter(|&property| !self.shield(property).recovers(transition));
+        let arcs = self.monitor.any_arcs(transition, &self.counts)?;
+        arcs.fire(&mut self.counts)?;
+        let Some(property) = property.filter(|&property| !self.shield(property).holds()) else {
+            return Ok(());
+        };
+        arcs.undo(0, &mut self.counts);
         Err(FireError::Unsafe(property))
     }
 
     /// Looks one firing ahead of the current marking, for one property.
-    pub fn shield(&self, property: PropertyId) -> Shield<'_> {
+    pub fn shield(&self, property: PropertyId) -> Shield<'_, T> {
         Shield { monitor: &self.monitor, marking: self.state(), property }
     }
 }
 
-impl<const N: usize> fmt::Debug for Tracker<'_, N> {
+impl<const N: usize, T: Tokens> fmt::Debug for Tracker<'_, N, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Tracker").field(&self.marking()).finish()
-    }
-}
-
-/// Says which transitions keep a property true. It comes from [`Tracker::shield`].
-#[derive(Clone, Copy, Debug)]
-pub struct Shield<'a> {
-    monitor: &'a Monitor<'a>,
-    pub(crate) marking: &'a [u32],
-    pub(crate) property: PropertyId,
-}
-
-impl<'a> Shield<'a> {
-    /// Whether the property would hold after a transition; `None` is unknown.
-    pub fn verdict_after(&self, transition: TransitionId) -> Result<Option<bool>, FireError> {
-        let Self { monitor, marking, property } = *self;
-        let arcs =
-            monitor.arcs(transition).or_else(|_| monitor.chosen_arcs(transition, marking))?;
-        arcs.check(marking)?;
-        Ok(verdict(match monitor.guard(property, transition) {
-            Some(guard) => monitor.walk(guard, marking),
-            None => monitor.walk(monitor.root(property), arcs.after(marking)),
-        }))
-    }
-
-    /// Whether a transition can fire, and the property is known to hold after it.
-    pub fn is_safe(&self, transition: TransitionId) -> bool {
-        self.verdict_after(transition) == Ok(Some(true))
-    }
-
-    /// The transitions that are safe now, in order.
-    pub fn safe_transitions(&self) -> impl Iterator<Item = TransitionId> + Clone + use<'a> {
-        let shield = *self;
-        self.monitor.transitions().filter(move |&transition| shield.is_safe(transition))
     }
 }

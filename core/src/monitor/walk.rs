@@ -2,8 +2,8 @@
 
 use core::num::NonZeroU32;
 
-use super::Monitor;
 use super::record::{Cut, NumberRecord, Operand, Sum, Term, Test, UNKNOWN, number, verdict};
+use super::{Monitor, Tokens};
 use crate::id::PropertyId;
 
 /// No net has more. A larger number in a place's field stands for something else.
@@ -25,18 +25,18 @@ pub(super) trait Counts: Copy {
     }
 }
 
-impl Counts for &[u32] {
+impl<T: Tokens> Counts for &[T] {
     #[inline(always)]
     fn tokens(self, place: usize) -> Option<u32> {
-        self.get(place).copied()
+        self.get(place).map(|&tokens| tokens.into())
     }
 }
 
 /// A tracker's counts. Their number is a constant, which makes the bounds checks cheap.
-impl<const N: usize> Counts for &[u32; N] {
+impl<T: Tokens, const N: usize> Counts for &[T; N] {
     #[inline(always)]
     fn tokens(self, place: usize) -> Option<u32> {
-        self.get(place).copied().filter(|_| place < MOST_PLACES)
+        self.get(place).map(|&tokens| tokens.into()).filter(|_| place < MOST_PLACES)
     }
 
     /// Ten at a time, since a loop would cost almost as much as its work.
@@ -65,7 +65,11 @@ impl Monitor<'_> {
     ///
     /// [`Self::walk`] gives the same. This loop calls nothing, so it needs few registers.
     #[inline(always)]
-    pub(super) fn plain_verdict(&self, property: PropertyId, marking: &[u32]) -> Option<bool> {
+    pub(super) fn plain_verdict(
+        &self,
+        property: PropertyId,
+        marking: &[impl Tokens],
+    ) -> Option<bool> {
         let mut at = number(self.roots.get(property.index())?);
         // The verdicts are numbered beyond any table, and a comparison's place beyond any net. So
         // the two bounds checks, which safe code needs anyway, also find the end and a test's kind.
@@ -84,8 +88,12 @@ impl Monitor<'_> {
 
     /// The verdict of any monitor, in a marking of any length.
     #[inline(never)]
-    pub(super) fn any_verdict(&self, property: PropertyId, marking: &[u32]) -> Option<bool> {
-        if marking.len() != self.places.len() {
+    pub(super) fn any_verdict(
+        &self,
+        property: PropertyId,
+        marking: &[impl Tokens],
+    ) -> Option<bool> {
+        if marking.len() != self.state_length.into() {
             return None;
         }
         verdict(self.walk(self.root(property), marking))

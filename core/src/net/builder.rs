@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{Arc, Net, Place, Transition};
+use super::{Arc, Net, Place, Transition, TransitionKind};
 use crate::id::{PlaceId, TransitionId};
 
 /// Why a net cannot be built.
@@ -252,19 +252,30 @@ impl TransitionBuilder<'_> {
     /// No shield can refuse the transition: it is an interrupt, a fault or the environment's move.
     /// Only [`Formula::controllable`](crate::Formula::controllable) and monitors look at that.
     pub fn uncontrollable(self) -> Self {
-        match self.net.transitions.get_mut(self.transition.index()) {
-            Some(transition) => transition.is_uncontrollable = true,
-            None => self.net.foreign_id = true,
-        }
-        self
+        self.kind(TransitionKind::Uncontrollable)
+    }
+
+    /// Replaces the transition's kind.
+    pub fn kind(self, kind: TransitionKind) -> Self {
+        self.change(|transition| transition.kind = kind)
+    }
+
+    /// A monitor's shield allows the transition wherever its property is not known to hold, so that
+    /// a device can find its way back after a fault. No formula looks at that.
+    pub fn recovery(self) -> Self {
+        self.change(|transition| transition.is_recovery = true)
     }
 
     /// The transition and the one before it are cases of one step, as the counts that a reset may
     /// find are. No two such *alternatives* may be enabled together. A monitor offers them as one
     /// transition, and numbers only the [first of each row](Net::instances).
     pub fn alternative(self) -> Self {
+        self.change(|transition| transition.is_alternative = true)
+    }
+
+    fn change(self, change: impl FnOnce(&mut Transition)) -> Self {
         match self.net.transitions.get_mut(self.transition.index()) {
-            Some(transition) => transition.is_alternative = true,
+            Some(transition) => change(transition),
             None => self.net.foreign_id = true,
         }
         self

@@ -6,6 +6,7 @@ mod history;
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::fmt;
 
 use crate::id::{PlaceId, TransitionId};
 
@@ -40,6 +41,33 @@ impl Arc {
     }
 }
 
+/// What a shield and its firmware can do about a transition. Only
+/// [`Formula::controllable`](crate::Formula::controllable) and monitors look at that.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TransitionKind {
+    /// A shield may refuse it.
+    #[default]
+    Controllable,
+    /// A shield may refuse it, and the firmware can take it before the next step of a clock.
+    Forcible,
+    /// No shield can refuse it: it is an interrupt, a fault or the environment's move.
+    Uncontrollable,
+    /// Time passes in it. No shield can refuse it, but a forcible step can come first.
+    Clock,
+}
+
+impl fmt::Display for TransitionKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Controllable => "controllable",
+            Self::Forcible => "forcible",
+            Self::Uncontrollable => "uncontrollable",
+            Self::Clock => "clock",
+        })
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Place {
     name: String,
@@ -50,7 +78,8 @@ struct Place {
 struct Transition {
     name: String,
     arcs: Vec<Arc>,
-    is_uncontrollable: bool,
+    kind: TransitionKind,
+    is_recovery: bool,
     /// Whether it is an alternative of the one before it.
     is_alternative: bool,
     /// The transition of the user's net that it is a copy of.
@@ -59,7 +88,8 @@ struct Transition {
 
 impl Transition {
     const fn new(name: String, origin: TransitionId) -> Self {
-        Self { name, arcs: Vec::new(), is_uncontrollable: false, is_alternative: false, origin }
+        let kind = TransitionKind::Controllable;
+        Self { name, arcs: Vec::new(), kind, is_recovery: false, is_alternative: false, origin }
     }
 }
 
@@ -143,9 +173,26 @@ impl Net {
         &self.transitions[transition.index()].arcs
     }
 
-    /// Whether no shield can refuse a transition.
+    /// What a shield and its firmware can do about a transition.
+    pub fn kind(&self, transition: TransitionId) -> TransitionKind {
+        self.transitions[transition.index()].kind
+    }
+
+    /// Whether no shield can refuse a transition. That is true of a clock's too.
     pub fn is_uncontrollable(&self, transition: TransitionId) -> bool {
-        self.transitions[transition.index()].is_uncontrollable
+        matches!(self.kind(transition), TransitionKind::Uncontrollable | TransitionKind::Clock)
+    }
+
+    /// Whether it has both a clock and forcible transitions. Without the latter a clock is just
+    /// uncontrollable, and without a clock they are just controllable.
+    pub fn has_deadlines(&self) -> bool {
+        let has = |kind| self.transitions.iter().any(|transition| transition.kind == kind);
+        has(TransitionKind::Clock) && has(TransitionKind::Forcible)
+    }
+
+    /// Whether a transition is a step of [recovery](TransitionBuilder::recovery).
+    pub fn is_recovery(&self, transition: TransitionId) -> bool {
+        self.transitions[transition.index()].is_recovery
     }
 
     /// A transition with all its [alternatives](TransitionBuilder::alternative), in order.

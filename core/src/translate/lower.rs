@@ -85,7 +85,7 @@ impl Terms {
             Formula::Controllable { keep, goals } => {
                 let operands = [&**keep].into_iter().chain(goals).map(lower);
                 let operands = operands.collect::<Metered<Vec<_>>>()?;
-                self.control(operands[0], operands[1..].to_vec())
+                self.controllable(net, operands[0], operands[1..].to_vec())
             }
             Formula::AllRuns(path) | Formula::SomeRun(path) => {
                 let dual = matches!(formula, Formula::AllRuns(_));
@@ -103,6 +103,14 @@ impl Terms {
         meter.spend(self[term].operands().count() / 4)?;
         self.account(meter)?;
         Ok(term)
+    }
+
+    /// `controllable(keep, goals...)`. Explicit search refutes one without goals by a single run of
+    /// steps that cannot be refused. With deadlines no run does that, so `keep` is made a goal too,
+    /// which changes no value. Any rewriting then treats the two alike.
+    pub(crate) fn controllable(&mut self, net: &Net, keep: Term, mut goals: Vec<Term>) -> Term {
+        goals.extend(net.has_deadlines().then_some(keep));
+        self.control(keep, goals)
     }
 
     /// A comparison or a remainder. Its initial counts are the net's.

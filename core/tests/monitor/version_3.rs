@@ -32,7 +32,7 @@ fn a_transition_fires_by_the_alternative_that_is_enabled() {
 
 #[test]
 fn a_flag_that_is_not_known_is_refused() {
-    for flags in [0, 2, 5] {
+    for flags in [0, 2, 65] {
         let blob = [&BLOB[..28], &[flags], &BLOB[29..]].concat();
         assert_eq!(Monitor::from_bytes(&blob, NET).err(), Some(BlobError::Version(3)));
     }

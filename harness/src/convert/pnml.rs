@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Formatter};
 
-use svs_core::{Arc, PlaceId};
+use svs_core::{Arc, PlaceId, TransitionKind};
 
 use super::identifiers::Identifiers;
 use crate::escape::Escaped;
@@ -110,9 +110,15 @@ impl<'a> Document<'a> {
         for (transition, id) in net.transitions().zip(&self.transitions) {
             write!(f, r#"      <transition id="{id}">"#)?;
             write_label(f, "name", Escaped(model.transition_name(transition)))?;
-            if net.is_uncontrollable(transition) {
-                f.write_str(r#"<toolspecific tool="svs" version="1">"#)?;
-                f.write_str("<uncontrollable>true</uncontrollable></toolspecific>")?;
+            let setting = match net.kind(transition) {
+                TransitionKind::Controllable => None,
+                TransitionKind::Uncontrollable => {
+                    Some("<uncontrollable>true</uncontrollable>".into())
+                }
+                kind => Some(format!("<deadlines>{kind}</deadlines>")),
+            };
+            if let Some(setting) = setting {
+                write!(f, r#"<toolspecific tool="svs" version="1">{setting}</toolspecific>"#)?;
             }
             writeln!(f, "</transition>")?;
         }

@@ -3,11 +3,10 @@
 use std::borrow::Cow;
 use std::fmt::{self, Formatter};
 
-use svs_core::{Arc, TransitionId};
+use svs_core::{Arc, TransitionId, TransitionKind};
 
 use super::identifiers::Identifiers;
 use crate::input::{Model, is_svs_keyword};
-use crate::unfold::Kind;
 
 pub struct Text<'a> {
     model: &'a Model,
@@ -37,13 +36,10 @@ impl<'a> Text<'a> {
         Self { model, places, transitions }
     }
 
-    fn kind(&self, transition: TransitionId) -> &'static str {
-        let nodes = self.model.unfolding().map(|unfolding| &unfolding.transitions);
-        match nodes.map(|nodes| nodes.origin(transition.index()).1.node.kind) {
-            Some(Kind::Clock) => "clock ",
-            _ if self.model.net().is_uncontrollable(transition) => "uncontrollable ",
-            Some(Kind::Forcible) => "forcible ",
-            _ => "",
+    fn kind(&self, transition: TransitionId) -> String {
+        match self.model.net().kind(transition) {
+            TransitionKind::Controllable => String::new(),
+            kind => format!("{kind} "),
         }
     }
 

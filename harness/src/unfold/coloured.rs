@@ -2,6 +2,8 @@
 //!
 //! Each `offset` is a byte of the file, at which an error is shown.
 
+pub use svs_core::TransitionKind as Kind;
+
 use super::bag::Bag;
 use super::expr::Expr;
 use super::refusal::Refusal;
@@ -134,16 +136,6 @@ impl Expr {
             _ => false,
         }
     }
-}
-
-/// What a shield may do about a transition.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Kind {
-    #[default]
-    Controllable,
-    Uncontrollable,
-    Clock,
-    Forcible,
 }
 
 /// A plain arc for each element that is in `tokens`, of `weight` times its count there.

@@ -12,7 +12,6 @@ use svs_core::NetBuilder;
 use super::Map;
 use super::allowance::Allowance;
 use super::alternatives::{Splitter, Visit};
-use super::coloured::Kind;
 use super::instance::{Touch, merge};
 use super::map::Node;
 use super::priorities::{Condition, Rivals, Test, simplified};
@@ -62,7 +61,6 @@ impl<'a> Counters<'a> {
             name: String::new(),
             sorts,
             variables: Vec::new(),
-            kind: Kind::Controllable,
             indices,
             plain: (first..).take(starts.len()).map(|place| place..place + 1).collect(),
         };

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use svs_core::{Net, TransitionId};
 
-use super::coloured::{Kind, Outranking};
+use super::coloured::Outranking;
 use super::sort::{Colour, Sort, indexed_name};
 
 /// How a plain net came from a model.
@@ -83,7 +83,6 @@ pub struct Node {
     pub sorts: Vec<Sort>,
     /// What a transition calls its indices.
     pub variables: Vec<String>,
-    pub kind: Kind,
     /// Those of each member in turn, in lexicographic order.
     pub(super) indices: Vec<Colour>,
     pub(super) plain: Vec<Range<u32>>,

@@ -4,7 +4,7 @@ use svs_core::NetBuilder;
 
 use super::Options;
 use super::allowance::Allowance;
-use super::coloured::{Kind, Place};
+use super::coloured::Place;
 use super::domain::{Domain, Rank, Tokens, gather};
 use super::map::Node;
 use super::refusal::{self, Refusal, Result};
@@ -162,7 +162,6 @@ impl Places {
             name: place.name.clone(),
             sorts: place.sorts.clone(),
             variables: Vec::new(),
-            kind: Kind::Controllable,
             indices,
             plain,
         });

@@ -35,7 +35,6 @@ impl Writer<'_> {
             name: transition.name.clone(),
             sorts: transition.sorts(),
             variables: transition.variables.iter().map(|variable| variable.name.clone()).collect(),
-            kind: transition.kind,
             indices: Vec::with_capacity(bindings[number].colours.len()),
             plain: Vec::with_capacity(bindings[number].count),
         };
@@ -46,7 +45,8 @@ impl Writer<'_> {
             instance.evaluate(transition, binding, layout, allowance).map_err(blame)?;
             if !instance.is_dead {
                 let (first, name) = (self.count, indexed_name(&node.id, &node.sorts, binding));
-                self.instance(&instance, &name, node.kind, &above, allowance).map_err(blame)?;
+                self.instance(&instance, &name, transition.kind, &above, allowance)
+                    .map_err(blame)?;
                 node.indices.extend_from_slice(binding);
                 node.plain.push(first..self.count);
                 if self.rivals.is_some() {
@@ -104,10 +104,7 @@ impl Writer<'_> {
     ) -> Result<()> {
         allowance.add_arcs(touches.len() as u64)?;
         self.count += 1;
-        let mut transition = self.plain.transition(name);
-        if is_uncontrollable(kind) {
-            transition = transition.uncontrollable();
-        }
+        let mut transition = self.plain.transition(name).kind(kind);
         for touch in touches {
             let place = PlaceId::new(touch.place);
             let gives = (touch.least - touch.takes).saturating_add(touch.gives);
@@ -126,9 +123,4 @@ impl Writer<'_> {
         }
         Ok(())
     }
-}
-
-/// No shield refuses a step of the clock either.
-fn is_uncontrollable(kind: Kind) -> bool {
-    matches!(kind, Kind::Uncontrollable | Kind::Clock)
 }

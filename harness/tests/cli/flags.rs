@@ -7,15 +7,15 @@ use std::path::Path;
 use fastrand::Rng;
 use serde_json::Value;
 use svs::Model;
-use svs_core::{Fairness, Formula, Net, Part, PlaceId};
+use svs_core::{Fairness, Formula, Net, Part, PlaceId, TransitionKind};
 
 use crate::judge::Graph;
 use crate::random::{self, Logic, Shape, seeds};
 use crate::support::{Run, run, write};
 
 /// The flags that the test draws.
-const DRAWN: &str = "marking capacity uncontrollable properties examination trace shortest-trace assert engine \
-    without vary given reachable count-up-to places-by format timeout memory jobs fair strongly-fair";
+const DRAWN: &str = "marking capacity uncontrollable clock forcible properties examination trace \
+    shortest-trace assert engine without vary given reachable count-up-to places-by format timeout memory jobs fair strongly-fair";
 
 /// Those that change what is read or shown, and no answer about a given net and formula.
 const OF_FILES: &str = "ignore-priorities ignore-time define page property all plot output help";
@@ -74,15 +74,15 @@ impl Case {
         let fairness = weak.iter().map(|&t| Fairness::weak([t]));
         let fairness = fairness.chain(strong.iter().map(|&t| Fairness::strong([t]))).collect();
         let count = |place: PlaceId, count: u32| format!("{}={count}", name(place));
+        let of_kind = |kind| {
+            list(net.transitions(), |t| (net.kind(t) == kind).then(|| format!("t{}", t.index())))
+        };
         let flags = [
             ("marking", list(net.places(), |p| Some(count(p, net.initial_marking()[p.index()])))),
             ("capacity", list(net.places(), |p| Some(count(p, net.capacity(p)?)))),
-            (
-                "uncontrollable",
-                list(net.transitions(), |t| {
-                    net.is_uncontrollable(t).then(|| format!("t{}", t.index()))
-                }),
-            ),
+            ("uncontrollable", of_kind(TransitionKind::Uncontrollable)),
+            ("clock", of_kind(TransitionKind::Clock)),
+            ("forcible", of_kind(TransitionKind::Forcible)),
             ("fair", list(weak.iter(), |t| Some(format!("t{}", t.index())))),
             ("strongly-fair", list(strong.iter(), |t| Some(format!("t{}", t.index())))),
             ("vary", list(varied.iter(), |&place| Some(name(place)))),

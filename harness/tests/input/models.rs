@@ -39,7 +39,7 @@ fn the_stored_sample_keeps_its_meaning() {
     let properties = model.saved_queries().properties;
     assert!(properties.iter().map(|property| &property.id).eq(["sound", "two words"]));
     assert_eq!(verdicts(&model, &properties), "TT");
-    assert_error(model.parse_formula("controllable(true)"), ErrorKind::Unsupported, "deadlines");
+    assert!(model.net().has_deadlines());
 }
 
 #[test]

@@ -221,18 +221,23 @@ impl Checker<'_> {
     /// round removes the markings that cannot reach some goal within those that are left, and then
     /// those that uncontrollable steps take to a removed one.
     fn show_loss(&mut self, keep: Term, goals: &[Term], meter: &Meter) -> Metered<Trace> {
+        let net = self.portfolio.shared.net;
         let mut demands = alloc::vec![(keep, Ending::KeepBroken)];
         for _ in 0..CONTROL_ROUNDS {
             for (demand, ending) in &demands {
-                let enforced = self.portfolio.shared.terms.control(*demand, Vec::new());
+                let enforced = self.portfolio.shared.terms.controllable(net, *demand, Vec::new());
                 if !self.decide(enforced, meter)?.holds {
-                    let leg = self.leg(Node::Control(Box::new([*demand])), meter)?;
+                    let leg = if net.has_deadlines() {
+                        self.run_without_rescue(enforced, *demand, meter)?
+                    } else {
+                        self.leg(Node::Control(Box::new([*demand])), meter)?
+                    };
                     return Ok(Trace { ending: ending.clone(), ..leg });
                 }
             }
             let terms = &mut self.portfolio.shared.terms;
             let all = terms.and(demands.drain(..).map(|demand| demand.0));
-            let left = terms.control(all, Vec::new());
+            let left = terms.controllable(net, all, Vec::new());
             for (index, &goal) in goals.iter().enumerate() {
                 let goal = terms.and([left, goal]);
                 demands.push((terms.until(left, goal), Ending::GoalLost(index)));

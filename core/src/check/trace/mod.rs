@@ -82,7 +82,7 @@ impl Checker<'_> {
     /// | True `EX`; false `AX` | Is one step |
     /// | True `EG`, `EW`; false `AF`, `AU` | Loops or dies; `EW` may end in its goal, and `AU` where both operands are false |
     /// | True `E (f)`; false `A (f)` | Loops or dies. It ends sooner only if every way on would do, and no loop is found. |
-    /// | False `controllable` | Has only uncontrollable steps |
+    /// | False `controllable` | Has only steps that cannot be refused, and no forcible step could have saved it |
     ///
     /// Where a run comes to an operand that has such a verdict too, it goes on to show that. Of
     /// several operands of `&&` or `||` it shows the first that it can. Under [fairness](Formula::fair)

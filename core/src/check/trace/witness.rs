@@ -50,6 +50,32 @@ impl Checker<'_> {
         Ok(trace)
     }
 
+    /// Steps that cannot be refused, up to where `demand` is false. `enforced`, that a shield with
+    /// deadlines can keep `demand`, is false all along: so no forcible step would have helped.
+    ///
+    /// There is such a run. A marking drops out of the fixpoint because `demand` is false, or because
+    /// an uncontrollable step or a clock's leads to one that dropped out before.
+    pub(super) fn run_without_rescue(
+        &mut self,
+        enforced: Term,
+        demand: Term,
+        meter: &Meter,
+    ) -> Metered<Trace> {
+        let (shared, lost) = (&mut self.portfolio.shared, !enforced);
+        let path_goal =
+            PathGoal { term: lost, hold: lost, goal: !demand, endless: false, uncontrolled: true };
+        for steps in (0..).map(|tries| FIRST_TRY << tries).take_while(|&steps| steps <= LAST_TRY) {
+            let witness = shared.explore(enforced, meter, |explorer| {
+                meter.attempt(steps, || explorer.and_back(|it| it.breadth_first(&path_goal, steps)))
+            })?;
+            if let Some(witness) = witness.flatten() {
+                return replay(shared.net, &witness, meter)?.ok_or(Unknown::Overflow);
+            }
+            shared.bracket_for_trace(enforced, steps, meter)?;
+        }
+        Err(Unknown::Memory)
+    }
+
     fn any_leg(&mut self, term: Term, meter: &Meter) -> Metered<Trace> {
         let (mut steps, mut lack) = (FIRST_TRY, Unknown::Memory);
         let copy = OnceCell::new();

@@ -1,4 +1,4 @@
-//! CTL and `controllable`, by their fixpoints.
+//! CTL, by its fixpoints.
 
 use std::prelude::rust_2024::*;
 
@@ -58,20 +58,7 @@ impl Model<'_> {
                 self.fixpoint(is_weak, |y, s| g[s] || (f[s] && onward(y, s)))
             }
             Formula::Controllable { keep, goals } => {
-                let (mut safe, goals) = (side(keep), goals.iter().map(side).collect::<Vec<_>>());
-                loop {
-                    let stays = |step: &Step| {
-                        !self.graph.net.is_uncontrollable(step.0) || after(&safe, step)
-                    };
-                    let mut kept: Vec<bool> = each(&|s| safe[s] && self.steps[s].iter().all(stays));
-                    for goal in &goals {
-                        kept = self.fixpoint(false, |y, s| kept[s] && (goal[s] || some(y, s)));
-                    }
-                    if kept == safe {
-                        break safe;
-                    }
-                    safe = kept;
-                }
+                self.game(side(keep), &Vec::from_iter(goals.iter().map(side)), hopeful)
             }
             Formula::AllRuns(path) => self.on_runs(path, (true, true), fairness, hopeful),
             Formula::SomeRun(path) => self.on_runs(path, (false, true), fairness, hopeful),

@@ -4,6 +4,7 @@
 #![allow(dead_code, unreachable_patterns)]
 
 mod branching;
+mod game;
 mod model;
 mod runs;
 

@@ -3,7 +3,7 @@
 use std::prelude::rust_2024::*;
 
 use fastrand::Rng;
-use svs_core::{Net, PlaceId};
+use svs_core::{Net, PlaceId, TransitionKind};
 
 #[derive(Clone, Copy)]
 pub struct Shape {
@@ -160,11 +160,21 @@ pub fn conservative_net(rng: &mut Rng) -> Net {
     net.build().unwrap()
 }
 
-/// The same net with one transition in three uncontrollable.
+/// The same net with one transition in three uncontrollable, or else with all four kinds.
 pub fn with_interrupts(rng: &mut Rng, net: &Net) -> Net {
-    let mut builder = net.to_builder();
-    for transition in net.transitions().filter(|_| rng.u32(..3) == 0) {
-        builder.arcs(transition).uncontrollable();
+    use TransitionKind::{Clock, Controllable, Forcible, Uncontrollable};
+    let draws = Vec::from_iter(net.transitions().map(|_| rng.u32(..3) as usize));
+    // The kinds have a generator of their own, so that what is drawn next does not depend on them.
+    let (mut builder, mut own) = (net.to_builder(), rng.clone().fork());
+    let has_deadlines = own.bool();
+    for (transition, draw) in net.transitions().zip(draws) {
+        let kind = match has_deadlines {
+            true => {
+                [Clock, Clock, Forcible, Forcible, Uncontrollable, Controllable][own.usize(..6)]
+            }
+            false => [Uncontrollable, Controllable, Controllable][draw],
+        };
+        builder.arcs(transition).kind(kind);
     }
     builder.build().unwrap()
 }

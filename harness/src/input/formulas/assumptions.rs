@@ -6,7 +6,6 @@ use std::ops::Range;
 use svs_core::{Fairness, Formula, TransitionId};
 
 use super::{Property, Query};
-use crate::input::error::{Error, Result};
 
 #[derive(Clone, Debug, Default)]
 pub struct Assumptions {
@@ -14,9 +13,6 @@ pub struct Assumptions {
     fair: BTreeMap<(u32, u32), bool>,
     /// The same for a net of LoLA's, whose fairness holds only in formulas of LTL.
     fair_in_ltl: BTreeMap<(u32, u32), bool>,
-    /// Whether the model has both `clock` and `forcible` transitions. Without forcible steps a clock
-    /// is just uncontrollable, and without a clock they are just controllable.
-    pub has_deadlines: bool,
 }
 
 impl Assumptions {
@@ -47,19 +43,13 @@ impl Assumptions {
     }
 
     /// The property as the model means it.
-    pub fn apply(&self, property: Property) -> Result<Property> {
-        let Query::Formula(formula) = property.query else { return Ok(property) };
-        if self.has_deadlines
-            && formula.contains(|part| matches!(part, Formula::Controllable { .. }))
-        {
-            let what = "`controllable` in a model with `clock` and `forcible` transitions";
-            return Err(Error::unsupported(what, "deadlines"));
-        }
+    pub fn apply(&self, property: Property) -> Property {
+        let Query::Formula(formula) = property.query else { return property };
         let formula = match self.fairness_for(&formula) {
             none if none.is_empty() => formula,
             fairness => Formula::fair(fairness, formula),
         };
-        Ok(Property { query: Query::Formula(formula), ..property })
+        Property { query: Query::Formula(formula), ..property }
     }
 
     /// The formula without what [`apply`](Self::apply) has put round it.

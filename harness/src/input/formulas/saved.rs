@@ -94,16 +94,16 @@ impl Saved {
         targets.iter_mut().flatten()
     }
 
-    /// `admit` may change or refuse a property for what the rest of the model says.
+    /// `admit` may change a property for what the rest of the model says.
     pub fn parse(
         &self,
         net: NamedNet<'_>,
-        admit: impl Fn(Property) -> Result<Property> + Sync,
+        admit: impl Fn(Property) -> Property + Sync,
     ) -> SavedQueries {
         let read = net.read(|context| {
             let mut all = SavedQueries::default();
             self.each(context, |id, property| {
-                all.add(id, property.and_then(&admit));
+                all.add(id, property.map(&admit));
             });
             Ok(all)
         });

@@ -1,9 +1,9 @@
 //! What the caller may change in a model, as the flags do.
 
-use svs_core::{Net, PlaceId, TransitionId};
+use svs_core::{Net, PlaceId, TransitionBuilder, TransitionId, TransitionKind};
 
 use super::Model;
-use crate::input::error::Result;
+use crate::input::error::{Error, Quoted, Result};
 use crate::input::names::Labels;
 use crate::input::nets;
 
@@ -33,16 +33,42 @@ impl Model {
 
     /// Makes these transitions uncontrollable, besides those that the file marks so.
     pub fn set_uncontrollable(&mut self, transitions: &[TransitionId]) -> Result<()> {
+        self.set_kind(transitions, TransitionKind::Uncontrollable)
+    }
+
+    /// Gives these transitions a kind. One that has another already, by the file or by an earlier
+    /// call, is an error, and the model is then as it was.
+    pub fn set_kind(&mut self, transitions: &[TransitionId], kind: TransitionKind) -> Result<()> {
+        let known = transitions.iter().filter(|t| t.index() < self.net.transitions().len());
+        for (&transition, old) in known.map(|t| (t, self.net.kind(*t))) {
+            if old != kind && old != TransitionKind::Controllable {
+                let name = Quoted(self.transition_name(transition));
+                let message = format!("{name} cannot be both {old} and {kind}");
+                return Err(Error::invalid(message).advise("a transition has only one kind"));
+            }
+        }
+        self.mark(transitions, |transition| _ = transition.kind(kind))
+    }
+
+    /// Makes these transitions steps of [recovery](TransitionBuilder::recovery).
+    pub fn set_recovery(&mut self, transitions: &[TransitionId]) -> Result<()> {
+        self.mark(transitions, |transition| _ = transition.recovery())
+    }
+
+    /// Marks each of these transitions with all its alternatives.
+    fn mark(
+        &mut self,
+        transitions: &[TransitionId],
+        mark: impl Fn(TransitionBuilder),
+    ) -> Result<()> {
         let mut builder = self.net.to_builder();
         let mut marked = 0..0;
         for transition in transitions {
-            builder.arcs(*transition).uncontrollable();
+            mark(builder.arcs(*transition));
             // A list names each alternative, and one row may be long.
             if !marked.contains(&(transition.index() as u32)) {
                 marked = self.names.transitions.alternatives(transition.index());
-                marked
-                    .clone()
-                    .for_each(|each| _ = builder.arcs(TransitionId::new(each)).uncontrollable());
+                marked.clone().for_each(|each| mark(builder.arcs(TransitionId::new(each))));
             }
         }
         let note = |net: &Net| nets::outranking_note(net, self.unfolding.as_ref()?);

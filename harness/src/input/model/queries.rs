@@ -29,7 +29,7 @@ impl Model {
     /// As [`parse_query`](Self::parse_query), with the text for an id.
     pub fn parse_property(&self, text: &str) -> Result<Property> {
         let property = formulas::parse(text, self.named()).map_err(|error| error.in_text(text))?;
-        self.admit(property)
+        Ok(self.admit(property))
     }
 
     /// A formula with this net's names. [`parse_formula`](Self::parse_formula) reads the text back
@@ -84,11 +84,11 @@ impl Model {
 
     fn properties(&self, text: &str, path: &Path) -> Result<Vec<Property>> {
         let properties = formulas::read(text, path, self.named())?;
-        properties.into_iter().map(|property| self.admit(property)).collect()
+        Ok(properties.into_iter().map(|property| self.admit(property)).collect())
     }
 
     /// The property as the model means it.
-    pub(crate) fn admit(&self, property: Property) -> Result<Property> {
+    pub(crate) fn admit(&self, property: Property) -> Property {
         self.assumptions.apply(property)
     }
 

@@ -7,7 +7,7 @@ use crate::input::range::Range;
 use crate::input::room::Room;
 use crate::unfold::{ColouredNet, Outranking};
 
-pub use crate::unfold::Role;
+pub use crate::unfold::{Kind, Role};
 
 /// What a node or an arc that has been read may still need: for its tables to double, or for its
 /// part of the finished net. The text of a node's label comes on top.
@@ -23,7 +23,7 @@ pub struct Place {
 
 pub struct Transition {
     pub label: Label,
-    pub is_uncontrollable: bool,
+    pub kind: Kind,
     /// Among the transitions that could fire, only those of the highest level are enabled.
     pub priority: i64,
     /// 0 if the reader does not say.
@@ -83,7 +83,7 @@ impl Draft {
         let label = self.label(id)?;
         self.transitions.push(Transition {
             label,
-            is_uncontrollable: false,
+            kind: Kind::Controllable,
             priority: 0,
             offset: 0,
         });

@@ -139,10 +139,7 @@ impl Draft {
             }
         }
         for transition in &self.transitions {
-            let added = net.transition(&*transition.label.id);
-            if transition.is_uncontrollable {
-                added.uncontrollable();
-            }
+            net.transition(&*transition.label.id).kind(transition.kind);
         }
         for arc in &self.arcs {
             let transition = net.arcs(TransitionId::new(arc.transition as u32));

@@ -6,8 +6,8 @@ use super::draft::Draft;
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::names::Label;
 use crate::unfold::{
-    Arc, Bag, ColouredNet, Folded, Kind, Nodes, Place, Reason, Refusal, Role, Transition,
-    Unfolding, indexed_name,
+    Arc, Bag, ColouredNet, Folded, Nodes, Place, Reason, Refusal, Role, Transition, Unfolding,
+    indexed_name,
 };
 
 impl From<Box<Refusal>> for Error {
@@ -61,11 +61,7 @@ impl Draft {
         net.transitions.extend(self.transitions.iter().map(|transition| Transition {
             name: transition.label.name.clone(),
             priority: transition.priority.into(),
-            kind: if transition.is_uncontrollable {
-                Kind::Uncontrollable
-            } else {
-                Kind::Controllable
-            },
+            kind: transition.kind,
             ..Transition::new(&transition.label.id, Vec::new(), 0)
         }));
         for arc in &self.arcs {

@@ -14,9 +14,9 @@ use std::sync::Arc;
 use svs_core::{FamilySolution, Net, Solution};
 
 use crate::stack;
-use diagram::{EFFORT, Plan, SolvedProperty, cost};
+use diagram::{Deadlines, EFFORT, Plan, SolvedProperty, cost};
 use effort::{Effort, Limited, Spent};
-use program::{MOST_TESTS, Parts, Program, Record};
+use program::{MOST_TESTS, Parts, Program, Record, Starts};
 use quantity::Catalogue;
 use table::{About, Cut, Table, Target};
 use vectors::Sparse;
@@ -44,7 +44,7 @@ pub enum Form {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cost {
-    /// The flash of its tests and guards, those that it shares with other properties included.
+    /// The flash of its tests, guards and due steps, those that it shares with other properties included.
     pub flash_bytes: usize,
     /// The most tests that one verdict takes.
     pub worst_case_steps: usize,
@@ -54,6 +54,7 @@ pub struct Cost {
 pub(super) enum Misfit {
     TooManyTests,
     SumTooLarge,
+    NoDueSteps,
     Thread(io::Error),
 }
 
@@ -67,8 +68,7 @@ pub(super) struct Compiler<'n> {
     catalogue: Catalogue,
     /// Where a path goes with false, true and unknown.
     leaves: [Target; 3],
-    /// The first test of each property, and of its guards.
-    starts: Vec<(Target, Vec<Option<Target>>)>,
+    starts: Vec<Starts>,
     /// What the device will hold.
     records: BTreeSet<Record>,
 }
@@ -108,16 +108,16 @@ impl<'n> Compiler<'n> {
         let (used, cuts) = places_in_use(net, solution, &self.allowance)?;
         // With more cuts than a monitor has tests, no diagram fits.
         let searches = form != Form::Vectors && cuts <= MOST_TESTS;
-        let (found, findings) = on_deep_stack(net.places().len(), || {
+        let (found, findings, deadlines) = on_deep_stack(net.places().len(), || {
             analyse(net, solution, used, searches, &self.allowance)
-        })?;
+        })??;
         let chain = (form != Form::Diagram).then(|| vectors::chain(net, solution)).flatten();
         let room = MOST_TESTS.saturating_sub(self.records.len());
         let ranked = found.into_iter().chain(chain).map(|(mut table, root)| {
             ((table.steps(&[root]).len() > room, cost(&mut table, root)), table, root)
         });
         let (_, table, root) = ranked.min_by_key(|&(rank, ..)| rank).ok_or(Misfit::TooManyTests)?;
-        self.adopt(Plan { table, root, guards: Vec::new() })?;
+        self.adopt(Plan { table, root, guards: Vec::new() }, deadlines)?;
         Ok(findings)
     }
 
@@ -151,14 +151,21 @@ impl<'n> Compiler<'n> {
 
     fn add_property(&mut self, property: &mut SolvedProperty<'_>) -> Result<Findings, Misfit> {
         let plan = property.plan(&mut self.catalogue, self.form, self.is_scoped);
-        self.adopt(plan.ok_or(Misfit::TooManyTests)?)?;
-        Ok(property.findings(self.is_scoped))
+        let plan = plan.ok_or(Misfit::TooManyTests)?;
+        let (findings, deadlines) = property.conclude(&mut self.catalogue, self.is_scoped)?;
+        self.adopt(plan, deadlines).map(|()| findings)
     }
 
-    fn adopt(&mut self, Plan { mut table, root, guards }: Plan) -> Result<(), Misfit> {
-        let mut import = |start| self.table.import(&mut table, start, self.leaves);
-        let starts = (import(root), guards.iter().map(|guard| guard.map(&mut import)).collect());
-        self.starts.push(starts);
+    fn adopt(&mut self, mut plan: Plan, mut deadlines: Deadlines) -> Result<(), Misfit> {
+        let mut import = |start| self.table.import(&mut plan.table, start, self.leaves);
+        let root = import(plan.root);
+        let guards = plan.guards.iter().map(|guard| guard.map(&mut import)).collect();
+        // Nothing is due unless the property holds, so these need not look at the capacities again.
+        let due = deadlines.due.iter().map(|&(step, start)| {
+            (step, self.table.import(&mut deadlines.table, start, Target::VERDICTS))
+        });
+        let due = due.collect();
+        self.starts.push(Starts { root, guards, due });
         for record in self.parts(self.starts.len() - 1..self.starts.len()).records() {
             if let Record::Cut(cut) = record
                 && let About::Sum(sum) = cut.about()
@@ -172,16 +179,15 @@ impl<'n> Compiler<'n> {
     }
 
     fn parts(&mut self, properties: std::ops::Range<usize>) -> Parts {
-        let starts = self.starts[properties].iter();
-        let starts = starts.flat_map(|(root, guards)| guards.iter().flatten().chain([root]));
-        Parts::of(&mut self.table, &starts.copied().collect::<Vec<_>>())
+        let starts = Vec::from_iter(self.starts[properties].iter().flat_map(Starts::all));
+        Parts::of(&mut self.table, &starts)
     }
 
     /// The tests in the device's form, and what each property costs.
     pub(super) fn finish(mut self) -> (Program, Vec<Cost>) {
         // The guards are one table, with a row for each property. Only its end can be left off.
-        let rows = self.starts.iter().rposition(|(_, guards)| !guards.is_empty()).unwrap_or(0);
-        for (_, guards) in &mut self.starts[..rows] {
+        let rows = self.starts.iter().rposition(|own| !own.guards.is_empty()).unwrap_or(0);
+        for Starts { guards, .. } in &mut self.starts[..rows] {
             guards.resize(self.net.transitions().len(), None);
         }
         let count = self.starts.len();
@@ -189,13 +195,13 @@ impl<'n> Compiler<'n> {
         let is_short = self.is_scoped && all.can_be_short(self.net);
         let cost = |property: usize| {
             let mut parts = self.parts(property..property + 1);
-            let (root, guards) = &self.starts[property];
-            let flash_bytes = parts.bytes(&self.catalogue, is_short, guards.len());
+            let Starts { root, guards, due } = &self.starts[property];
+            let flash_bytes = parts.bytes(&self.catalogue, is_short, guards.len())
+                + size_of::<[u16; 3]>() * due.len();
             Cost { flash_bytes, worst_case_steps: parts.heights()[root] }
         };
         let costs = (0..count).map(cost).collect();
-        let (roots, guards): (Vec<_>, Vec<_>) = self.starts.into_iter().unzip();
-        (all.into_program(self.net, &self.catalogue, &roots, &guards.concat()), costs)
+        (all.into_program(self.net, &self.catalogue, &self.starts), costs)
     }
 }
 
@@ -210,33 +216,41 @@ fn on_deep_stack<T: Send>(levels: usize, work: impl FnOnce() -> T + Send) -> Res
     stack::with_size((2 << 20) + levels * 4096, work).map_err(Misfit::Thread)
 }
 
-/// The tests of the diagram form, if it `searches` for them and its effort suffices, and what the
-/// report says. The solution depends only on the places that are `used`.
+/// The tests of the diagram form, what the report says, and the tests for the due steps.
+type Analysis = (Option<(Table, Target)>, Findings, Deadlines);
+
+/// It has the diagram form if it `searches` for that and its effort suffices. The solution depends
+/// only on the places that are `used`.
 fn analyse(
     net: &Net,
     solution: &Solution,
     used: Vec<u32>,
     searches: bool,
     allowance: &Arc<Allowance>,
-) -> (Option<(Table, Target)>, Findings) {
+) -> Result<Analysis, Misfit> {
     let is_used: BTreeSet<u32> = used.iter().copied().collect();
     let unused = (0..net.places().len() as u32).filter(|place| !is_used.contains(place));
-    let mut findings = None;
+    let (mut found, mut conclusion) = (None, None);
     for order in [used, is_used.iter().copied().collect()] {
         let levels: Vec<u32> = order.iter().copied().chain(unused.clone()).collect();
-        // Without a search only the report depends on the diagram, which is worth little effort.
-        let effort = Effort::new(allowance, if searches { 4 * EFFORT } else { EFFORT / 16 });
-        let mut found = None;
+        // If only the report depends on the diagram, it is worth little effort.
+        let effort = if searches || net.has_deadlines() { 4 * EFFORT } else { EFFORT / 16 };
+        let effort = Effort::new(allowance, effort);
         if let Ok(mut property) = SolvedProperty::of_vectors(net, solution, &levels, effort) {
             found = searches.then(|| property.reordered(&order)).flatten();
-            findings =
-                findings.or_else(|| Some(property.within_capacities().ok()?.findings(false)));
+            // Without a scope no test refers to a catalogue.
+            let conclude = || {
+                property.within_capacities().ok()?.conclude(&mut Catalogue::default(), false).ok()
+            };
+            conclusion = conclusion.or_else(conclude);
         }
         if found.is_some() || !searches {
-            return (found, findings.unwrap_or_else(|| Findings::none(net)));
+            break;
         }
     }
-    (None, findings.unwrap_or_else(|| Findings::none(net)))
+    let nothing = || (!net.has_deadlines()).then(|| (Findings::none(net), Deadlines::default()));
+    let (findings, deadlines) = conclusion.or_else(nothing).ok_or(Misfit::NoDueSteps)?;
+    Ok((found, findings, deadlines))
 }
 
 /// The places that a solution depends on, by their first mention: those of one bound stay together,

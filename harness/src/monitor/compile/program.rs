@@ -12,7 +12,7 @@ use super::table::{About, Cut, Map, Step, Table, Target};
 /// The number of the verdict false; true and unknown follow. The tests are numbered below it.
 pub(in crate::monitor) const FIRST_VERDICT: u16 = 0xff00;
 /// The same among short tests, whose fields are bytes.
-const FIRST_SHORT_VERDICT: u16 = 0xfc;
+pub(in crate::monitor) const FIRST_SHORT_VERDICT: u16 = 0xfc;
 /// Cuts count as tests.
 pub(in crate::monitor) const MOST_TESTS: usize = FIRST_VERDICT as usize;
 /// The place of a test that asks about a cut.
@@ -48,6 +48,8 @@ pub(in crate::monitor) struct StoredSum {
 pub(in crate::monitor) struct Program {
     pub(in crate::monitor) roots: Vec<u16>,
     pub(in crate::monitor) guards: Vec<u16>,
+    /// A property, a transition as the monitor numbers them, and the walk that says if it is due.
+    pub(in crate::monitor) due: Vec<[u16; 3]>,
     /// A comparison's third field counts the cuts from 0.
     pub(in crate::monitor) tests: Vec<[u16; 4]>,
     /// Whether each field of the tests can be a byte.
@@ -59,9 +61,9 @@ pub(in crate::monitor) struct Program {
 }
 
 impl Program {
-    /// Whether the counts of the sums' terms and of the listed places fit their 16 bits.
+    /// Whether the counts of the sums' terms, the listed places and the due steps fit their 16 bits.
     pub(in crate::monitor) fn fits(&self) -> bool {
-        self.terms.len().max(self.lists.len()) <= u16::MAX.into()
+        self.terms.len().max(self.lists.len()).max(self.due.len()) <= u16::MAX.into()
     }
 
     /// The tests with two bytes for each field. The numbers of the cuts go on from the last test's.
@@ -79,6 +81,23 @@ impl Program {
             _ => field as u8,
         };
         self.tests.iter().map(move |test| test.map(short))
+    }
+}
+
+/// Where the walks of one property start.
+#[derive(Clone)]
+pub(super) struct Starts {
+    pub(super) root: Target,
+    /// For each transition, the first test of its guard, if it has one. It may end early.
+    pub(super) guards: Vec<Option<Target>>,
+    /// Transitions as the monitor numbers them, each with the tests that say if it is due.
+    pub(super) due: Vec<(usize, Target)>,
+}
+
+impl Starts {
+    pub(super) fn all(&self) -> impl Iterator<Item = Target> {
+        let due = self.due.iter().map(|entry| entry.1);
+        self.guards.iter().flatten().copied().chain([self.root]).chain(due)
     }
 }
 
@@ -144,8 +163,7 @@ impl Parts {
         mut self,
         net: &Net,
         catalogue: &Catalogue,
-        roots: &[Target],
-        guards: &[Option<Target>],
+        starts: &[Starts],
     ) -> Program {
         let heights = self.heights();
         self.steps.sort_by_key(|(target, _)| Reverse(heights[target]));
@@ -158,9 +176,14 @@ impl Parts {
                 Err(_) => [a, b, c, cut.place as u16],
             }
         };
+        let guards = starts.iter().flat_map(|own| &own.guards);
+        let due = starts.iter().zip(0..).flat_map(|(own, property)| {
+            own.due.iter().map(move |&(transition, start)| (property, transition as u16, start))
+        });
         let mut program = Program {
-            roots: roots.iter().map(|root| numbers[root]).collect(),
-            guards: guards.iter().map(|guard| guard.map_or(NO_GUARD, |g| numbers[&g])).collect(),
+            roots: starts.iter().map(|own| numbers[&own.root]).collect(),
+            guards: guards.map(|guard| guard.map_or(NO_GUARD, |g| numbers[&g])).collect(),
+            due: due.map(|(property, step, start)| [property, step, numbers[&start]]).collect(),
             tests: self.steps.iter().map(record).collect(),
             can_be_short: self.can_be_short(net),
             ..Program::default()

@@ -26,11 +26,11 @@ impl Sum {
         sum.plus(coordinate.constant())
     }
 
-    fn reduced(&self, value: i128) -> i128 {
+    pub(super) fn reduced(&self, value: i128) -> i128 {
         self.modulus.map_or(value, |modulus| value.rem_euclid(modulus.into()))
     }
 
-    fn plus(self, change: i128) -> Self {
+    pub(super) fn plus(self, change: i128) -> Self {
         Self { constant: self.reduced(self.constant + change), ..self }
     }
 

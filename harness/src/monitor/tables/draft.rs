@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use svs_core::{Monitor, Net};
+use svs_core::Net;
 
 use super::{TableError, Tables};
 use crate::input::Model;
+use crate::monitor::Form;
 use crate::monitor::choices::{Choices, has_alternatives};
 use crate::monitor::compile::{Allowance, Compiler, Findings, Misfit};
 use crate::monitor::indices::Indices;
 use crate::monitor::scope::Scope;
-use crate::monitor::{Form, blob};
 use crate::stack;
 
 /// Tables to which properties are still being added.
@@ -51,6 +51,7 @@ impl<'n> Draft<'n> {
         self.findings.push(compile(&mut self.compiler).map_err(|misfit| match misfit {
             Misfit::TooManyTests => TableError::TooManyTests(name.to_owned()),
             Misfit::SumTooLarge => TableError::SumTooLarge(name.to_owned()),
+            Misfit::NoDueSteps => TableError::NoDueSteps(name.to_owned()),
             Misfit::Thread(error) => TableError::Thread(error),
         })?);
         self.names.push(name.to_owned());
@@ -81,7 +82,10 @@ impl<'n> Draft<'n> {
             property_names: names,
             indices: Indices::default(),
             instances: own.instances().collect(),
-            blob: blob::write(net, scope.as_ref(), &program, choices.as_ref()),
+            blob: Vec::new(),
+            digest: None,
+            is_dense: false,
+            is_narrow: false,
             choices,
             scope,
             program,
@@ -89,7 +93,6 @@ impl<'n> Draft<'n> {
             dead: Vec::new(),
             costs,
         };
-        debug_assert_eq!(Monitor::from_bytes(tables.blob(), tables.fingerprint()).err(), None);
-        Ok(tables)
+        Ok(tables.written())
     }
 }

@@ -26,6 +26,8 @@ pub enum TableError {
     Limit(Unknown),
     /// Keeping the past would take too many cases, or endlessly many.
     Untrackable,
+    /// For the property of this name, no due steps were found that are sure to meet its deadlines.
+    NoDueSteps(String),
 }
 
 impl fmt::Display for TableError {
@@ -49,6 +51,11 @@ impl fmt::Display for TableError {
                 f.write_str("the search for the tables ran out of memory")
             }
             Self::Limit(_) => f.write_str("the search for the tables ran out of time"),
+            Self::NoDueSteps(name) => write!(
+                f,
+                "for the property {name:?}, no table was found that says in every marking which \
+                 forcible step is due"
+            ),
             Self::Untrackable => Unknown::Untrackable.fmt(f),
             Self::NoStart => f.write_str(
                 "no marking of the family was found for a tracker to start from; make the \

@@ -2,18 +2,17 @@
 
 mod draft;
 mod error;
+mod findings;
+mod options;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use svs_core::{
-    Family, FamilySolution, Fingerprint, Formula, Net, PropertyId, Solution, TransitionId,
-};
+use svs_core::{Digest, Family, FamilySolution, Fingerprint, Net, Solution, TransitionId};
 
 use super::choices::Choices;
 use super::compile::program::Program;
 use super::compile::{Allowance, Cost, Findings};
-use super::history::without_bits;
 use super::indices::Indices;
 use super::names::Group;
 use super::scope::Scope;
@@ -23,18 +22,7 @@ use crate::{Limits, stack};
 use draft::Draft;
 
 pub use error::TableError;
-
-/// A transition that can lead from a marking in which a property holds to one in which it is false
-/// or unknown. A shield on that property refuses it then, if it is controllable.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Refusal {
-    /// The transition of the net: the first of its alternatives, which stands for them all.
-    pub transition: TransitionId,
-    /// Where the property holds and the transition is enabled, it is refused just if one of these
-    /// holds before the firing. `None` if no short list was found.
-    pub cases: Option<Vec<Formula>>,
-}
+pub use findings::{Due, LockOut, Refusal};
 
 /// The tables of a monitor.
 ///
@@ -71,6 +59,9 @@ pub struct Tables {
     pub(super) findings: Vec<Findings>,
     /// The warnings about places and transitions that no run uses.
     pub(super) dead: Vec<String>,
+    pub(super) digest: Option<Digest>,
+    pub(super) is_dense: bool,
+    is_narrow: bool,
     costs: Vec<Cost>,
     blob: Vec<u8>,
 }
@@ -209,19 +200,6 @@ impl Tables {
     /// What each property costs, in order.
     pub fn costs(&self) -> &[Cost] {
         &self.costs
-    }
-
-    /// The transitions that a shield on a property may refuse, in order. It lets all others pass
-    /// for as long as the property holds. `None` if they were not worked out within a fixed effort,
-    /// or if there is no such property.
-    pub fn refusals(&self, property: PropertyId) -> Option<Vec<Refusal>> {
-        let exits = self.findings.get(property.index())?.exits.clone()?;
-        let refusal = |(transition, cases): (_, Option<Vec<Formula>>)| Refusal {
-            transition: self.own(transition),
-            cases: cases
-                .and_then(|all| all.iter().map(|case| without_bits(case, &self.net)).collect()),
-        };
-        Some(exits.into_iter().map(refusal).collect())
     }
 
     /// What [`Monitor::from_bytes`](svs_core::Monitor::from_bytes) asks for.

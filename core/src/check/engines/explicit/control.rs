@@ -1,4 +1,4 @@
-//! `controllable` with goals, on the graph of all markings that can be reached within `keep`.
+//! `controllable` with goals or deadlines, on the graph of all markings that can be reached within `keep`.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -8,6 +8,7 @@ use super::table::Status;
 use crate::budget::Metered;
 use crate::formula::Term;
 use crate::hash::HashMap;
+use crate::net::TransitionKind::{self, Clock, Forcible, Uncontrollable};
 
 /// About the heap of one marking of the graph, and of one firing.
 const MARKING_BYTES: usize = 64;
@@ -20,8 +21,8 @@ impl Explorer<'_> {
         let (keep, goals) = (operands[0], &operands[1..]);
         let mut markings = vec![self.work.cursor.id()?];
         let mut positions: HashMap<_, usize> = [(markings[0], 0)].into_iter().collect();
-        // For each marking, those that lead to it, and whether by an uncontrollable firing.
-        let mut sources: Vec<Vec<(usize, bool)>> = vec![Vec::new()];
+        // For each marking, those that lead to it, and by what kind of transition.
+        let mut sources: Vec<Vec<(usize, TransitionKind)>> = vec![Vec::new()];
         let (mut inside, mut at_goal, mut firings) = (Vec::new(), vec![Vec::new(); goals.len()], 0);
         while let Some(&marking) = markings.get(inside.len()) {
             let position = inside.len();
@@ -41,16 +42,26 @@ impl Explorer<'_> {
                     sources.push(Vec::new());
                     markings.len() - 1
                 });
-                sources[next].push((position, self.context.net.is_uncontrollable(transition)));
+                sources[next].push((position, self.context.net.kind(transition)));
                 firings += 1;
             }
         }
+        let has_deadlines = self.context.net.has_deadlines();
+        let cannot_wait = |kind| kind == Uncontrollable || (kind == Clock && !has_deadlines);
         loop {
             self.context.meter.spend(operands.len() * (markings.len() + firings))?;
             let before = inside.clone();
             let outside = inside.iter().map(|&inside| !inside).collect();
-            let lost = backwards(&sources, outside, |_, uncontrollable| uncontrollable);
+            let lost = backwards(&sources, outside, |_, kind| cannot_wait(kind));
             inside = lost.into_iter().map(|lost| !lost).collect();
+            if has_deadlines {
+                let mut may_tick = inside.clone();
+                let exits = sources.iter().zip(&inside).filter(|(_, inside)| !**inside);
+                for &(source, kind) in exits.flat_map(|(sources, _)| sources) {
+                    may_tick[source] &= kind != Clock;
+                }
+                inside = backwards(&sources, may_tick, |at, kind| kind == Forcible && inside[at]);
+            }
             for at_goal in &at_goal {
                 let ends = at_goal.iter().zip(&inside).map(|(&goal, &inside)| goal && inside);
                 inside = backwards(&sources, ends.collect(), |source, _| inside[source]);
@@ -68,14 +79,14 @@ impl Explorer<'_> {
 
 /// `set`, and each marking that leads into it by firings that `follows` allows.
 fn backwards(
-    sources: &[Vec<(usize, bool)>],
+    sources: &[Vec<(usize, TransitionKind)>],
     mut set: Vec<bool>,
-    follows: impl Fn(usize, bool) -> bool,
+    follows: impl Fn(usize, TransitionKind) -> bool,
 ) -> Vec<bool> {
     let mut pending: Vec<usize> = (0..set.len()).filter(|&marking| set[marking]).collect();
     while let Some(marking) = pending.pop() {
-        for &(source, uncontrollable) in &sources[marking] {
-            if !set[source] && follows(source, uncontrollable) {
+        for &(source, kind) in &sources[marking] {
+            if !set[source] && follows(source, kind) {
                 set[source] = true;
                 pending.push(source);
             }

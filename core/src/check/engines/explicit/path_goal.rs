@@ -28,6 +28,7 @@ impl PathGoal {
             Node::Until { hold, goal } => Some(plain(hold, goal)),
             Node::Release { release, hold } => Some(Self { endless: true, ..plain(hold, release) }),
             // With no goal to reach, a shield can refuse every step but the uncontrollable ones.
+            // On a net with deadlines there is always a goal.
             Node::Control(ref operands) if operands.len() == 1 => {
                 Some(Self { term: !term, uncontrolled: true, ..plain(Term::TRUE, !operands[0]) })
             }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 use svs::{FoldedModel, Model, Property, ReadOptions};
-use svs_core::PlaceId;
+use svs_core::{PlaceId, TransitionKind};
 
 use super::family::{FamilyArgs, ScopeArgs};
 use super::{LimitArgs, PlacesBy};
@@ -29,6 +29,12 @@ pub struct NetArgs {
     /// Transitions that no shield can refuse, for controllable(...); a name may hold * and ?
     #[arg(long, value_name = "t,u")]
     uncontrollable: Vec<String>,
+    /// Transitions in which time passes; no shield refuses them, but a forcible step can come first
+    #[arg(long, value_name = "t,u")]
+    clock: Vec<String>,
+    /// Transitions that the firmware can take before the next step of the clock
+    #[arg(long, value_name = "t,u")]
+    forcible: Vec<String>,
     /// Count only the runs in which these fire if they stay enabled; a name may hold * and ?
     #[arg(long, value_name = "t,u")]
     fair: Vec<String>,
@@ -61,15 +67,23 @@ impl NetArgs {
         limits: &LimitArgs,
         ask: impl FnMut(&Model) -> Result<Vec<Property>>,
     ) -> Result<Option<(FoldedModel, Vec<Property>)>> {
-        let lists =
-            [&self.marking, &self.capacity, &self.uncontrollable, &self.fair, &self.strongly_fair];
-        if lists.iter().any(|list| !list.is_empty()) {
+        let lists = [&self.marking, &self.capacity, &self.fair, &self.strongly_fair];
+        if lists.iter().chain(&self.kinds().map(|(_, lists)| lists)).any(|list| !list.is_empty()) {
             return Ok(None);
         }
         let options = self.options(true, Some(limits));
         let (folded, properties) = FoldedModel::read(&self.net, &options, limits.timeout, ask)?;
         folded.model().notes().iter().chain(&folded.note()).for_each(|text| self.note(text));
         Ok(Some((folded, properties)))
+    }
+
+    /// Each kind is also the name of its flag.
+    fn kinds(&self) -> [(TransitionKind, &Vec<String>); 3] {
+        [
+            (TransitionKind::Uncontrollable, &self.uncontrollable),
+            (TransitionKind::Clock, &self.clock),
+            (TransitionKind::Forcible, &self.forcible),
+        ]
     }
 
     fn note(&self, text: &str) {
@@ -162,9 +176,11 @@ impl NetArgs {
         if order == PlacesBy::Name {
             model.sort_places_by_name();
         }
-        for list in &self.uncontrollable {
-            let transitions = model.transitions_matching(list).context("--uncontrollable")?;
-            model.set_uncontrollable(&transitions)?;
+        for (kind, lists) in self.kinds() {
+            for list in lists {
+                let found = model.transitions_matching(list);
+                found.and_then(|all| model.set_kind(&all, kind)).context(format!("--{kind}"))?;
+            }
         }
         model.notes().iter().for_each(|text| self.note(text));
         for list in &self.fair {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 use svs::Model;
-use svs_core::{Arc, Count, Invariants, Unknown};
+use svs_core::{Arc, Count, Invariants, TransitionKind, Unknown};
 
 use crate::limits;
 use crate::report::json::write_line;
@@ -49,6 +49,10 @@ struct Transition<'a> {
     depends_on: Vec<&'a str>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     uncontrollable: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    clock: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    forcible: bool,
 }
 
 #[derive(Serialize)]
@@ -86,6 +90,8 @@ pub fn write(
             inhibitors: weights(|arc| arc.inhibitor),
             depends_on: outline.depends_on.iter().map(|&place| net.place_name(place)).collect(),
             uncontrollable: net.is_uncontrollable(transition),
+            clock: net.kind(transition) == TransitionKind::Clock,
+            forcible: net.kind(transition) == TransitionKind::Forcible,
         }
     });
     let invariant = |invariant: &svs_core::Invariant| Invariant {

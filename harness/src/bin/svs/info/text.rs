@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use svs::{Model, Outline};
-use svs_core::{Arc, Count, Invariant, Invariants, PlaceId, TransitionId};
+use svs_core::{Arc, Count, Invariant, Invariants, PlaceId, TransitionId, TransitionKind};
 
 use crate::report::text::spell_count;
 use crate::terminal::{Printable, plural};
@@ -147,8 +147,8 @@ impl Text<'_> {
         {
             rule += &format!(", and more that depends on {places}");
         }
-        if net.is_uncontrollable(transition) {
-            rule += " (uncontrollable)";
+        if net.kind(transition) != TransitionKind::Controllable {
+            rule += &format!(" ({})", net.kind(transition));
         }
         let (name, id) = (self.model.transition_name(transition), net.transition_name(transition));
         [titled(&self.model.spell_transition(transition), name, id), rule]

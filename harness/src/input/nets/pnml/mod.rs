@@ -14,7 +14,7 @@ mod tapaal;
 mod time;
 mod tool;
 
-use super::draft::Draft;
+use super::draft::{Draft, Kind};
 use super::foreign;
 use crate::input::error::{Error, Quoted, Result};
 use crate::input::formulas::Saved;
@@ -90,7 +90,7 @@ impl<'a> Reader<'_, 'a> {
             }
         }
         let query::Features { is_game, is_timed, .. } = self.tapaal.features;
-        let has_players = self.draft.transitions.iter().any(|t| t.is_uncontrollable);
+        let has_players = self.draft.transitions.iter().any(|t| t.kind == Kind::Uncontrollable);
         if has_players && !is_game && !queries.is_empty() {
             self.draft.note(
                 "the net has players, but the file is not marked as a game, so its queries are not \

@@ -7,6 +7,7 @@ use super::graph::{Sort, Subprocess};
 use super::label::{Field, agree, flag};
 use super::symmetric::{Inscription, Term};
 use crate::input::error::{Error, Quoted, Result};
+use crate::input::nets::draft::Kind;
 use crate::input::xml::Element;
 
 pub const RATES: &str = "the net is stochastic: its rates are ignored";
@@ -28,6 +29,8 @@ pub struct TransitionFields<'a> {
     pub is_placeholder: bool,
     /// Whether TAPAAL gives it to the environment.
     pub is_uncontrollable: bool,
+    /// `Clock` or `Forcible`, as `svs convert` writes them.
+    pub deadlines: Option<Kind>,
     /// Whether ProM or pm4py says that it stands for no activity.
     pub is_silent: bool,
     pub guard: Option<Box<Term<'a>>>,
@@ -159,7 +162,11 @@ impl<'a> Reader<'_, 'a> {
         let name = self.name(fields.name, &id)?;
         let transition = &mut self.draft.transitions[position];
         transition.label.name = name;
-        transition.is_uncontrollable |= fields.is_uncontrollable;
+        transition.kind = match (fields.is_uncontrollable, fields.deadlines) {
+            (true, Some(_)) => return Err(Error::invalid("a transition has only one kind")),
+            (true, None) => Kind::Uncontrollable,
+            (false, kind) => kind.unwrap_or(transition.kind),
+        };
         if known.is_none() {
             (transition.offset, transition.priority) = (element.offset, fields.rank.level());
         }

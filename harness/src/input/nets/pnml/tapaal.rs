@@ -102,7 +102,9 @@ impl<'a> Components<'a> {
         }
         for (shared, position) in self.shared_transitions.values() {
             if let &Some(position) = position {
-                draft.transitions[position].is_uncontrollable |= shared.is_uncontrollable;
+                if shared.is_uncontrollable {
+                    draft.transitions[position].kind = crate::unfold::Kind::Uncontrollable;
+                }
             }
         }
         self.name_nodes(draft).map(|()| note_orphans(draft))

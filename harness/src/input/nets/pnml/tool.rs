@@ -10,6 +10,7 @@ use super::label::flag;
 use super::node::{PlaceFields, RATES, TransitionFields};
 use crate::input::count;
 use crate::input::error::{Error, Result};
+use crate::input::nets::draft::Kind;
 use crate::input::xml::{Element, Xml};
 
 /// Calls `visit` with the lower-case name and the value of each setting, however it is spelt:
@@ -82,6 +83,8 @@ impl<'a> Reader<'_, 'a> {
                 "subprocess" => transition.is_placeholder = flag(value)?,
                 "activity" => transition.is_silent = value == "$invisible$",
                 "uncontrollable" => transition.is_uncontrollable = flag(value)?,
+                "deadlines" if value == "clock" => transition.deadlines = Some(Kind::Clock),
+                "deadlines" if value == "forcible" => transition.deadlines = Some(Kind::Forcible),
                 "priority" => transition.rank.priority = Some(count::parse(value)?),
                 "timed" => transition.rank.timed = Some(flag(value)?),
                 "immediate" => transition.rank.timed = Some(!flag(value)?),

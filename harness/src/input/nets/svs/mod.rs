@@ -16,7 +16,7 @@ use super::{ReadOptions, Reading};
 use crate::input::error::{Error, ErrorKind, Quoted, Result};
 use crate::input::formulas::{self, Assumptions, NamedNet, Saved, skip_comments};
 use crate::input::names::{Symbol, Symbols};
-use crate::unfold::{Bag, Colour, ColouredNet, Kind, Unfolding};
+use crate::unfold::{Bag, Colour, ColouredNet, Unfolding};
 use lexer::{KEYWORDS, Lexer};
 
 /// Reading stops after so many errors.
@@ -168,9 +168,7 @@ impl Reader<'_> {
     }
 
     fn assumptions(&self, map: &Unfolding) -> Assumptions {
-        let has = |kind| self.net.transitions.iter().any(|transition| transition.kind == kind);
         let mut assumptions = Assumptions::default();
-        assumptions.has_deadlines = has(Kind::Clock) && has(Kind::Forcible);
         for FairName { transition, indices, is_strong } in &self.fair {
             let node = &map.transitions[*transition];
             let members = match indices {

@@ -3,7 +3,7 @@
 use svs_core::{Arc, Net, TransitionId};
 
 use super::cube::{Cube, Literal};
-use super::store::{Diagram, Store};
+use super::store::{Diagram, Edge, Store};
 use crate::monitor::compile::effort::Limited;
 use crate::monitor::compile::quantity::Quantity;
 use crate::monitor::compile::table::Map;
@@ -60,20 +60,18 @@ impl Store {
         let Some(after) = levels.after(arcs) else { return Ok(Diagram::DONT_CARE) };
         let changes: Vec<i128> = levels.quantities.iter().map(|q| q.change(arcs)).collect();
         self.spend(changes.len())?;
-        let last_level = changes.iter().rposition(|&change| change != 0);
-        let firing = Firing { quantities: &levels.quantities, changes, last_level };
-        let moved = self.moved(set, &firing, &mut Map::default())?;
+        let moved = self.moved(set, &Shift::new(levels, changes), &mut Map::default())?;
         self.within(moved, &after)
     }
 
-    fn moved(
+    pub(super) fn moved(
         &mut self,
         set: Diagram,
-        firing: &Firing<'_>,
+        shift: &Shift<'_>,
         known: &mut Map<Diagram, Diagram>,
     ) -> Limited<Diagram> {
         let node = self.get(set).clone();
-        if Some(node.level as usize) > firing.last_level {
+        if Some(node.level as usize) > shift.last_level {
             return Ok(set);
         }
         if let Some(&moved) = known.get(&set) {
@@ -81,8 +79,8 @@ impl Store {
         }
         let mut pieces = Vec::new();
         for (first, last, child) in node.spans() {
-            let child = self.moved(child, firing, known)?;
-            let spans = firing.spans(node.level as usize, first, last);
+            let child = self.moved(child, shift, known)?;
+            let spans = shift.spans(node.level as usize, first, last);
             pieces.extend(spans.into_iter().flatten().map(|(first, last)| (first, last, child)));
         }
         let moved = self.union(node.level, &pieces)?;
@@ -93,13 +91,7 @@ impl Store {
     /// The union of some diagrams, each cut to a span of one level. They lie on lower levels.
     fn union(&mut self, level: u32, pieces: &[(u32, u32, Diagram)]) -> Limited<Diagram> {
         if pieces.windows(2).all(|pair| pair[0].1 < pair[1].0) {
-            let mut edges = vec![(0, Diagram::DONT_CARE)];
-            for &(first, last, child) in pieces {
-                edges.pop_if(|edge| edge.0 == first);
-                edges.push((first, child));
-                edges.extend(last.checked_add(1).map(|next| (next, Diagram::DONT_CARE)));
-            }
-            return self.node(level, edges);
+            return self.node(level, edges_of(pieces));
         }
         pieces.iter().try_fold(Diagram::DONT_CARE, |union, &(first, last, child)| {
             let piece =
@@ -109,7 +101,19 @@ impl Store {
     }
 }
 
-struct Firing<'a> {
+/// The edges to some diagrams, each for a span. The spans are apart, and in order.
+pub(super) fn edges_of(pieces: &[(u32, u32, Diagram)]) -> Vec<Edge> {
+    let mut edges = vec![(0, Diagram::DONT_CARE)];
+    for &(first, last, child) in pieces {
+        edges.pop_if(|edge| edge.0 == first);
+        edges.push((first, child));
+        edges.extend(last.checked_add(1).map(|next| (next, Diagram::DONT_CARE)));
+    }
+    edges
+}
+
+/// A change of each level by a constant.
+pub(super) struct Shift<'a> {
     quantities: &'a [Quantity],
     /// What it adds to each level.
     changes: Vec<i128>,
@@ -117,9 +121,14 @@ struct Firing<'a> {
     last_level: Option<usize>,
 }
 
-impl Firing<'_> {
+impl<'a> Shift<'a> {
+    pub(super) fn new(levels: &'a Levels, changes: Vec<i128>) -> Self {
+        let last_level = changes.iter().rposition(|&change| change != 0);
+        Self { quantities: &levels.quantities, changes, last_level }
+    }
+
     /// The spans of values that a level can have afterwards, if it was from `first` to `last`.
-    fn spans(&self, level: usize, first: u32, last: u32) -> [Option<(u32, u32)>; 2] {
+    pub(super) fn spans(&self, level: usize, first: u32, last: u32) -> [Option<(u32, u32)>; 2] {
         let (change, most) = (self.changes[level], i128::from(u32::MAX));
         let cut = |first: i128, last: i128, most: i128| {
             (first <= most && last >= 0 && first <= last)

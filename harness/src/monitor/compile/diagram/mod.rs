@@ -10,14 +10,18 @@
 //!
 //! A [`SolvedProperty`] is a property's diagram. Where it has no don't-cares, `search` reorders its
 //! tests. Otherwise `cover` finds few and short rules, `arrange` turns rules into tests, `tree` looks
-//! for quicker ones, and `plan` chooses the tests for the property and for its guards. `refusal`
-//! works out what the report says of a shield.
+//! for quicker ones, and `plan` chooses the tests for the property and for its guards. `due`
+//! finds the steps that meet a deadline. `refusal` and `lock_out` work out what the report says of a
+//! shield. All three go `backward` along firings.
 
 mod arrange;
+mod backward;
 mod cofactor;
 mod cover;
 mod cube;
+mod due;
 mod image;
+mod lock_out;
 mod plan;
 mod property;
 mod refusal;
@@ -26,6 +30,7 @@ mod store;
 mod tally;
 mod tree;
 
+pub(super) use due::Deadlines;
 pub(in crate::monitor) use plan::Plan;
 pub(super) use property::{EFFORT, SolvedProperty};
 pub(in crate::monitor) use refusal::Findings;

@@ -46,29 +46,42 @@ impl SolvedProperty<'_> {
         form: Form,
         is_scoped: bool,
     ) -> Option<Plan> {
-        let mut planner = Planner { property: self, catalogue, table: Table::default(), is_scoped };
-        let roots = planner.roots(form);
+        let (diagram, mut table) = (self.diagram, Table::default());
+        let mut planner = Planner { property: self, catalogue, table: &mut table, is_scoped };
+        let roots = planner.roots(diagram, form);
         let least = roots.iter().map(|&root| planner.bytes(root, &[])).min()?;
         // A guard speaks of one effect, and a transition with alternatives has several.
         let has_guards = is_scoped && !has_alternatives(planner.property.net);
         let guards = if has_guards { planner.guards(least) } else { vec![Guards::new()] };
         let pairs = roots.iter().flat_map(|&root| guards.iter().map(move |guards| (root, guards)));
         let (root, guards) = pairs.min_by_key(|&(root, guards)| planner.rank(root, guards))?;
-        Some(Plan { table: planner.table, root, guards: guards.clone() })
+        Some(Plan { table, root, guards: guards.clone() })
+    }
+
+    /// The tests of the least flash that are found to agree with a diagram.
+    pub(super) fn smallest_tests(
+        &mut self,
+        diagram: Diagram,
+        table: &mut Table,
+        catalogue: &mut Catalogue,
+        is_scoped: bool,
+    ) -> Option<Target> {
+        let mut planner = Planner { property: self, catalogue, table, is_scoped };
+        planner.roots(diagram, Form::Auto).into_iter().min_by_key(|&root| planner.bytes(root, &[]))
     }
 }
 
 struct Planner<'a, 'n> {
     property: &'a mut SolvedProperty<'n>,
     catalogue: &'a mut Catalogue,
-    table: Table,
+    table: &'a mut Table,
     is_scoped: bool,
 }
 
 impl Planner<'_, '_> {
     fn bytes(&mut self, root: Target, guards: &[Option<Target>]) -> usize {
         let starts: Vec<Target> = guards.iter().flatten().copied().chain([root]).collect();
-        let parts = Parts::of(&mut self.table, &starts);
+        let parts = Parts::of(self.table, &starts);
         let is_short = self.is_scoped && parts.can_be_short(self.property.net);
         parts.bytes(self.catalogue, is_short, guards.len())
     }
@@ -101,7 +114,7 @@ impl Planner<'_, '_> {
                 store,
                 levels,
                 most_tests: self.table.len() + most_tests,
-                table: &mut self.table,
+                table: self.table,
                 catalogue: self.catalogue,
                 arcs: transition.map_or(&[], |transition| net.arcs(transition)),
                 allows_lists: self.is_scoped,
@@ -109,9 +122,9 @@ impl Planner<'_, '_> {
         })
     }
 
-    /// The candidates for the property's own tests.
-    fn roots(&mut self, form: Form) -> Vec<Target> {
-        let (diagram, mut roots) = (self.property.diagram, Vec::new());
+    /// The candidates for the tests of a diagram.
+    fn roots(&mut self, diagram: Diagram, form: Form) -> Vec<Target> {
+        let mut roots = Vec::new();
         // One step on the device stands for at most two tests.
         let mut most_tests = 2 * MOST_TESTS;
         if form != Form::Vectors {

@@ -6,15 +6,17 @@ use svs_core::{Arc, Family, FamilyError, Formula, Net, PlaceId, TransitionId};
 
 use super::cover::Cover;
 use super::cube::{Cube, Literal, spans};
+use super::due::{Deadlines, DueFindings};
+use super::lock_out::LockOut;
 use super::property::{EFFORT, SolvedProperty};
-use super::store::{ANY_VERDICT, Diagram, Leaves};
+use super::store::{ANY_VERDICT, Diagram, Leaves, NOT_TRUE};
 use crate::monitor::choices::{Effect, allowed, effects};
+use crate::monitor::compile::Misfit;
 use crate::monitor::compile::effort::Limited;
-use crate::monitor::compile::quantity::{Quantity, Question};
+use crate::monitor::compile::quantity::{Catalogue, Quantity, Question};
 
 /// A condition with more literals than this tells a reader nothing.
 const MOST_LITERALS: usize = 200;
-const NOT_TRUE: Leaves = ANY_VERDICT & !Diagram::TRUE.bit();
 /// So many cases are tested for a contradiction. Each test has a fixed effort.
 const MOST_TESTED_CASES: usize = 64;
 
@@ -48,13 +50,17 @@ fn disjoint_effects(net: &Net, transition: TransitionId) -> Vec<Effect> {
 }
 
 /// What the report says of a property.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(in crate::monitor) struct Findings {
     /// The verdict, if it is the same all over the scope.
     pub(in crate::monitor) constant: Option<Option<bool>>,
     /// The transitions that can lead out of the markings where the property is known to hold, each
     /// with the cases in which it does so. Either is `None` if it takes too much effort.
     pub(in crate::monitor) exits: Option<Vec<Exit>>,
+    /// Those of the exits that never lead to where the property holds.
+    pub(in crate::monitor) always_leave: Vec<TransitionId>,
+    pub(in crate::monitor) due: DueFindings,
+    pub(in crate::monitor) lock_out: Option<LockOut>,
     /// The uncontrollable transitions that the capacity of a place may block.
     pub(in crate::monitor) blocked: Vec<(TransitionId, PlaceId)>,
     /// Alternatives that no marking of the scope enables.
@@ -65,7 +71,7 @@ impl Findings {
     /// For a property that is too large to look into.
     pub(in crate::monitor) fn none(net: &Net) -> Self {
         let blocked = capped_outputs(net).map(|(transition, arc, _)| (transition, arc.place));
-        Self { constant: None, exits: None, blocked: blocked.collect(), unused: Vec::new() }
+        Self { blocked: blocked.collect(), ..Self::default() }
     }
 }
 
@@ -81,14 +87,36 @@ fn capped_outputs(net: &Net) -> impl Iterator<Item = (TransitionId, &Arc, u32)> 
 }
 
 impl SolvedProperty<'_> {
-    pub(in crate::monitor) fn findings(&mut self, is_scoped: bool) -> Findings {
+    /// What the report says, and the tests for the due steps. It comes last, as it raises the sums.
+    pub(in crate::monitor::compile) fn conclude(
+        &mut self,
+        catalogue: &mut Catalogue,
+        is_scoped: bool,
+    ) -> Result<(Findings, Deadlines), Misfit> {
+        let (mut findings, mut deadlines) = (self.findings(is_scoped), Deadlines::default());
+        self.store.allow(EFFORT);
+        let is_raised = self.raise_sums().is_ok();
+        if self.net.has_deadlines() {
+            is_raised.then_some(()).ok_or(Misfit::NoDueSteps)?;
+            (deadlines, findings.due) = self.deadlines(catalogue, is_scoped)?;
+        }
+        self.store.allow(if is_scoped { EFFORT / 4 } else { EFFORT / 16 });
+        findings.lock_out = is_raised.then(|| self.lock_out()).flatten();
+        Ok((findings, deadlines))
+    }
+
+    fn findings(&mut self, is_scoped: bool) -> Findings {
         let verdicts = [Some(false), Some(true), None];
         let constant = self.store.constant(self.diagram).map(|leaf| verdicts[leaf.index()]);
         // Over all markings, conditions are seldom short enough to be worth a long search.
         let effort = if is_scoped { EFFORT } else { EFFORT / 16 };
         self.store.allow(effort);
         let blocked = self.blocked_by_capacities();
-        let exits = self.exits().ok().map(|exits| {
+        let exits = self.exits().ok();
+        let may_stay = |part: &Part| self.store.verdicts(part.after) & Diagram::TRUE.bit() != 0;
+        let always_leave = exits.iter().flatten().filter(|exit| !exit.1.iter().any(may_stay));
+        let always_leave = always_leave.map(|exit| exit.0).collect();
+        let exits = exits.map(|exits| {
             self.store.allow(effort);
             let describe = |(transition, parts): (_, Vec<_>)| (transition, self.all_cases(&parts));
             let mut exits = exits.into_iter().map(describe).collect();
@@ -97,7 +125,7 @@ impl SolvedProperty<'_> {
         });
         self.store.allow(effort);
         let unused = if is_scoped { self.unused_alternatives() } else { Vec::new() };
-        Findings { constant, exits, blocked, unused }
+        Findings { constant, exits, always_leave, blocked, unused, ..Findings::default() }
     }
 
     /// The diagram has a verdict in each marking of the scope, which no tracker can leave.
@@ -146,7 +174,10 @@ impl SolvedProperty<'_> {
 
     /// The cases of each part, with the counts that tell it from the others, unless all agree.
     fn all_cases(&mut self, parts: &[Part]) -> Option<Vec<Formula>> {
-        let mut each = parts.iter().map(|part| self.cases(part)).collect::<Option<Vec<_>>>()?;
+        let mut each = parts
+            .iter()
+            .map(|part| self.cases_of(part.after, NOT_TRUE, &part.arcs))
+            .collect::<Option<Vec<_>>>()?;
         if each.iter().all(|cases| *cases == each[0]) {
             return each.pop();
         }
@@ -180,10 +211,7 @@ impl SolvedProperty<'_> {
             return;
         }
         self.store.allow(EFFORT / 4);
-        let cubes = self.store.scratch(|store| {
-            Cover::new(store, self.diagram, NOT_TRUE, 1.0).of(Diagram::TRUE.bit(), MOST_LITERALS)
-        });
-        let cases = cubes.ok().and_then(|cubes| cubes.iter().map(|c| self.case(c, &[])).collect());
+        let cases = self.cases_of(self.diagram, Diagram::TRUE.bit(), &[]);
         let (holds, mut tested) = (cases.map_or(Formula::True, Formula::Or), 0);
         exits.retain_mut(|(transition, cases)| {
             let Some(cases) = cases else { return true };
@@ -201,12 +229,18 @@ impl SolvedProperty<'_> {
         });
     }
 
-    /// When a transition is refused, in terms of the marking before it.
-    fn cases(&mut self, part: &Part) -> Option<Vec<Formula>> {
+    /// Where a diagram has one of these leaves after a firing with these arcs, in terms of the marking
+    /// before it.
+    pub(super) fn cases_of(
+        &mut self,
+        diagram: Diagram,
+        leaves: Leaves,
+        arcs: &[Arc],
+    ) -> Option<Vec<Formula>> {
         let cubes = self.store.scratch(|store| {
-            Cover::new(store, part.after, Diagram::TRUE.bit(), 1.0).of(NOT_TRUE, MOST_LITERALS)
+            Cover::new(store, diagram, ANY_VERDICT & !leaves, 1.0).of(leaves, MOST_LITERALS)
         });
-        cubes.ok()?.iter().map(|cube| self.case(cube, &part.arcs)).collect()
+        cubes.ok()?.iter().map(|cube| self.case(cube, arcs)).collect()
     }
 
     /// The markings from which a firing with these arcs leads into a cube.

@@ -44,6 +44,7 @@ impl Diagram {
 pub(super) type Leaves = u8;
 pub(super) const ANY_VERDICT: Leaves =
     Diagram::FALSE.bit() | Diagram::TRUE.bit() | Diagram::UNKNOWN.bit();
+pub(super) const NOT_TRUE: Leaves = ANY_VERDICT & !Diagram::TRUE.bit();
 
 /// The least value that takes an edge, and where it leads.
 pub(super) type Edge = (u32, Diagram);
@@ -237,20 +238,41 @@ impl Store {
         let (node_a, node_b) = (self.get(a).clone(), self.get(b).clone());
         let level = node_a.level.min(node_b.level);
         let (whole_a, whole_b) = ([(0, a)], [(0, b)]);
-        let mut left = if node_a.level == level { &node_a.edges[..] } else { &whole_a };
-        let mut right = if node_b.level == level { &node_b.edges[..] } else { &whole_b };
+        let left = if node_a.level == level { &node_a.edges[..] } else { &whole_a };
+        let right = if node_b.level == level { &node_b.edges[..] } else { &whole_b };
+        let result =
+            self.zip(level, [left, right], |store, a, b| store.combine(a, b, known, operation))?;
+        self.fits_results(known.len())?;
+        known.insert((a, b), result);
+        Ok(result)
+    }
+
+    /// The edges of a diagram at a level that is not below its own.
+    pub(super) fn edges_at(&self, diagram: Diagram, level: u32) -> Rc<[Edge]> {
+        let node = self.get(diagram);
+        if node.level == level { node.edges.clone() } else { Rc::new([(0, diagram)]) }
+    }
+
+    /// The node that has, for each value, the `child` of where two lists of edges lead.
+    pub(super) fn zip(
+        &mut self,
+        level: u32,
+        [mut left, mut right]: [&[Edge]; 2],
+        mut child: impl FnMut(&mut Self, Diagram, Diagram) -> Limited<Diagram>,
+    ) -> Limited<Diagram> {
         let mut edges = Vec::with_capacity(left.len() + right.len());
         loop {
-            let child = self.combine(left[0].1, right[0].1, known, operation)?;
-            edges.push((left[0].0.max(right[0].0), child));
+            edges.push((left[0].0.max(right[0].0), child(self, left[0].1, right[0].1)?));
             let nexts = [left, right].map(|edges| edges.get(1).map(|edge| edge.0));
             let Some(next) = nexts.into_iter().flatten().min() else { break };
             left = &left[usize::from(nexts[0] == Some(next))..];
             right = &right[usize::from(nexts[1] == Some(next))..];
         }
-        let result = self.node(level, edges)?;
-        self.fits(known.len() * BYTES_FOR_A_RESULT)?;
-        known.insert((a, b), result);
-        Ok(result)
+        self.node(level, edges)
+    }
+
+    /// Whether the memory suffices with so many results in an operation's cache.
+    pub(super) fn fits_results(&self, results: usize) -> Limited<()> {
+        self.fits(results * BYTES_FOR_A_RESULT)
     }
 }
