@@ -170,6 +170,13 @@ impl<'a> Meter<'a> {
         self.limit.get().saturating_sub(self.spent())
     }
 
+    /// A limit on some search that starts at `first`, and doubles whenever the steps spent have
+    /// grown fourfold. So it keeps early work cheap, and only the budget is final.
+    pub(crate) fn growing(&self, first: usize) -> usize {
+        const FIRST_STEPS: u64 = 1 << 21;
+        first.saturating_mul((self.spent() / FIRST_STEPS).isqrt().clamp(1, 1 << 12) as usize)
+    }
+
     /// Fails unless a total of `bytes` fits in the budget. Ask before growing.
     #[inline]
     pub(crate) fn fits(&self, bytes: usize) -> Metered<()> {

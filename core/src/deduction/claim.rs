@@ -1,12 +1,11 @@
 //! What is claimed of a run, as linear constraints on its start, its firings and its end.
 
-use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::Deduction;
+use super::{Deduction, Starts};
 use crate::budget::{Metered, Unknown};
-use crate::formula::{Node, Remainder, Term};
+use crate::formula::{Node, Remainder, Term, weighted_sum};
 use crate::id::{PlaceId, TransitionId};
 
 /// Values are rounded only to choose the next step of a proof, never to justify one.
@@ -37,6 +36,12 @@ impl Linear {
         Self { terms: terms.collect(), constant: -self.constant - 1 }
     }
 
+    /// The variables that it makes 0, as none is negative.
+    pub(super) fn emptied(&self) -> impl Iterator<Item = usize> {
+        let empties = self.constant == 0 && self.terms.iter().all(|term| term.1 < 0);
+        self.terms.iter().take_while(move |_| empties).map(|term| term.0)
+    }
+
     pub(super) fn value(&self, values: &[f64]) -> f64 {
         let parts = self.terms.iter().map(|&(variable, weight)| weight as f64 * values[variable]);
         self.constant as f64 + parts.sum::<f64>()
@@ -63,37 +68,58 @@ impl Claim {
     }
 }
 
-/// The variables, in order: how far each place starts from the marking in hand, how often each
-/// transition fires, a quotient for each remainder, and the tokens of each place at the end.
-pub(super) struct Variables {
-    pub(super) places: usize,
-    pub(super) transitions: usize,
-    pub(super) remainders: Vec<Remainder>,
+/// The marking of a run that a claim speaks of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Moment {
+    Start,
+    End,
 }
 
-impl Variables {
+/// The variables, in order: how far each place starts from its least count, how often each
+/// transition fires, a quotient for each remainder, and the tokens of each place at the end.
+pub(super) struct Variables<'a> {
+    pub(super) starts: Starts<'a>,
+    pub(super) places: usize,
+    pub(super) transitions: usize,
+    pub(super) remainders: Vec<(Remainder, Moment)>,
+}
+
+impl Variables<'_> {
     pub(super) fn fired(&self, transition: TransitionId) -> usize {
         self.places + transition.index()
     }
 
-    /// The firings and the quotients.
+    /// The firings and the quotients, and the starts unless they are parameters.
     pub(super) fn free(&self) -> Range<usize> {
-        self.places..self.places + self.transitions + self.remainders.len()
+        let first = if self.starts.is_one() { self.places } else { 0 };
+        first..self.places + self.transitions + self.remainders.len()
     }
 
     pub(super) fn end(&self, place: PlaceId) -> usize {
         self.free().end + place.index()
     }
 
-    /// What the sum of one of the remainders leaves at the end.
-    pub(super) fn left(&self, remainder: &Remainder) -> Linear {
-        let before = self.remainders.iter().take_while(|other| *other != remainder).count();
-        let mut terms =
-            vec![(self.places + self.transitions + before, -i64::from(remainder.modulus))];
-        terms.extend(
-            remainder.terms.iter().map(|&(place, weight)| (self.end(place), weight.into())),
-        );
-        Linear { terms, constant: 0 }
+    /// That a sum of places is not negative.
+    pub(super) fn sum(&self, terms: &[(PlaceId, i64)], moment: Moment) -> Metered<Linear> {
+        if moment == Moment::End {
+            let terms = terms.iter().map(|&(place, weight)| (self.end(place), weight));
+            return Ok(Linear { terms: terms.collect(), constant: 0 });
+        }
+        let varying = terms.iter().filter(|term| self.starts.has_variable(term.0));
+        Ok(Linear {
+            terms: varying.map(|&(place, weight)| (place.index(), weight)).collect(),
+            constant: small(weighted_sum(terms, self.starts.least))?,
+        })
+    }
+
+    /// What the sum of one of the remainders leaves.
+    pub(super) fn left(&self, remainder: &Remainder, moment: Moment) -> Metered<Linear> {
+        let others = self.remainders.iter().take_while(|it| (&it.0, it.1) != (remainder, moment));
+        let quotient = self.places + self.transitions + others.count();
+        let terms = remainder.terms.iter().map(|&(place, weight)| (place, weight.into()));
+        let mut left = self.sum(&Vec::from_iter(terms), moment)?;
+        left.terms.push((quotient, -i64::from(remainder.modulus)));
+        Ok(left)
     }
 }
 
@@ -103,28 +129,26 @@ pub(super) fn small(number: i128) -> Metered<i64> {
 }
 
 impl Deduction<'_> {
-    /// A claim that the end of a run meets if it satisfies `term`. Of a temporal operator it keeps
-    /// only what that asks of the first marking.
-    pub(super) fn claim(&mut self, term: Term, variables: &Variables) -> Metered<Claim> {
+    /// A claim that a marking of a run meets if it satisfies `term`. Of a temporal operator it keeps
+    /// only what that asks of the first marking. The marking is known to satisfy `facts`, in order.
+    pub(super) fn claim(
+        &mut self,
+        term: Term,
+        (moment, facts): (Moment, &[Term]),
+        variables: &Variables,
+    ) -> Metered<Claim> {
         self.meter.spend(4)?;
         self.meter.fits(self.terms.bytes())?;
         let negated = term.is_negated();
         let weaker = match self.terms[term].clone() {
             Node::True => return Ok(if negated { Claim::Any(Vec::new()) } else { Claim::TRUE }),
             Node::Atom(atom) => {
-                let terms = atom.terms.iter().map(|&(p, weight)| (variables.end(p), -weight));
-                let at_most = Linear { terms: terms.collect(), constant: small(atom.bound)? };
-                let empty = |term: &(usize, i64)| Claim::Linear(Linear::at_most([term.0], 0));
-                return Ok(if negated {
-                    Claim::Linear(at_most.negated())
-                } else if atom.bound == 0 && atom.terms.iter().all(|term| term.1 > 0) {
-                    Claim::All(at_most.terms.iter().map(empty).collect())
-                } else {
-                    Claim::Linear(at_most)
-                });
+                let at_most =
+                    variables.sum(&atom.terms, moment)?.negated().plus(small(atom.bound)? + 1);
+                return Ok(Claim::Linear(if negated { at_most.negated() } else { at_most }));
             }
             Node::Remainder(atom) => {
-                let excess = variables.left(&atom).plus(-i64::from(atom.remainder));
+                let excess = variables.left(&atom, moment)?.plus(-i64::from(atom.remainder));
                 let (above, below) = (excess.plus(-1), excess.negated());
                 return Ok(if negated {
                     Claim::Any([above, below].map(Claim::Linear).into())
@@ -133,7 +157,10 @@ impl Deduction<'_> {
                 });
             }
             Node::And(parts) if !self.terms.is_highly_shared(term) => {
-                let parts = parts.iter().map(|part| self.claim(part.negate_if(negated), variables));
+                let parts =
+                    parts.iter().filter(|part| !negated || facts.binary_search(part).is_err());
+                let parts = parts
+                    .map(|part| self.claim(part.negate_if(negated), (moment, facts), variables));
                 let parts = parts.collect::<Metered<_>>()?;
                 return Ok(if negated { Claim::Any(parts) } else { Claim::All(parts) });
             }
@@ -148,6 +175,6 @@ impl Deduction<'_> {
             Node::Release { hold, .. } if !negated => hold,
             _ => return Ok(Claim::TRUE),
         };
-        self.claim(weaker, variables)
+        self.claim(weaker, (moment, facts), variables)
     }
 }

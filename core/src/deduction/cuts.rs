@@ -6,6 +6,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::num::NonZeroU32;
 
+use super::bounds::Bounds;
 use super::claim::{Linear, TOLERANCE, small};
 use super::lattice::{Row, diagonal, plainest_factor};
 use super::refute::{Found, Refutation, Search};
@@ -13,8 +14,9 @@ use super::simplex::Tableau;
 use crate::budget::Metered;
 use crate::formula::{Remainder, Term, weighted_sum};
 
-/// Where there is a solution in integers, cuts by remainders may go on for ever and not meet it.
-const MOST_ROUNDINGS: usize = 8;
+/// Where there is a solution in integers, cuts by remainders may go on for ever and not meet it. So
+/// many are made at first.
+const ROUNDINGS: usize = 8;
 
 /// A constraint that the solution meets with nothing to spare.
 struct Tight {
@@ -42,31 +44,52 @@ impl Search<'_> {
         values: Vec<f64>,
         depth: usize,
     ) -> Metered<Found> {
-        if let Some(options) = self.siphon_or_trap(&values)? {
-            return self.split_on(tableau, &options, depth);
-        }
         let is_fraction = |value: f64| (value - libm::round(value)).abs() > TOLERANCE;
-        if !values.iter().any(|&value| is_fraction(value)) {
-            return Ok(Err(values));
-        }
-        let mut tight = self.tight(&values)?;
+        let has_fraction = values.iter().any(|&value| is_fraction(value));
+        let mut tight = if has_fraction { self.tight(&values)? } else { Vec::new() };
         tight.sort_by_key(|it| it.opposite.is_none());
         let equations = tight.partition_point(|it| it.opposite.is_some());
+        // This ends the case at once, and a siphon would split it.
         if let Some(congruence) = self.congruence(&tight[..equations])? {
             return self.round(tableau, congruence, depth);
         }
-        // A split far out would make a reason that holds for this start alone.
-        let (bounds, mut ends) = (self.bounds(), self.net.places().map(|p| self.variables.end(p)));
-        if let Some(end) = ends.find(|&end| {
-            is_fraction(values[end]) && (values[end] < 1.0 || bounds[end].1 < i64::MAX)
-        }) {
-            let below = Linear::at_most([end], small(values[end] as i128)?);
-            return self.split_on(tableau, &[below.clone(), below.negated()], depth);
-        }
-        if self.roundings < MOST_ROUNDINGS
-            && let Some(congruence) = self.congruence(&tight)?
+        let halves = |variable, most: i64| {
+            let below = Linear::at_most([variable], most);
+            [below.clone(), below.negated()]
+        };
+        let around = |variable| Ok(halves(variable, small(values[variable] as i128)?));
+        let (bounds, ends) = (Bounds::of(self), self.net.places().map(|p| self.variables.end(p)));
+        let congruence = if equations < tight.len() { self.congruence(&tight)? } else { None };
+        // If a bounded place were fixed at its count, that congruence might be one of equations.
+        if congruence.is_some()
+            && let Some((end, most)) = ends.clone().find_map(|end| {
+                let (least, most) = bounds.of_variable(end);
+                (least < most && values[end] > most as f64 - TOLERANCE).then_some((end, most))
+            })
         {
+            return self.split_on(tableau, &halves(end, most - 1), depth);
+        }
+        if let Some(options) = self.siphon_or_trap(&values)? {
+            return self.split_on(tableau, &options, depth);
+        }
+        // A split far out would make a reason that holds for this start alone.
+        let is_near = |end: usize| values[end] < 1.0 || bounds.of_variable(end).1 < i64::MAX;
+        if let Some(end) = ends.clone().find(|&end| is_fraction(values[end]) && is_near(end)) {
+            return self.split_on(tableau, &around(end)?, depth);
+        }
+        let most = self.meter.growing(ROUNDINGS);
+        if let Some(congruence) = congruence.filter(|_| self.roundings < most) {
             return self.round(tableau, congruence, depth);
+        }
+        // Without a reason to keep wide, any split will do.
+        if !self.variables.starts.is_one()
+            && self.roundings < 2 * most
+            && let Some(variable) = self.variables.free().find(|&it| is_fraction(values[it]))
+        {
+            self.roundings += 1;
+            let found = self.split_on(tableau, &around(variable)?, depth);
+            self.roundings -= 1;
+            return found;
         }
         Ok(Err(values))
     }
@@ -79,7 +102,12 @@ impl Search<'_> {
             let own =
                 if at < places { &Linear::at_least([first + at], 0) } else { &self.trail[at].0 };
             let opposite = own.plus(-1).negated();
-            Tight { at, opposite: all.iter().copied().find(|&it| self.trail[it].0 == opposite) }
+            let is_opposite = |&it: &usize| {
+                let other = &self.trail[it].0;
+                it >= places
+                    && (*other == opposite || other.emptied().any(|empty| empty == first + at))
+            };
+            Tight { at, opposite: all.iter().copied().find(is_opposite) }
         };
         let mut tight = Vec::from_iter(all.iter().map(with_opposite));
         let seconds =
@@ -128,7 +156,7 @@ impl Search<'_> {
                 continue;
             }
             let starts = Vec::from_iter(self.net.places().map(|place| (place, sum(place.index()))));
-            let here = weighted_sum(&starts, self.start);
+            let here = weighted_sum(&starts, self.variables.starts.least);
             let [alike, nothing] = [here, here - i128::from(left)].map(|value| {
                 self.terms.remainder(Remainder::new(starts.iter().copied(), value, modulus))
             });
@@ -143,17 +171,13 @@ impl Search<'_> {
     }
 
     /// A sum that is not negative is at least what it leaves. One of equations leaves nothing.
-    fn round(&mut self, mut tableau: Tableau, sum: Congruence, depth: usize) -> Metered<Found> {
+    fn round(&mut self, tableau: Tableau, sum: Congruence, depth: usize) -> Metered<Found> {
         let Congruence { terms, left, alike, nothing, mut uses } = sum;
         if terms.is_empty() {
             return Ok(Ok(Refutation { reasons: vec![!nothing], uses }));
         }
         self.roundings += 1;
-        let mut found =
-            match self.require(&mut tableau, Linear { terms, constant: -left }, depth)? {
-                Some(refutation) => Ok(refutation),
-                None => self.solve(tableau, depth + 1)?,
-            };
+        let mut found = self.solve_with(tableau, Linear { terms, constant: -left }, depth)?;
         self.roundings -= 1;
         if let Ok(refutation) = &mut found
             && refutation.uses.remove(&depth)

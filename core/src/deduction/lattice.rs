@@ -71,3 +71,77 @@ pub(crate) fn plainest_factor(weight: i64, modulus: i64) -> i64 {
     let mut factors = (0..=euclid.gcd).map(|times| euclid.x.rem_euclid(step) + times * step);
     factors.find(|&factor| gcd(factor, modulus) == 1).unwrap_or(1)
 }
+
+/// As [`plainest_factor`], for several weights: they leave the least in all, and then the earliest
+/// do. Sums that tell the same get the same weights, if the modulus is small enough to try each factor.
+pub(crate) fn plainest_common_factor(weights: &[i64], modulus: i64, meter: &Meter) -> Metered<i64> {
+    const MOST_TRIES: i64 = 1 << 12;
+    if weights.len() < 2 || modulus > MOST_TRIES {
+        return Ok(weights.first().map_or(1, |&weight| plainest_factor(weight, modulus)));
+    }
+    meter.spend(modulus as usize * weights.len() / 8)?;
+    let left = |factor: i64| {
+        weights.iter().map(move |weight| weight.rem_euclid(modulus) * factor % modulus)
+    };
+    let total = |factor| left(factor).sum::<i64>();
+    let factors = (1..modulus).filter(|&factor| gcd(factor, modulus) == 1);
+    Ok(factors
+        .min_by(|&a, &b| total(a).cmp(&total(b)).then_with(|| left(a).cmp(left(b))))
+        .unwrap_or(1))
+}
+
+/// `least <= Σ weight * variable <= most`, where the variables are any integers.
+pub(crate) struct Span {
+    pub(crate) weights: Vec<i128>,
+    pub(crate) least: i128,
+    pub(crate) most: i128,
+}
+
+/// Whether it is proved that no integers meet all of `spans`.
+///
+/// A span takes only multiples of its weights' common factor. If that leaves it one value, Euclid's
+/// algorithm changes the variables until just one is in it, and that one is put into the others.
+pub(crate) fn has_no_point(mut spans: Vec<Span>, meter: &Meter) -> Metered<bool> {
+    let minus = |a: i128, times: i128, b: i128| {
+        let new = times.checked_mul(b).and_then(|part| a.checked_sub(part));
+        new.filter(|new| new.unsigned_abs() < 1 << 120).ok_or(Unknown::Overflow)
+    };
+    loop {
+        for span in &mut spans {
+            meter.spend(1 + span.weights.len() / 2)?;
+            let factor = span.weights.iter().copied().fold(0, gcd);
+            if factor > 1 {
+                span.weights.iter_mut().for_each(|weight| *weight /= factor);
+                (span.least, span.most) =
+                    (-(-span.least).div_euclid(factor), span.most.div_euclid(factor));
+            }
+            if span.least > span.most || (factor == 0 && !(span.least..=span.most).contains(&0)) {
+                return Ok(true);
+            }
+        }
+        let Some(at) = spans.iter().position(|span| span.least == span.most) else {
+            return Ok(false);
+        };
+        let mut equation = spans.swap_remove(at);
+        loop {
+            meter.spend(1 + spans.len() / 2)?;
+            let weights = &mut equation.weights;
+            let mut used = Vec::from_iter((0..weights.len()).filter(|&it| weights[it] != 0));
+            used.sort_unstable_by_key(|&it| weights[it].unsigned_abs());
+            if let [small, large, ..] = used[..] {
+                let times = weights[large] / weights[small];
+                for span in spans.iter_mut().chain([&mut equation]) {
+                    span.weights[large] = minus(span.weights[large], times, span.weights[small])?;
+                }
+                continue;
+            }
+            // Its weight is the common factor, which is 1 or -1.
+            for (&only, span) in used.iter().cycle().zip(&mut spans) {
+                let times = core::mem::take(&mut span.weights[only]) * weights[only];
+                span.least = minus(span.least, times, equation.least)?;
+                span.most = minus(span.most, times, equation.least)?;
+            }
+            break;
+        }
+    }
+}

@@ -6,19 +6,25 @@
 //! | Module | What it does |
 //! | --- | --- |
 //! | [`simplex`], [`lattice`] | Exact linear algebra, over fractions and over integers |
-//! | [`claim`], [`refute`], [`cuts`], [`siphons`] | `AG`: the state equation, with the start as its parameters |
+//! | [`claim`], [`refute`], [`bounds`], [`cuts`], [`siphons`] | `AG`: the state equation, with the start as its parameters |
 //! | [`stages`] | `AG EF`: where runs can be made to end up |
-//! | [`runs`], [`project`] | `EF`: a run whose loops may be repeated any number of times |
+//! | [`runs`], [`shapes`], [`project`] | `EF`: a run whose loops may be repeated any number of times |
+//! | [`deadlock`] | Why a marking is dead, or must come to be |
+//! | [`starts`] | The same for many markings at once, with no reason |
 
+mod bounds;
 mod claim;
 mod cuts;
+mod deadlock;
 pub(crate) mod lattice;
 mod project;
 mod refute;
 mod runs;
+mod shapes;
 pub(crate) mod simplex;
 mod siphons;
 mod stages;
+mod starts;
 #[cfg(test)]
 mod tests;
 
@@ -32,6 +38,7 @@ use crate::net::Net;
 use crate::structure::recurrent;
 use refute::Outcome;
 pub(crate) use runs::{FindRun, Run};
+pub(crate) use starts::Starts;
 
 /// The reason for a formula, if it was proved.
 type Proved = Metered<Option<Term>>;
@@ -44,15 +51,24 @@ pub(crate) struct Deduction<'a> {
     /// Whether stages are tried before a run even for a goal without temporal operators. Their
     /// reasons are narrower, but finitely many do where runs take ever new shapes.
     pub(crate) prefers_stages: bool,
-    pub(crate) meter: &'a Meter<'a>,
+    /// Whether a run is cut into [chains](shapes) rather than bursts.
+    pub(crate) prefers_chains: bool,
+    /// The start of the last solution of the state equation that could not be ruled out.
+    pub(crate) suspect: Option<Vec<u32>>,
+    meter: &'a Meter<'a>,
 }
 
-impl Deduction<'_> {
+impl<'a> Deduction<'a> {
+    pub(crate) fn new(net: &'a Net, terms: &'a mut Terms, meter: &'a Meter<'a>) -> Self {
+        let (prefers_stages, prefers_chains) = (false, false);
+        Self { net, terms, find_run: None, prefers_stages, prefers_chains, suspect: None, meter }
+    }
+
     /// Tries to prove `term` in `marking`. The reason speaks of markings within the capacities.
     pub(crate) fn prove(&mut self, term: Term, marking: &[u32]) -> Proved {
         self.meter.spend(2)?;
         self.meter.fits(self.terms.bytes())?;
-        let negated = term.is_negated();
+        let (negated, start) = (term.is_negated(), Starts::one(marking));
         match self.terms[term].clone() {
             Node::True => Ok((!negated).then_some(term)),
             Node::Atom(atom) => Ok((atom.holds(marking) != negated).then_some(term)),
@@ -63,6 +79,7 @@ impl Deduction<'_> {
                 let prove = |this: &mut Self, part| this.prove(part, marking);
                 if negated { self.any(parts, prove) } else { self.all(parts, prove) }
             }
+            Node::Next(Term::TRUE) if negated => self.dead(marking),
             Node::Next(operand) if negated => self.all(self.net.transitions(), |this, step| {
                 let guard = this.terms.guard(this.net, step, this.meter)?;
                 match this.prove(!guard, marking)? {
@@ -75,23 +92,24 @@ impl Deduction<'_> {
             }
             Node::Until { hold, goal } if negated => {
                 let at_once = self.terms.and([!hold, !goal]);
-                self.now_or(at_once, marking, |this| this.always(!goal, marking))
+                self.now_or(at_once, marking, |this| this.always(!goal, start))
             }
-            Node::Until { hold, goal } => self.now_or(goal, marking, |this| {
-                if hold == Term::TRUE { this.eventually(goal, marking) } else { Ok(None) }
-            }),
-            Node::Release { release, hold } if negated => self.now_or(!hold, marking, |this| {
-                // If every run ends, it is enough that `hold` fails at the end.
-                let all = Vec::from_iter(this.net.transitions());
-                if release != Term::FALSE || !this.terminates(&all)? {
-                    return Ok(None);
-                }
-                let lasts = this.terms.and([Term::DEADLOCK, hold]);
-                this.never(lasts, marking)
-            }),
+            Node::Until { hold, goal } => {
+                self.now_or(goal, marking, |this| this.until(hold, goal, marking))
+            }
+            Node::Release { release, hold } if negated => {
+                self.now_or(!hold, marking, |this| this.ends_in(!release, !hold, start))
+            }
             Node::Release { release, hold } => {
                 let at_once = self.terms.and([release, hold]);
-                self.now_or(at_once, marking, |this| this.always(hold, marking))
+                self.now_or(at_once, marking, |this| {
+                    let end = this.terms.or([release, Term::DEADLOCK]);
+                    let end = this.terms.and([end, hold]);
+                    match this.always(hold, start)? {
+                        None => this.until(hold, end, marking),
+                        proved => Ok(proved),
+                    }
+                })
             }
             Node::Control(_) | Node::Accepted(_) => Ok(None),
         }
@@ -128,7 +146,7 @@ impl Deduction<'_> {
     }
 
     /// `AG term`, for each of its conjuncts that has a fixpoint, and for the others together.
-    fn always(&mut self, term: Term, marking: &[u32]) -> Proved {
+    fn always(&mut self, term: Term, starts: Starts) -> Proved {
         let (mut parts, plain): (Vec<_>, Vec<_>) =
             self.terms.conjuncts(term).partition(|&part| self.terms.has_fixpoint(part));
         parts.insert(0, self.terms.and(plain));
@@ -139,24 +157,47 @@ impl Deduction<'_> {
                     goals.push(goal);
                 }
             }
-            match this.any(goals, |this, goal| this.always_possible(goal, marking))? {
-                None => this.never(!part, marking),
-                proved => Ok(proved),
+            if goals.is_empty() {
+                return this.never(!part, starts);
             }
+            let proved = this.any(goals, |this, goal| this.always_possible(goal, starts))?;
+            // The weaker claim is likely to fail at the very start, which says nothing.
+            let suspect = this.suspect.take();
+            let proved = proved.map_or_else(|| this.never(!part, starts), |it| Ok(Some(it)));
+            this.suspect = suspect;
+            proved
         })
     }
 
-    /// `EF goal`.
-    fn eventually(&mut self, goal: Term, marking: &[u32]) -> Proved {
-        let stages_first = self.prefers_stages || self.terms.has_fixpoint(goal);
-        self.any([stages_first, !stages_first], |this, by_stages| {
-            if by_stages { this.always_possible(goal, marking) } else { this.by_run(goal, marking) }
-        })
+    /// `E[hold U goal]`. A run to the goal passes only markings that are not dead, and up to the
+    /// first that meets it. So it is enough that `hold` holds in all such that are reached.
+    fn until(&mut self, hold: Term, goal: Term, marking: &[u32]) -> Proved {
+        let on_the_way = self.terms.or([hold, goal, Term::DEADLOCK]);
+        let Some(holds) = self.always(on_the_way, Starts::one(marking))? else { return Ok(None) };
+        let stages_first =
+            self.prefers_stages || (self.terms.has_fixpoint(goal) && !self.prefers_chains);
+        let reached =
+            self.any([stages_first, !stages_first], |this, by_stages| match by_stages {
+                true => this.always_possible(goal, Starts::one(marking)),
+                false => this.by_run(goal, marking),
+            })?;
+        Ok(reached.map(|reached| self.terms.and([holds, reached])))
+    }
+
+    /// `A[hold U goal]`. If every run ends, it is enough that the goal holds at the end, and `hold`
+    /// wherever the goal does not.
+    fn ends_in(&mut self, hold: Term, goal: Term, starts: Starts) -> Proved {
+        if !self.terminates(&Vec::from_iter(self.net.transitions()))? {
+            return Ok(None);
+        }
+        let stops = self.terms.or([Term::DEADLOCK, !hold]);
+        let stops_too_soon = self.terms.and([stops, !goal]);
+        self.never(stops_too_soon, starts)
     }
 
     /// `!EF goal`.
-    fn never(&mut self, goal: Term, marking: &[u32]) -> Proved {
-        Ok(match self.refute(goal, marking)? {
+    fn never(&mut self, goal: Term, starts: Starts) -> Proved {
+        Ok(match self.refute(goal, starts)? {
             Outcome::Refuted(reason) => Some(reason),
             Outcome::Solved(_) => None,
         })

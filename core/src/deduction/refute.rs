@@ -8,22 +8,30 @@ use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::Deduction;
-use super::claim::{Claim, Linear, TOLERANCE, Variables};
+use super::bounds::{Bounds, Forced};
+use super::claim::{Claim, Linear, Moment, TOLERANCE, Variables};
 use super::simplex::Tableau;
+use super::{Deduction, Starts};
 use crate::budget::{Meter, Metered, Unknown};
 use crate::formula::{Comparison, Node, Term, Terms, weighted_sum};
 use crate::id::PlaceId;
 use crate::net::Net;
 
-/// The search recurses, and takes about half a KB of stack for each split.
+/// The search recurses, and takes about half a KB of stack for each split. It may go so deep, and
+/// one more for each place.
 const DEEPEST: usize = 200;
 
 pub(super) enum Outcome {
     /// With its reason.
     Refuted(Term),
-    /// The end of a solution, rounded up. It need not be reachable.
-    Solved(Vec<u32>),
+    Solved(Solution),
+}
+
+/// A solution of the state equation, rounded up. It need not be a run.
+pub(super) struct Solution {
+    /// By transition.
+    pub(super) firings: Vec<u32>,
+    pub(super) end: Vec<u32>,
 }
 
 /// Why a case has no solution.
@@ -39,41 +47,41 @@ pub(super) type Found = Result<Refutation, Vec<f64>>;
 
 pub(super) struct Search<'a> {
     pub(super) net: &'a Net,
-    pub(super) start: &'a [u32],
-    pub(super) variables: &'a Variables,
+    pub(super) variables: &'a Variables<'a>,
     pub(super) terms: &'a mut Terms,
     /// The constraints of the present case, each with the depth at which it was assumed. They are
     /// the tableau's variables from the first place's end on.
     pub(super) trail: Vec<(Linear, usize)>,
     /// Its disjunctions likewise, and the positions of those that it has split on.
-    disjunctions: Vec<(&'a [Claim], usize)>,
-    decided: Vec<usize>,
-    /// The cuts by a remainder in the present case.
+    pub(super) disjunctions: Vec<(&'a [Claim], usize)>,
+    pub(super) decided: Vec<usize>,
+    /// The cuts and splits on a fraction in the present case.
     pub(super) roundings: usize,
     pub(super) meter: &'a Meter<'a>,
 }
 
 impl Deduction<'_> {
-    pub(super) fn refute(&mut self, goal: Term, start: &[u32]) -> Metered<Outcome> {
+    pub(super) fn refute(&mut self, goal: Term, starts: Starts) -> Metered<Outcome> {
         if goal == Term::FALSE {
             return Ok(Outcome::Refuted(Term::TRUE));
         }
-        let (net, meter) = (self.net, self.meter);
-        let remainders = self.terms.below(goal).into_iter().filter_map(|term| {
-            let Node::Remainder(remainder) = &self.terms[term] else { return None };
-            Some(remainder.clone())
-        });
+        let (net, meter, mut remainders) = (self.net, self.meter, Vec::new());
+        let claims = [(starts.condition, Moment::Start), (goal, Moment::End)];
+        for (claim, moment) in claims {
+            for term in self.terms.below(claim) {
+                if let Node::Remainder(remainder) = &self.terms[term] {
+                    remainders.push((remainder.clone(), moment));
+                }
+            }
+        }
         let (places, transitions) = (net.places().len(), net.transitions().len());
-        let variables = &Variables { places, transitions, remainders: remainders.collect() };
+        let variables = &Variables { starts, places, transitions, remainders };
         let bytes = (8 * places).saturating_mul(places + transitions);
         meter.fits(bytes)?;
         meter.spend(bytes / 256 + transitions)?;
 
-        let mut ends = Vec::from_iter(
-            net.places()
-                .zip(start)
-                .map(|(place, &count)| Linear::at_least([place.index()], -i64::from(count))),
-        );
+        let ends = net.places().map(|place| variables.sum(&[(place, 1)], Moment::Start));
+        let mut ends = ends.collect::<Metered<Vec<_>>>()?;
         for transition in net.transitions() {
             for arc in net.arcs(transition).iter().filter(|arc| arc.effect() != 0) {
                 ends[arc.place.index()].terms.push((variables.fired(transition), arc.effect()));
@@ -84,17 +92,19 @@ impl Deduction<'_> {
                 net.capacity(place).map(|c| Linear::at_most([variables.end(place)], c.into())),
             );
         }
-        for remainder in &variables.remainders {
-            let left = variables.left(remainder);
+        for (remainder, moment) in &variables.remainders {
+            let left = variables.left(remainder, *moment)?;
             ends.extend([left.plus(-i64::from(remainder.modulus)).negated(), left]);
         }
         let mut all = Vec::from_iter(ends.into_iter().map(Claim::Linear));
-        all.push(self.claim(goal, variables)?);
+        for (claim, moment) in claims {
+            let facts = Vec::from_iter(self.terms.conjuncts(claim));
+            all.push(self.claim(claim, (moment, &facts), variables)?);
+        }
         let (all, trail, disjunctions) = (Claim::All(all), Vec::new(), Vec::new());
         let terms = &mut *self.terms;
         let mut search = Search {
             net,
-            start,
             variables,
             terms,
             trail,
@@ -103,7 +113,7 @@ impl Deduction<'_> {
             roundings: 0,
             meter,
         };
-        let mut tableau = Tableau::with_parameters(places, variables.free().end);
+        let mut tableau = Tableau::with_parameters(variables.free().start, variables.free().end);
         let found = match search.assume(&mut tableau, &all, 0)? {
             Some(refutation) => Ok(refutation),
             None => search.solve(tableau, 1)?,
@@ -111,8 +121,13 @@ impl Deduction<'_> {
         Ok(match found {
             Ok(refutation) => Outcome::Refuted(search.terms.and(refutation.reasons)),
             Err(values) => {
-                let count = |place| libm::ceil(values[variables.end(place)] - TOLERANCE) as u32;
-                Outcome::Solved(net.places().map(count).collect())
+                let count = |variable: usize| libm::ceil(values[variable] - TOLERANCE) as u32;
+                let start = (0..places).map(|at| starts.least[at].saturating_add(count(at)));
+                self.suspect = Some(start.collect());
+                Outcome::Solved(Solution {
+                    firings: net.transitions().map(|it| count(variables.fired(it))).collect(),
+                    end: net.places().map(|place| count(variables.end(place))).collect(),
+                })
             }
         })
     }
@@ -145,7 +160,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub(super) fn require(
+    fn require(
         &mut self,
         tableau: &mut Tableau,
         linear: Linear,
@@ -159,13 +174,13 @@ impl<'a> Search<'a> {
         let (constant, parts) = tableau.last_row();
         let (mut terms, mut uses) = (Vec::new(), BTreeSet::from([depth]));
         for (variable, weight) in parts {
-            if variable < self.variables.places {
+            if variable < self.variables.free().start {
                 terms.push((PlaceId::new(variable as u32), weight));
             } else if let Some(at) = variable.checked_sub(self.variables.free().end) {
                 uses.insert(self.trail[at].1);
             }
         }
-        let bound = weighted_sum(&terms, self.start) - i128::from(constant) - 1;
+        let bound = weighted_sum(&terms, self.variables.starts.least) - i128::from(constant) - 1;
         Ok(Some(Refutation { reasons: vec![self.terms.atom(Comparison { terms, bound })], uses }))
     }
 
@@ -173,11 +188,20 @@ impl<'a> Search<'a> {
     pub(super) fn solve(&mut self, tableau: Tableau, depth: usize) -> Metered<Found> {
         self.meter.spend(4 + self.trail.len() / 4 + self.disjunctions.len())?;
         self.meter.fits(2 * depth * tableau.bytes())?;
-        if depth > DEEPEST {
+        if depth > DEEPEST + self.variables.places {
             return Err(Unknown::Memory);
         }
-        let values = tableau.values();
-        let Some(broken) = self.broken_disjunction(&values) else {
+        let (values, bounds) = (tableau.values(), Bounds::of(self));
+        if let Some(Forced { empty, mut uses }) = self.forced(&bounds) {
+            let mut found = self.solve_with(tableau, Linear::at_most(empty, 0), depth)?;
+            if let Ok(refutation) = &mut found
+                && refutation.uses.remove(&depth)
+            {
+                refutation.uses.append(&mut uses);
+            }
+            return Ok(found);
+        }
+        let Some(broken) = self.broken_disjunction(&bounds, &values) else {
             return self.cut(tableau, values, depth);
         };
         let (options, assumed) = self.disjunctions[broken];
@@ -189,32 +213,17 @@ impl<'a> Search<'a> {
         found
     }
 
-    /// Of those that `values` break, the one with the fewest options that no bound rules out.
-    fn broken_disjunction(&self, values: &[f64]) -> Option<usize> {
-        let bounds = self.bounds();
-        let is_possible = |linear: &Linear| match linear.terms[..] {
-            [(variable, 1)] => bounds[variable].1 >= -linear.constant,
-            [(variable, -1)] => bounds[variable].0 <= linear.constant,
-            _ => true,
-        };
-        let holds = |linear: &Linear| linear.value(values) > -TOLERANCE;
-        let options = |at: usize| self.disjunctions[at].0.iter();
-        (0..self.disjunctions.len())
-            .filter(|&at| !options(at).any(|it| it.is_met(&holds)) && !self.decided.contains(&at))
-            .min_by_key(|&at| options(at).filter(|it| it.is_met(&is_possible)).count())
-    }
-
-    /// The least and the most of each variable, by the constraints that name it alone.
-    pub(super) fn bounds(&self) -> Vec<(i64, i64)> {
-        let mut bounds = vec![(0, i64::MAX); self.variables.free().end + self.trail.len()];
-        for (Linear { terms, constant }, _) in &self.trail {
-            match terms[..] {
-                [(variable, 1)] => bounds[variable].0 = bounds[variable].0.max(-constant),
-                [(variable, -1)] => bounds[variable].1 = bounds[variable].1.min(*constant),
-                _ => {}
-            }
+    /// Goes on with one more constraint, which is assumed at `depth`.
+    pub(super) fn solve_with(
+        &mut self,
+        mut tableau: Tableau,
+        linear: Linear,
+        depth: usize,
+    ) -> Metered<Found> {
+        match self.require(&mut tableau, linear, depth)? {
+            Some(refutation) => Ok(Ok(refutation)),
+            None => self.solve(tableau, depth + 1),
         }
-        bounds
     }
 
     /// Splits on constraints of which every run meets one.
@@ -240,7 +249,12 @@ impl<'a> Search<'a> {
         assume: impl Fn(&mut Self, &mut Tableau, usize) -> Metered<Option<Refutation>>,
     ) -> Metered<Found> {
         let mut all = Refutation { reasons: Vec::new(), uses: BTreeSet::from([assumed]) };
+        let bounds = Bounds::of(self);
         for (at, option) in options.iter().enumerate() {
+            if let Some(used) = bounds.rule_out(option) {
+                all.uses.insert(used);
+                continue;
+            }
             self.meter.spend(1 + tableau.bytes() / 512)?;
             let (mut case, before) = (tableau.clone(), (self.trail.len(), self.disjunctions.len()));
             let found = match assume(self, &mut case, at)? {

@@ -11,14 +11,15 @@ use core::num::NonZeroU32;
 
 use super::claim::small;
 use super::project::{Constraint, project};
-use super::{Deduction, Proved};
+use super::refute::{Outcome, Solution};
+use super::{Deduction, Proved, Starts};
 use crate::budget::{Meter, Metered, Unknown};
 use crate::formula::{Comparison, Node, Remainder, Term, Terms, weighted_sum};
 use crate::id::{PlaceId, TransitionId};
 use crate::net::Net;
 
 /// Some firings, and how often they are made.
-type Loop = (Vec<TransitionId>, u64);
+pub(super) type Loop = (Vec<TransitionId>, u64);
 
 /// Loops, and the marking in which they end.
 pub(crate) type Run = (Vec<Loop>, Vec<u32>);
@@ -29,18 +30,63 @@ pub(crate) type FindRun = fn(&Net, &Terms, Term, &Meter) -> Metered<Option<Run>>
 impl Deduction<'_> {
     pub(super) fn by_run(&mut self, goal: Term, start: &[u32]) -> Proved {
         let Some(find_run) = self.find_run else { return Ok(None) };
+        // A temporal goal is far easier to find among the dead markings, if one meets it.
+        let mut targets = vec![goal];
+        if self.prefers_chains && self.terms.has_fixpoint(goal) {
+            let when_dead = goal.image(&self.terms.when_dead(goal, self.meter)?);
+            let [meeting, failing] =
+                [when_dead, !when_dead].map(|it| self.terms.and([Term::DEADLOCK, it]));
+            // If all of them do, a deadlock is all that it takes, and that has wider reasons.
+            if let Some(all_meet) = self.never(failing, Starts::one(start))?
+                && let Some(dies) = self.by_run(Term::DEADLOCK, start)?
+            {
+                return Ok(Some(self.terms.and([all_meet, dies])));
+            }
+            targets.insert(0, meeting);
+        }
+        let found = targets.into_iter().find_map(|it| self.run_to(it, start, find_run).transpose());
+        let Some((run, end)) = found.transpose()? else { return Ok(None) };
+        let doomed = if goal == Term::DEADLOCK { self.doomed(&end)? } else { None };
+        let Some(reason) = doomed.map_or_else(|| self.prove(goal, &end), |it| Ok(Some(it)))? else {
+            return Ok(None);
+        };
+        self.before((&run, false), reason, [start, &end]).map(Some)
+    }
+
+    fn run_to(&mut self, goal: Term, start: &[u32], find_run: FindRun) -> Metered<Option<Run>> {
+        if self.prefers_chains && !self.terms.has_fixpoint(goal) {
+            let Outcome::Solved(solution) = self.refute(goal, Starts::one(start))? else {
+                return Ok(None);
+            };
+            if let Some(run) = self.fired(solution, start)? {
+                return Ok(Some(run));
+            }
+        }
         let mut net = self.net.clone();
         net.set_marking(start);
         let Some((run, end)) = find_run(&net, self.terms, goal, self.meter)? else {
             return Ok(None);
         };
-        let Some(reason) = self.prove(goal, &end)? else { return Ok(None) };
-        let sorted = match self.sorted(&run, start, false)? {
-            None => self.sorted(&run, start, true)?,
-            sorted => sorted,
-        };
-        let run = sorted.map_or(Ok(run), |bursts| folded(&bursts, self.meter))?;
-        self.before((&run, false), reason, [start, &end]).map(Some)
+        Ok(Some((self.reshaped(&run, start)?.unwrap_or(run), end)))
+    }
+
+    /// A solution of the state equation as a run, if it can be fired. It has no needless loop, and
+    /// is found where a search would be lost.
+    fn fired(&self, solution: Solution, start: &[u32]) -> Metered<Option<Run>> {
+        let fired = self.net.transitions().zip(solution.firings).filter(|it| it.1 > 0);
+        let firings =
+            Vec::from_iter(fired.map(|(transition, times)| (vec![transition], times.into())));
+        // The solution was rounded, so the end is worked out anew.
+        let mut end = Vec::from_iter(start.iter().map(|&count| i128::from(count)));
+        for (transitions, times) in &firings {
+            for arc in self.net.arcs(transitions[0]) {
+                end[arc.place.index()] += i128::from(arc.effect()) * i128::from(*times);
+            }
+        }
+        if !end.into_iter().eq(solution.end.iter().map(|&count| count.into())) {
+            return Ok(None);
+        }
+        Ok(self.reshaped(&firings, start)?.map(|run| (run, solution.end)))
     }
 
     /// That `step` is enabled, and leads to `goal`.
@@ -49,41 +95,6 @@ impl Deduction<'_> {
         let Some(end) = self.net.fire(step, start) else { return Ok(None) };
         let Some(reason) = self.prove(goal, &end)? else { return Ok(None) };
         self.before((&[(vec![step], 1)], true), reason, [start, &end]).map(Some)
-    }
-
-    /// The same firings in bursts of one transition, if that works. Each time it takes the one that
-    /// came first in the run, or last. Runs from different starts then tend to have one shape.
-    fn sorted(
-        &self,
-        run: &[Loop],
-        start: &[u32],
-        is_last_first: bool,
-    ) -> Metered<Option<Vec<(TransitionId, u64)>>> {
-        let mut left: Vec<(TransitionId, u64)> = Vec::new();
-        for (transitions, times) in run {
-            self.meter.spend(transitions.len() * (1 + left.len() / 8))?;
-            for &transition in transitions {
-                match left.iter_mut().find(|entry| entry.0 == transition) {
-                    Some(entry) => entry.1 = entry.1.saturating_add(*times),
-                    None => left.push((transition, *times)),
-                }
-            }
-        }
-        if is_last_first {
-            left.reverse();
-        }
-        let (mut marking, mut bursts) = (start.to_vec(), Vec::new());
-        while let Some((transition, count)) =
-            left.iter_mut().find(|entry| entry.1 > 0 && self.net.fire(entry.0, &marking).is_some())
-        {
-            let before = *count;
-            while let Some(next) = self.net.fire(*transition, &marking).filter(|_| *count > 0) {
-                self.meter.spend(4 + next.len() / 8)?;
-                (marking, *count) = (next, *count - 1);
-            }
-            bursts.push((*transition, before - *count));
-        }
-        Ok(left.iter().all(|entry| entry.1 == 0).then_some(bursts))
     }
 
     /// A reason for which the loops of `run` lead to `reason`, each in just one round if `is_fixed`.
@@ -175,24 +186,4 @@ impl Deduction<'_> {
         }
         Ok(demands)
     }
-}
-
-/// Each stretch of bursts that repeats as a loop, and each other burst as one.
-fn folded(mut bursts: &[(TransitionId, u64)], meter: &Meter) -> Metered<Vec<Loop>> {
-    let mut loops = Vec::new();
-    while let Some(&(transition, times)) = bursts.first() {
-        meter.spend(bursts.len())?;
-        let rounds = |length: usize| {
-            bursts.chunks_exact(length).take_while(|round| **round == bursts[..length]).count()
-        };
-        let repeat = (2..=bursts.len() / 2).map(|it| (it, rounds(it))).find(|it| it.1 > 1);
-        let (length, rounds) = repeat.unwrap_or((1, 1));
-        let firings = bursts[..length].iter().flat_map(|it| (0..it.1).map(|_| it.0));
-        loops.push(match repeat {
-            Some(_) => (firings.collect(), rounds as u64),
-            None => (vec![transition], times),
-        });
-        bursts = &bursts[length * rounds..];
-    }
-    Ok(loops)
 }

@@ -31,9 +31,17 @@ impl Search<'_> {
         let mut fired = Vec::from_iter(self.net.transitions());
         fired.retain(|&transition| values[self.variables.fired(transition)] > TOLERANCE);
         self.meter.spend(self.variables.transitions + fired.len() * fired.len())?;
-        Ok([false, true].into_iter().find_map(|is_backwards| {
-            let view = View { search: self, values, fired: &fired, is_backwards };
-            view.one_place().or_else(|| view.several_places()).map(|counts| view.law(&counts))
+        let views = [false, true].map(|is_backwards| View {
+            search: self,
+            values,
+            fired: &fired,
+            is_backwards,
+        });
+        if let Some(trap) = views[1].empty_trap()? {
+            return Ok(Some(views[1].law(&trap)));
+        }
+        Ok(views.iter().find_map(|view| {
+            view.one_place().or_else(|| view.several_places()).map(|it| view.law(&it))
         }))
     }
 }
@@ -49,10 +57,13 @@ impl View<'_> {
 
     /// The arcs of a transition that need more tokens than there are at first.
     fn lacks(&self, transition: TransitionId) -> impl Iterator<Item = &Arc> {
-        let Search { net, start, variables, .. } = self.search;
+        let Search { net, variables, .. } = self.search;
         net.arcs(transition).iter().filter(move |arc| {
-            let at_end = self.values[variables.end(arc.place)];
-            let tokens = if self.is_backwards { at_end } else { start[arc.place.index()].into() };
+            let at = arc.place.index();
+            let tokens = match self.is_backwards {
+                true => self.values[variables.end(arc.place)],
+                false => self.values[at] + f64::from(variables.starts.least[at]),
+            };
             tokens < f64::from(self.needs(arc)) - TOLERANCE
         })
     }
@@ -66,6 +77,27 @@ impl View<'_> {
         let mut arcs = self.search.net.arcs(transition).iter();
         arcs.any(|arc| self.raises(arc) && counts.contains_key(&arc.place))
             && !self.waits(transition, counts)
+    }
+
+    /// The greatest trap of the net that ends empty, if a firing has marked it. Its law has no case
+    /// in which another firing helps, and those cases multiply.
+    fn empty_trap(&self) -> Metered<Option<Counts>> {
+        let Search { net, variables, meter, .. } = self.search;
+        let empty = net.places().filter(|&place| self.values[variables.end(place)] < TOLERANCE);
+        let mut trap = Counts::from_iter(empty.map(|place| (place, 1)));
+        loop {
+            meter.spend(variables.transitions)?;
+            let before = trap.len();
+            for transition in net.transitions() {
+                if self.helps(transition, &trap) {
+                    let lowered = net.arcs(transition).iter().filter(|arc| self.raises(arc));
+                    lowered.for_each(|arc| _ = trap.remove(&arc.place));
+                }
+            }
+            if trap.len() == before {
+                return Ok(self.fired.iter().any(|&it| self.waits(it, &trap)).then_some(trap));
+            }
+        }
     }
 
     /// The place for which most firings wait, while less than one firing helps.
@@ -85,7 +117,7 @@ impl View<'_> {
     /// As few places as explain why one of the firings cannot be the first to come.
     fn several_places(&self) -> Option<Counts> {
         let (mut stuck, mut is_raised) =
-            (self.fired.to_vec(), vec![false; self.search.start.len()]);
+            (self.fired.to_vec(), vec![false; self.search.variables.places]);
         let lack = |transition, is_raised: &[bool]| {
             self.lacks(transition).find(|arc| !is_raised[arc.place.index()])
         };
@@ -104,16 +136,22 @@ impl View<'_> {
 
     /// Some place has its count at first, or no waiting transition fires, or a helping one does.
     fn law(&self, counts: &Counts) -> Vec<Linear> {
-        let Search { net, start, variables, .. } = self.search;
+        let Search { net, variables, .. } = self.search;
         let enough = |(&place, &count): (&PlaceId, &u32)| match self.is_backwards {
             true => Linear::at_least([variables.end(place)], count.into()),
             false => Linear::at_least(
                 [place.index()],
-                i64::from(count) - i64::from(start[place.index()]),
+                i64::from(count) - i64::from(variables.starts.least[place.index()]),
             ),
         };
+        // A place that does not vary has been seen to lack its count.
+        let may_have =
+            |it: &(&PlaceId, _)| self.is_backwards || variables.starts.has_variable(*it.0);
         let fired = |transition| variables.fired(transition);
-        let mut options = Vec::from_iter(counts.iter().map(enough));
+        let mut options = Vec::from_iter(counts.iter().filter(may_have).map(enough));
+        if self.is_backwards && counts.values().all(|&count| count == 1) {
+            options = vec![Linear::at_least(counts.keys().map(|&place| variables.end(place)), 1)];
+        }
         options.push(Linear::at_most(
             net.transitions().filter(|&it| self.waits(it, counts)).map(fired),
             0,

@@ -13,8 +13,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::refute::Outcome;
-use super::{Deduction, Proved};
+use super::refute::{Outcome, Solution};
+use super::{Deduction, Proved, Starts};
 use crate::budget::Metered;
 use crate::formula::{Comparison, Node, Term};
 use crate::hash::HashSet;
@@ -22,8 +22,8 @@ use crate::id::{PlaceId, TransitionId};
 use crate::structure::recurrent;
 
 impl Deduction<'_> {
-    pub(super) fn always_possible(&mut self, goal: Term, start: &[u32]) -> Proved {
-        self.stage(Term::TRUE, &Vec::from_iter(self.net.transitions()), goal, start)
+    pub(super) fn always_possible(&mut self, goal: Term, starts: Starts) -> Proved {
+        self.stage(Term::TRUE, &Vec::from_iter(self.net.transitions()), goal, starts)
     }
 
     /// For the stages in which `known` holds throughout, and only some of `may_fire` are live.
@@ -32,7 +32,7 @@ impl Deduction<'_> {
         known: Term,
         may_fire: &[TransitionId],
         goal: Term,
-        start: &[u32],
+        starts: Starts,
     ) -> Proved {
         let (mut live, mut known) = (recurrent(self.net, may_fire, u64::MAX, self.meter)?, known);
         let mut reasons = Vec::new();
@@ -40,12 +40,12 @@ impl Deduction<'_> {
         let dead = may_fire.iter().copied().filter(|it| live.binary_search(it).is_err());
         known = self.with_disabled(known, dead)?;
         loop {
-            let stuck = match self.rank(known, &live, goal, start)? {
+            let stuck = match self.rank(known, &live, goal, starts)? {
                 Outcome::Refuted(reason) => {
                     reasons.push(reason);
                     return Ok(Some(self.terms.and(reasons)));
                 }
-                Outcome::Solved(stuck) => stuck,
+                Outcome::Solved(stuck) => stuck.end,
             };
             let (siphon, others) = self.empty_siphon(&live, &stuck)?;
             let is_empty = self.terms.atom(Comparison { terms: siphon, bound: 0 });
@@ -53,7 +53,7 @@ impl Deduction<'_> {
             if others.len() == live.len() || marked == known || self.net.is_dead(&stuck) {
                 return Ok(None);
             }
-            let Some(reason) = self.stage(emptied, &others, goal, start)? else { return Ok(None) };
+            let Some(reason) = self.stage(emptied, &others, goal, starts)? else { return Ok(None) };
             reasons.push(reason);
             known = marked;
         }
@@ -76,22 +76,22 @@ impl Deduction<'_> {
         known: Term,
         live: &[TransitionId],
         goal: Term,
-        start: &[u32],
+        starts: Starts,
     ) -> Metered<Outcome> {
         // What holds all over a stage holds for ever.
         if let Node::Until { hold: Term::TRUE, goal: broken } = self.terms[goal]
             && goal.is_negated()
         {
             let broken = self.terms.and([known, broken]);
-            let outcome = self.refute(broken, start)?;
+            let outcome = self.refute(broken, starts)?;
             if live.is_empty() || matches!(outcome, Outcome::Refuted(_)) {
                 return Ok(outcome);
             }
         }
         let (mut ranked, mut stops) = (Vec::new(), self.terms.and([known, !goal]));
         loop {
-            let outcome = self.refute(stops, start)?;
-            let Outcome::Solved(stuck) = &outcome else { return Ok(outcome) };
+            let outcome = self.refute(stops, starts)?;
+            let Outcome::Solved(Solution { end: stuck, .. }) = &outcome else { return Ok(outcome) };
             let before = ranked.len();
             for layer in self.towards(goal, stuck)? {
                 for transition in layer {

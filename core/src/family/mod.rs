@@ -44,6 +44,7 @@ use crate::formula::{Formula, StandIn, Tense, Terms};
 use crate::id::PlaceId;
 use crate::net::Net;
 use crate::reduction::essential;
+use answer::record::Record;
 use progress::Progress;
 use question::{AnswerOver, Question};
 use tasks::Tasks;
@@ -182,12 +183,17 @@ impl<'n> Family<'n> {
     ///
     /// If the budget runs out, the answer is a bracket, which is still true.
     pub fn solve(&self, formula: &Formula, budget: &Budget) -> FamilySolution {
-        self.values(formula, budget, |question, terms, meter| {
+        let mut record = Record::new(self.net.places().len(), self.copied(formula));
+        let mut solved = self.values(formula, budget, |question, terms, meter| {
             let smaller =
                 essential(question.net, question.varied, (&terms, question.formula), meter);
             let net = smaller.as_ref().unwrap_or(question.net);
-            solution(Question { net, ..question }, terms, meter, settle)
-        })
+            solution(Question { net, ..question }, terms, meter, |progress, meter| {
+                settle(progress, &mut record, meter)
+            })
+        });
+        solved.written = record.best;
+        solved
     }
 
     /// [`Self::solve`] with symbolic vectors of `N` places. This engine follows no sums through the
@@ -316,15 +322,18 @@ fn solution(
     Ok(FamilySolution::of(progress, unknown, meter.spare(0)))
 }
 
-fn settle(progress: &mut Progress, meter: &Meter) -> Metered<()> {
+fn settle(progress: &mut Progress, record: &mut Record, meter: &Meter) -> Metered<()> {
     let mut tasks = Tasks::new(Vec::new());
-    tasks.settle(progress, meter)?;
+    while !progress.is_settled() {
+        tasks.turn(progress, meter)?;
+        meter.holding(tasks.bytes() + progress.bytes(), || record.note(progress, meter))?;
+    }
     // The answer stands whether or not it can be made shorter.
     _ = meter.attempt(EXPLAINING_STEPS, || tasks.explain(progress, meter));
     Ok(())
 }
 
-/// As [`settle`], and then a little more on the scope, which the answer may not have needed. A
+/// Closes the answer, and then works a little more on the scope, which the answer may not have needed. A
 /// monitor is the smaller, and its report the truer, for each marking that the scope leaves out.
 fn settle_with_scope(progress: &mut Progress, meter: &Meter) -> Metered<()> {
     let mut tasks = Tasks::new(Vec::new());

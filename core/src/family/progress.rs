@@ -41,8 +41,6 @@ pub(super) struct Progress<'n> {
     pub(super) is_scope_exact: bool,
     pub(super) holds: Set,
     pub(super) open: Set,
-    /// What those two were after each round, in a question about values.
-    pub(super) earlier: Vec<[Set; 2]>,
     /// The brackets of terms without sign, true in the open markings.
     known: Brackets<Set>,
     /// The terms without sign that have one value in all that the open markings reach.
@@ -76,7 +74,6 @@ impl<'n> Progress<'n> {
             is_scope_exact: false,
             holds: Set::NOTHING,
             open: Set::EVERYTHING,
-            earlier: Vec::new(),
             known: Brackets::default(),
             constants: HashMap::default(),
         };
@@ -325,7 +322,12 @@ impl<'n> Progress<'n> {
         self.close(meter)?;
         let constants = &self.constants;
         let constant = |term| constants.get(&term).map(|&value| Term::constant(value));
-        self.root = self.terms.substitute(self.root, constant, meter)?;
+        // A term that is rebuilt may turn out to be another of the constants.
+        while let root = self.terms.substitute(self.root, constant, meter)?
+            && root != self.root
+        {
+            self.root = root;
+        }
         self.close(meter)?;
         if !self.is_settled() {
             self.root = self.without_decided(self.root, &mut Default::default(), meter)?;
@@ -339,6 +341,14 @@ impl<'n> Progress<'n> {
     fn close(&mut self, meter: &Meter) -> Metered<()> {
         let bracket = self.bracket(self.root, meter)?;
         self.close_by(bracket, meter)
+    }
+
+    /// Enters the whole answer, in place of all that was known.
+    pub(super) fn settle(&mut self, holds: Set, meter: &Meter) -> Metered<()> {
+        (self.holds, self.open) = (self.space.store.and(holds, self.scope, meter)?, Set::NOTHING);
+        // Those paths have the sums and cuts of other tasks, which would show in the answer.
+        self.space.infeasible = Set::NOTHING;
+        Ok(())
     }
 
     /// Enters a bracket of the whole formula.

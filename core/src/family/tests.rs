@@ -185,14 +185,7 @@ fn a_coarser_bracket_holds_the_finer_one() {
         let [holds, other] = [(); 2].map(|()| union(&mut rng, net, &mut space, meter));
         let open = space.store.and(other, !holds, meter).unwrap();
         space.is_empty(open, meter).unwrap();
-        let fine = Sets {
-            space,
-            scope: Set::EVERYTHING,
-            holds,
-            open,
-            within: Set::EVERYTHING,
-            earlier: Vec::new(),
-        };
+        let fine = Sets { space, scope: Set::EVERYTHING, holds, open, within: Set::EVERYTHING };
         let coarse = fine.clone().coarsened(rng.u32(1..4), meter).unwrap();
         for marking in markings(net, 5) {
             let [fine, coarse] = [&fine, &coarse].map(|Sets { space, holds, open, .. }| {
@@ -211,7 +204,9 @@ fn no_transition_changes_a_remainder_of_the_net() {
     for (seed, mut rng) in seeds(1000) {
         let (net, meter) = (&random::net(&mut rng, SHAPE), &Meter::new(&Budget::unlimited()));
         let structure = Structure::new(net, Start::of(net), meter).unwrap();
-        for guess in remainders::of_net(&structure, &Vec::from_iter(net.places()), meter).unwrap() {
+        for guess in
+            remainders::of_net(&structure, &Vec::from_iter(net.places()), 32, meter).unwrap()
+        {
             let Guess::Remainder(sum) = guess else { unreachable!("a remainder") };
             let Scale::Cyclic { modulus } = sum.scale else { unreachable!("a remainder") };
             let left = |at: &[u32]| weighted_sum(&sum.terms, at) % i128::from(modulus);

@@ -14,7 +14,7 @@ impl Terms {
         self.reduced(self[term].map(replace)).negate_if(term.is_negated())
     }
 
-    /// `root` with each term without sign replaced for which `replace` has another.
+    /// `root` with each term without sign replaced for which `replace` has another, all at once.
     pub(crate) fn substitute(
         &mut self,
         root: Term,
@@ -24,26 +24,8 @@ impl Terms {
         let mut new = Memo::default();
         for term in self.below(root) {
             meter.spend(1 + self[term].operands().count() / 4)?;
-            let rebuilt =
-                replace(term).unwrap_or_else(|| self.rebuild(term, |operand| operand.image(&new)));
-            let again = replace(rebuilt.positive()).map(|t| t.negate_if(rebuilt.is_negated()));
-            new.insert(term, again.unwrap_or(rebuilt));
-        }
-        Ok(root.image(&new))
-    }
-
-    /// `root` with some terms without sign replaced, all at once.
-    pub(crate) fn replace_all(
-        &mut self,
-        root: Term,
-        images: &Memo<Term>,
-        meter: &Meter,
-    ) -> Metered<Term> {
-        let mut new = Memo::default();
-        for term in self.below(root) {
-            meter.spend(2)?;
-            let image = images.get(&term).copied();
-            new.insert(term, image.unwrap_or_else(|| self.rebuild(term, |t| t.image(&new))));
+            let image = replace(term).unwrap_or_else(|| self.rebuild(term, |it| it.image(&new)));
+            new.insert(term, image);
         }
         Ok(root.image(&new))
     }

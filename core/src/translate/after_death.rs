@@ -93,7 +93,7 @@ impl<'a> AfterDeath<'a> {
             Path::State(term) if steps == 0 => term,
             Path::State(_) => {
                 let before = self.value(paths, id, steps - 1)?;
-                paths.terms.replace_all(before, &self.step, self.meter)?
+                paths.terms.substitute(before, |term| self.step.get(&term).copied(), self.meter)?
             }
             Path::And(parts) | Path::Or(parts) => {
                 let parts = parts.iter().map(|&part| self.value(paths, part, steps));

@@ -180,24 +180,37 @@ impl Batch for FamilySolving<'_> {
             (Domain::Reachable, _) => family.solve_reachable(formula, budget),
             (Domain::Monitor, _) => family.solve_for_monitor(formula, budget),
         };
-        let (overtime, mut written, mut least_in_doubt) = (Overtime::default(), None, Vec::new());
-        if self.domain != Domain::Monitor {
-            written = Some(overtime.run(budget, |budget| self.write(&solution, budget)));
-            if !solution.is_exact() {
-                let least = overtime.run(budget, |b| solution.least_in_doubt(LEAST_IN_DOUBT, b));
-                least_in_doubt = least.unwrap_or_default();
+        let write = |budget: &Budget| self.write(&solution, budget);
+        let written = (self.domain != Domain::Monitor).then(|| {
+            match (solution.unknown(), solution.described()) {
+                // The time is up, and whatever else were written might not be after more of it.
+                (Some(Unknown::Stopped), Some(last)) => Ok(Written::Short(Box::new(last.clone()))),
+                _ => write(budget),
             }
-        }
+        });
         let is_said = solution.is_exact()
             && *family.condition() == Formula::True
             && matches!(written, Some(Ok(_)));
-        let mut summary = Summary::default();
-        if self.domain == Domain::Values && !is_said {
-            let budget =
-                if solution.is_exact() { *budget } else { budget.with_steps(SUMMARY_STEPS) };
-            summary =
-                Overtime::default().run(&budget, |it| solution.summarise(it)).unwrap_or(summary);
+        let overtime = Overtime::default();
+        let summarise = || {
+            let steps = if solution.is_exact() { u64::MAX } else { SUMMARY_STEPS };
+            let is_wanted = self.domain == Domain::Values && !is_said;
+            is_wanted.then(|| {
+                overtime.run(&budget.with_steps(steps), |it| solution.summarise(it)).ok()
+            })?
+        };
+        // A closed answer that has taken all the time to write may still have a short formula.
+        let early = solution.is_exact().then(summarise);
+        let written = written.map(|written| match written {
+            Err(Unknown::Stopped) => overtime.run(budget, write),
+            written => written,
+        });
+        let mut least_in_doubt = Vec::new();
+        if written.is_some() && !solution.is_exact() {
+            let least = overtime.run(budget, |it| solution.least_in_doubt(LEAST_IN_DOUBT, it));
+            least_in_doubt = least.unwrap_or_default();
         }
+        let summary = early.unwrap_or_else(summarise).unwrap_or_default();
         let mut solved = FamilySolved {
             solution,
             written,

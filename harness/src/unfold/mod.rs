@@ -47,7 +47,7 @@ pub use bag::Bag;
 pub use coloured::{Arc, ColouredNet, Kind, Outranking, Place, Role, Transition, Variable};
 pub use expr::{Expr, Operator};
 pub use folded::{Folded, Game, Halt, Pace, Skeleton};
-pub use map::{Node, Nodes, Unfolding};
+pub use map::{Member, Node, Nodes, Unfolding};
 pub use refusal::{Reason, Refusal};
 pub use sort::{Colour, Sort, indexed_name};
 

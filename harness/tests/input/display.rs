@@ -4,9 +4,9 @@ use std::num::NonZeroU32;
 
 use fastrand::Rng;
 use svs::ErrorKind::Invalid;
-use svs_core::{Formula, PathFormula, PlaceId, Sum, TransitionId};
+use svs_core::{Budget, Family, Formula, PathFormula, PlaceId, Sum, TransitionId};
 
-use crate::{assert_error, parse};
+use crate::{assert_error, parse, verdict};
 
 #[test]
 fn a_formula_reads_as_a_person_would_write_it() {
@@ -17,6 +17,7 @@ fn a_formula_reads_as_a_person_would_write_it() {
         "tasks + 2*buffers >= 2000",
         "tasks > buffers && \"a b\" != 3",
         "tasks % 2 == 0 && (tasks + 2*Out) % 3 != 1",
+        "tasks % 48 <= 5 || Out % 60 >= 57 && tasks % 7 > 2",
         "(EF deadlock) && AG !fireable(t)",
         "A[true U (tasks == 1 || Out <= 2) && EX false]",
         "controllable(Out == 0, tasks >= 1, deadlock)",
@@ -209,4 +210,52 @@ fn a_list_names_nodes_by_patterns() {
     let marks: Vec<_> =
         model.net().transitions().map(|t| model.net().is_uncontrollable(t)).collect();
     assert_eq!(marks, [false, true, true]);
+}
+
+#[test]
+fn a_range_of_remainders_holds_where_its_numbers_do() {
+    type Test = fn(&u32, &u32) -> bool;
+    let relations: [(&str, Test); 4] =
+        [("<", u32::lt), ("<=", u32::le), (">", u32::gt), (">=", u32::ge)];
+    for count in 0..14 {
+        let model = parse(&format!("pl p ({count})"));
+        for ((sign, holds), bound) in
+            relations.iter().flat_map(|it| (0..7).map(move |bound| (it, bound)))
+        {
+            let formula = model.parse_formula(&format!("(2*p + 1) % 7 {sign} {bound}")).unwrap();
+            let again = model.parse_formula(&model.display(&formula).to_string()).unwrap();
+            for formula in [formula, again] {
+                assert_eq!(
+                    verdict(&model, &formula),
+                    holds(&((2 * count + 1) % 7), &bound),
+                    "{formula:?}"
+                );
+            }
+        }
+    }
+    assert_error(parse("pl p").parse_formula("p % 1000000 < 500000"), Invalid, "remainders");
+}
+
+#[test]
+fn an_answer_uses_the_models_indices_where_it_is_symmetric() {
+    let model = parse(
+        "type Task = 0..4 \n type Lane = 1..=3 \n type Mutex = {bus, heap, log}
+         place p[Task] \n place f[Task] \n place car[Lane] \n place holds[Task, Mutex] \n place j",
+    );
+    for text in [
+        "j >= sum(i: Task) 2*p[i]",
+        "sum(i: Task, k: Mutex) holds[i, k] <= 3",
+        "j == 0 || any(i: Task) (p[i] >= 1 && f[(i + 1) % 4] == 0)",
+        "(all(i: Task) p[i] >= f[i]) && all(i: Mutex) sum(k: Task) holds[k, i] <= 1",
+        "all(i: Lane) car[i] < car[i % 3 + 1]",
+        "p[0] >= 2 && all(i: Task) p[i] + j >= 1",
+        "p[0] + p[1] + p[2] >= 1 || f[0] == 0 || f[1] == 0 || f[2] == 0",
+    ] {
+        let formula = model.parse_formula(text).unwrap();
+        let shown = model.display_cases(&formula).join(" || ");
+        assert!(shown.len() <= text.len(), "{shown}");
+        let same = model.parse_formula(&shown).unwrap().iff(formula);
+        let family = Family::new(model.net(), model.net().places()).unwrap();
+        assert!(family.check(&same, &Budget::unlimited()).unwrap().holds, "{shown}");
+    }
 }

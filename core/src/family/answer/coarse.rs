@@ -24,7 +24,7 @@ impl Sets {
         let holds = space.store.and(holds, !fails, meter)?;
         let open = space.store.and(open, within, meter)?;
         space.infeasible = space.shrunk(space.infeasible, most, &mut HashMap::default(), meter)?;
-        Ok(Self { space, scope, holds, open, within, earlier: Vec::new() })
+        Ok(Self { space, scope, holds, open, within })
     }
 }
 
@@ -62,28 +62,5 @@ impl Space {
         meter.fits(self.store.bytes() + 3 * done.allocation_size())?;
         done.insert(set, shrunk);
         Ok(shrunk)
-    }
-}
-
-impl Sets {
-    /// Some of the earlier brackets, oldest first. Each is so much smaller than the next that writing
-    /// them all down adds little to the time for the last.
-    pub(super) fn smaller_brackets(&self, meter: &Meter) -> Metered<Vec<[Set; 2]>> {
-        const GROWTH: usize = 3;
-        let size = |sets: &[Set]| {
-            let (store, mut edges) = (&self.space.store, 0);
-            store
-                .each_node(sets, meter, |node| edges += store.branches(node).count())
-                .map(|()| edges)
-        };
-        let (mut next, mut smaller) = (size(&[self.holds, self.open])?, Vec::new());
-        for &bracket in self.earlier.iter().rev() {
-            let own = size(&bracket)?;
-            if GROWTH * own < next {
-                next = own;
-                smaller.insert(0, bracket);
-            }
-        }
-        Ok(smaller)
     }
 }

@@ -1,7 +1,6 @@
 //! From an answer over places and their [copies](crate::family::initial) to one over the places alone.
 
 use alloc::collections::BTreeMap;
-use alloc::vec::Vec;
 
 use super::{FamilySolution, Sets};
 use crate::budget::{Meter, Metered, Unknown};
@@ -26,17 +25,31 @@ impl FamilySolution {
                 self.unknown.unwrap_or(Unknown::Steps),
             ));
         };
+        let sets = old.without_copies(own, copied, meter)?;
+        // What was open may lie where a copy and its place differ.
+        let unknown = self.unknown.filter(|_| sets.open != Set::NOTHING);
+        Self::of_sets(sets, unknown, meter)
+    }
+}
+
+impl Sets {
+    pub(super) fn without_copies(
+        &self,
+        own: usize,
+        copied: &[PlaceId],
+        meter: &Meter,
+    ) -> Metered<Self> {
         let original =
             |place: PlaceId| place.index().checked_sub(own).map_or(place, |at| copied[at]);
         let joined = |terms: &[(PlaceId, i64)]| {
             merged(terms.iter().map(|it| (original(it.0), it.1)).collect())
         };
-        let levels = &old.space.levels;
+        let levels = &self.space.levels;
         let order = levels.order().iter().copied().filter(|place| place.index() < own);
         let mut space = Space::new(order.collect(), &levels.base)?;
-        let sets = [old.scope, old.holds, old.open, old.within, old.space.infeasible];
+        let sets = [self.scope, self.holds, self.open, self.within, self.space.infeasible];
         let mut sums = BTreeMap::new();
-        for level in old.space.cuts(&sets, meter)?.into_keys() {
+        for level in self.space.cuts(&sets, meter)?.into_keys() {
             if let Dimension::Sum(sum) = levels.dimension(level) {
                 sums.insert(level, Tracked { terms: joined(&sum.terms), scale: sum.scale });
             }
@@ -46,9 +59,9 @@ impl FamilySolution {
             Dimension::Sum(_) => Dimension::Sum(&sums[&level]),
         };
         let [scope, holds, open, within, infeasible] =
-            space.take((&old.space.store, sets), dimension, meter)?;
+            space.take((&self.space.store, sets), dimension, meter)?;
         space.infeasible = infeasible;
-        space.ideas.extend(old.space.ideas.iter().map(|idea| match idea {
+        space.ideas.extend(self.space.ideas.iter().map(|idea| match idea {
             Guess::Threshold(Threshold { terms, least }) => {
                 Guess::of(Comparison::at_least(&joined(terms), *least))
             }
@@ -56,8 +69,6 @@ impl FamilySolution {
                 Guess::Remainder(Tracked { terms: joined(&sum.terms), ..*sum })
             }
         }));
-        let sets = Sets { space, scope, holds, open, within, earlier: Vec::new() };
-        // What was open may lie where a copy and its place differ.
-        Self::of_sets(sets, self.unknown.filter(|_| open != Set::NOTHING), meter)
+        Ok(Self { space, scope, holds, open, within })
     }
 }

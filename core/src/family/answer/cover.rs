@@ -16,7 +16,7 @@ use crate::family::space::tracked::Scale;
 use crate::family::space::{Cuts, Dimension, Space};
 
 /// With more boxes than this, nobody reads the answer, and it is not worth looking for fewer.
-const MOST_BOXES: usize = 40;
+pub(super) const MOST_BOXES: usize = 40;
 
 /// A box that fits the samples and fails adds a sample. It is fitted anew so many times.
 const MOST_FITS: usize = 16;
@@ -48,15 +48,15 @@ struct Coverer<'a> {
     meter: &'a Meter<'a>,
 }
 
-/// Boxes that hold each marking of `needed` and none of `out`; `None` if it takes many. They end
-/// where an edge of those sets does, or of one of the `ideas`.
+/// Boxes that hold each marking of `needed` and none of `out`. If they are more than
+/// [`MOST_BOXES`], they may be only the first of those. They end where an edge of those sets does, or of one of the `ideas`.
 pub(super) fn boxes(
     space: &mut Space,
     needed: Set,
     out: Set,
     ideas: &[Set],
     meter: &Meter,
-) -> Metered<Option<Vec<Case>>> {
+) -> Metered<Vec<Case>> {
     let cuts = space.cuts(&[&[needed, out], ideas].concat(), meter)?;
     let has_sums =
         cuts.keys().any(|&level| matches!(space.levels.dimension(level), Dimension::Sum(_)));
@@ -69,7 +69,7 @@ pub(super) fn boxes(
     let mut cases = Vec::new();
     while let Some(candidates) = coverer.next()? {
         if cases.len() > 2 * MOST_BOXES {
-            return Ok(None);
+            return Ok(cases);
         }
         for case in candidates {
             let set = coverer.space.of_box(&case, meter)?;
@@ -94,11 +94,8 @@ pub(super) fn boxes(
             cases.insert(index, case);
         }
     }
-    if cases.len() > MOST_BOXES {
-        return Ok(None);
-    }
     cases.iter_mut().try_for_each(|case| coverer.round_off(case))?;
-    Ok(Some(cases))
+    Ok(cases)
 }
 
 impl Coverer<'_> {

@@ -1,7 +1,5 @@
 //! From an answer over places and the bits of the past to one over the places alone.
 
-use alloc::vec::Vec;
-
 use super::{FamilySolution, Sets};
 use crate::budget::{Meter, Metered, Unknown};
 use crate::engines::diagram::Set;
@@ -34,7 +32,7 @@ impl FamilySolution {
         let is_exact = unknown.is_none() || space.is_empty(open, meter)?;
         let open = if is_exact { Set::NOTHING } else { open };
         Self::of_sets(
-            Sets { space, scope, holds, open, within, earlier: Vec::new() },
+            Sets { space, scope, holds, open, within },
             unknown.filter(|_| !is_exact),
             meter,
         )

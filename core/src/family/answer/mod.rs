@@ -2,14 +2,19 @@
 
 pub(super) mod coarse;
 mod copies;
+mod corners;
 pub(super) mod cover;
 pub(super) mod description;
+mod formulas;
 mod history;
+pub(super) mod record;
 pub(super) mod samples;
+mod short;
 pub(super) mod staircase;
 pub(super) mod summary;
 pub(super) mod tidy;
 
+use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt;
@@ -23,6 +28,7 @@ use crate::engines::diagram::{Set, Store};
 use crate::hash::HashMap;
 use crate::id::PlaceId;
 use description::Description;
+use record::Written;
 
 /// Where a formula holds on a [`Family`](super::Family): in all of `certain`, and nowhere in the
 /// scope outside `possible`.
@@ -35,6 +41,7 @@ pub struct FamilySolution {
     unknown: Option<Unknown>,
     /// The same sets in a form that can be worked on; `None` if nothing is known.
     sets: Option<Sets>,
+    pub(super) written: Option<Box<Written>>,
 }
 
 #[derive(Clone)]
@@ -45,8 +52,21 @@ pub(super) struct Sets {
     pub(super) open: Set,
     /// The markings within the capacities. No set needs to say so.
     pub(super) within: Set,
-    /// What `holds` and `open` were after each round, if the answer is open.
-    pub(super) earlier: Vec<[Set; 2]>,
+}
+
+impl Sets {
+    /// A bracket of the progress, in a store of its own.
+    fn of(progress: &mut Progress, [holds, open]: [Set; 2], meter: &Meter) -> Metered<Self> {
+        let within =
+            progress.space.between(|place| (0, progress.question.net.capacity(place)), meter)?;
+        let (mut store, mut copies) = (Store::new(), HashMap::default());
+        let mut copy = |set| store.import(&progress.space.store, set, &mut copies, meter);
+        let (scope, holds, open) = (copy(progress.scope)?, copy(holds)?, copy(open)?);
+        let (within, infeasible) = (copy(within)?, copy(progress.space.infeasible)?);
+        let holds = store.and(holds, scope, meter)?;
+        let (levels, ideas) = (progress.space.levels.clone(), progress.space.ideas.clone());
+        Ok(Self { space: Space { store, levels, infeasible, ideas }, scope, holds, open, within })
+    }
 }
 
 impl FamilySolution {
@@ -54,36 +74,16 @@ impl FamilySolution {
     pub(super) fn of(mut progress: Progress, unknown: Option<Unknown>, memory: usize) -> Self {
         let unknown = unknown.filter(|_| !progress.is_settled());
         let meter = &Meter::new(&Budget::unlimited().with_memory(memory));
-        let finished = Self::finish(&mut progress, unknown, meter);
+        let bracket = [progress.holds, progress.open];
+        let finished = Sets::of(&mut progress, bracket, meter)
+            .and_then(|sets| Self::of_sets(sets, unknown, meter));
         finished.unwrap_or_else(|why| {
             Self::nothing_known(progress.space.levels.places(), unknown.unwrap_or(why))
         })
     }
 
-    fn finish(progress: &mut Progress, unknown: Option<Unknown>, meter: &Meter) -> Metered<Self> {
-        let within =
-            progress.space.between(|place| (0, progress.question.net.capacity(place)), meter)?;
-        let (mut store, mut copies) = (Store::new(), HashMap::default());
-        let mut copy = |set| store.import(&progress.space.store, set, &mut copies, meter);
-        let (scope, holds, open) =
-            (copy(progress.scope)?, copy(progress.holds)?, copy(progress.open)?);
-        let (within, infeasible) = (copy(within)?, copy(progress.space.infeasible)?);
-        let earlier = progress.earlier.iter().filter(|_| unknown.is_some());
-        let earlier = earlier
-            .map(|&[holds, open]| Ok([copy(holds)?, copy(open)?]))
-            .collect::<Metered<_>>()?;
-        let holds = store.and(holds, scope, meter)?;
-        let space = Space {
-            store,
-            levels: progress.space.levels.clone(),
-            infeasible,
-            ideas: progress.space.ideas.clone(),
-        };
-        Self::of_sets(Sets { space, scope, holds, open, within, earlier }, unknown, meter)
-    }
-
     fn of_sets(sets: Sets, unknown: Option<Unknown>, meter: &Meter) -> Metered<Self> {
-        let Sets { mut space, scope, holds, open, within, earlier } = sets;
+        let Sets { mut space, scope, holds, open, within } = sets;
         let possible = space.store.or(holds, open, meter)?;
         let layout = Layout::of(&space, &[scope, holds, possible], meter)?;
         Ok(Self {
@@ -92,7 +92,8 @@ impl FamilySolution {
             possible: layout.region(&space, possible, meter)?,
             scope: layout.region(&space, scope, meter)?,
             unknown,
-            sets: Some(Sets { space, scope, holds, open, within, earlier }),
+            sets: Some(Sets { space, scope, holds, open, within }),
+            written: None,
         })
     }
 
@@ -100,7 +101,15 @@ impl FamilySolution {
         let order = || (0..places.len() as u32).map(PlaceId::new).collect();
         let region = |set| Region::new(Store::new(), set, order(), Vec::new());
         let (certain, possible) = (region(Set::NOTHING), region(Set::EVERYTHING));
-        Self { places, certain, scope: possible.clone(), possible, unknown: Some(why), sets: None }
+        Self {
+            places,
+            certain,
+            scope: possible.clone(),
+            possible,
+            unknown: Some(why),
+            sets: None,
+            written: None,
+        }
     }
 
     /// The places that the answer ranges over, in the net's order.
@@ -153,6 +162,13 @@ impl FamilySolution {
             Some(sets) => Description::of(sets, &Meter::new(budget)),
             None => Ok(Description::nothing_known(self.places.len())),
         }
+    }
+
+    /// The last open bracket that [`Family::solve`](super::Family::solve) wrote down on its way,
+    /// within its own budget. It may be wider than the solution, but a larger budget never gives a
+    /// wider one. There is none after very few steps.
+    pub fn described(&self) -> Option<&Description> {
+        self.written.as_ref().map(|written| &written.description)
     }
 
     /// The same answer in smaller diagrams. With sums, a path may hold no marking at all, and the

@@ -1,6 +1,6 @@
 //! An answer as it is quoted: with the family's condition taken for granted.
 
-use super::description::{gather_ideas, shorten};
+use super::short::{Effort, gather_ideas, shorten};
 use super::{FamilySolution, Sets};
 use crate::budget::{Budget, Meter, Unknown};
 use crate::engines::diagram::Set;
@@ -25,21 +25,25 @@ pub struct Summary {
 impl FamilySolution {
     /// The answer without what follows from the scope. For the values of a family, that is its
     /// condition and the capacities. It needs no vectors, so it may succeed where
-    /// [`Self::describe`] does not.
+    /// [`Self::describe`] does not. Of an open answer it tells what is [described](Self::described).
     pub fn summarise(&self, budget: &Budget) -> Result<Summary, Unknown> {
-        let Some(Sets { mut space, scope, holds, open, .. }) = self.sets.clone() else {
+        let Some(Sets { mut space, mut scope, mut holds, mut open, .. }) = self.sets.clone() else {
             return Ok(Summary::default());
         };
         let (meter, mut summary) = (&Meter::new(budget), Summary::default());
         let known = space.store.and(scope, !open, meter)?;
         if open != Set::NOTHING && !space.is_empty(known, meter)? {
-            let short = shorten(&mut space, holds, known, meter)?;
+            let short = shorten(&mut space, holds, known, Effort::Thorough, meter)?;
             summary.conjecture = short.formula.filter(|_| short.length <= LONGEST_CONJECTURE);
         }
+        // So that the text says no less after more time.
+        if let Some(written) = self.written.as_ref().filter(|_| open != Set::NOTHING) {
+            Sets { space, scope, holds, open, .. } = written.sets.clone();
+        }
         gather_ideas(&mut space, holds, open, meter)?;
-        summary.answer = shorten(&mut space, holds, scope, meter)?.formula;
+        summary.answer = shorten(&mut space, holds, scope, Effort::Thorough, meter)?.formula;
         if open != Set::NOTHING {
-            summary.doubt = shorten(&mut space, open, scope, meter)?.formula;
+            summary.doubt = shorten(&mut space, open, scope, Effort::Thorough, meter)?.formula;
         }
         Ok(summary)
     }

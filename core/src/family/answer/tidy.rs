@@ -1,9 +1,7 @@
 //! Ridding an answer of the cuts that tell no two markings of its scope apart.
 
-use alloc::vec::Vec;
-
 use super::Sets;
-use super::description::shorten;
+use super::short::{Effort, shorten};
 use crate::budget::{Meter, Metered};
 
 impl Sets {
@@ -13,11 +11,11 @@ impl Sets {
         let mut sets = [holds, open];
         for set in &mut sets {
             let inside = space.store.and(*set, scope, meter)?;
-            let short = shorten(&mut space, inside, scope, meter)?;
+            let short = shorten(&mut space, inside, scope, Effort::Thorough, meter)?;
             *set = short.set;
             scope = space.store.and(scope, !short.slack, meter)?;
         }
         let [holds, open] = sets.map(|set| space.store.and(set, scope, meter));
-        Ok(Self { space, scope, holds: holds?, open: open?, within, earlier: Vec::new() })
+        Ok(Self { space, scope, holds: holds?, open: open?, within })
     }
 }

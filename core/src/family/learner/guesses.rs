@@ -19,8 +19,8 @@ use crate::structure::Structure;
 /// The most flows that are tried at once.
 const MOST_FLOWS: usize = 4;
 
-/// The most places times transitions for the dense methods below.
-const MOST_CELLS: usize = 200_000;
+/// The most places times transitions for the dense methods below, at first.
+const CELLS: usize = 200_000;
 
 /// The sums of the formula and the condition that a grid of places alone cannot follow.
 pub(crate) fn of_formula(progress: &Progress, bounds: &[Option<u32>]) -> Vec<Guess> {
@@ -78,14 +78,16 @@ pub(super) fn of_border(
     structure: &Structure,
     meter: &Meter,
 ) -> Metered<Vec<Guess>> {
-    if structure.net.places().len() * structure.transitions.len() > MOST_CELLS {
+    if structure.net.places().len() * structure.transitions.len() > meter.growing(CELLS) {
         return Ok(Vec::new());
     }
     let plane = match border {
         &Border::Period(place, modulus) => {
             return remainders::of_period(structure, place, modulus, meter);
         }
-        Border::Remainders(places) => return remainders::of_net(structure, places, meter),
+        Border::Remainders(places, most) => {
+            return remainders::of_net(structure, places, *most, meter);
+        }
         Border::Plane(plane) => plane,
     };
     let mut guesses = Vec::new();

@@ -35,11 +35,14 @@ const GLANCE_COUNTS: [u32; 8] = [1, 1, 1, 2, 2, 4, 7, 30];
 /// From this round on the net's own remainders are followed. Most answers need none, and come sooner.
 const REMAINDERS_ROUND: u32 = 2;
 
+/// A remainder has a cell for each value, so at first a greater modulus is not worth a guess.
+const MODULUS: usize = 32;
+
 /// A node with fewer edges than this is in no staircase.
 const FEWEST_STEPS: usize = 5;
 
-/// The most sums of each kind that are kept. Older ones make way.
-const MOST_LEARNT: usize = 6;
+/// The most sums of each kind that are kept, at first. Older ones make way.
+const LEARNT: usize = 6;
 
 pub(super) struct Learner {
     cases: Cases,
@@ -53,8 +56,8 @@ pub(super) struct Learner {
 
 impl Learner {
     /// `None` if there are no places to learn about, or too many.
-    pub(super) fn new(progress: &Progress, structure: &Structure) -> Option<Self> {
-        let cases = Cases::new(progress, structure)?;
+    pub(super) fn new(progress: &Progress, structure: &Structure, meter: &Meter) -> Option<Self> {
+        let cases = Cases::new(progress, structure, meter)?;
         Some(Self { cases, learnt: Vec::new(), rng: Rng::with_seed(0), base: None, looks: 0 })
     }
 
@@ -76,7 +79,7 @@ impl Learner {
     ) -> Metered<()> {
         if round >= REMAINDERS_ROUND
             && self.enter(
-                Border::Remainders(progress.question.varied.to_vec()),
+                Border::Remainders(progress.question.varied.to_vec(), meter.growing(MODULUS)),
                 progress,
                 structure,
                 meter,
@@ -112,7 +115,7 @@ impl Learner {
             return Ok(());
         }
         self.cases.expects_fractions = true;
-        for _ in 0..MOST_LEARNT {
+        for _ in 0..LEARNT {
             let Some(Border::Plane(mut plane)) = self.plane_among_closed(progress, meter)? else {
                 break;
             };
@@ -147,7 +150,7 @@ impl Learner {
             let is_of_kind = |guess: &Guess| matches!(guess, Guess::Remainder(_)) == is_remainder;
             let of_kind = self.learnt.iter().filter(|guess| is_of_kind(guess)).count();
             let oldest = self.learnt.extract_if(.., |guess| is_of_kind(guess));
-            oldest.take(of_kind.saturating_sub(MOST_LEARNT)).for_each(drop);
+            oldest.take(of_kind.saturating_sub(meter.growing(LEARNT))).for_each(drop);
         }
         Ok(is_new)
     }

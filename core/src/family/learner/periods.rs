@@ -6,11 +6,8 @@ use super::planes::{Border, Cases, Look};
 use crate::budget::Metered;
 use crate::id::PlaceId;
 
-/// The longest pattern that is looked for along one place.
-const MOST_PERIOD: u32 = 12;
-
-/// The longest that is looked for between two borders, where there is room for few rounds of it.
-const MOST_NEAR_PERIOD: u32 = 6;
+/// The longest pattern that is looked for along one place, at first.
+const PERIOD: usize = 12;
 
 impl Cases {
     /// The length of the patterns that have been seen along `axis`.
@@ -18,7 +15,7 @@ impl Cases {
         self.borders.iter().fold(1, |stride, border| match *border {
             Border::Period(place, period) if place == axis => {
                 Some(num_integer::lcm(stride, period))
-                    .filter(|&n| n <= MOST_PERIOD)
+                    .filter(|&n| n <= period.max(PERIOD as u32))
                     .unwrap_or(stride)
             }
             _ => stride,
@@ -48,18 +45,18 @@ impl Look<'_> {
         start: u32,
     ) -> Metered<Option<u32>> {
         // Small counts are often exceptions.
-        let first = start.max(3);
+        let (first, longest) = (start.max(3), self.meter.growing(PERIOD) as u32);
         let mut verdicts = Vec::new();
-        for count in first..first + 2 * MOST_PERIOD {
+        for count in first..first + 2 * longest {
             let Some(verdict) = self.verdict(base, axis, count)? else { return Ok(None) };
             verdicts.push(verdict);
             // Only a longer weight makes a longer pattern.
-            let enough = (self.cases.farthest / 2).min(MOST_PERIOD) + 2;
+            let enough = (self.cases.farthest / 2).min(longest) + 2;
             if flips(&verdicts) < 2 && verdicts.len() as u32 > enough {
                 return Ok(None);
             }
         }
-        let period = (1..=MOST_PERIOD).find(|&period| repeats(&verdicts, period));
+        let period = (1..=longest).find(|&period| repeats(&verdicts, period));
         Ok(period.filter(|&period| self.cases.is_new(axis, period)))
     }
 
@@ -71,7 +68,8 @@ impl Look<'_> {
         base: &[u32],
         flip: u32,
     ) -> Metered<Option<u32>> {
-        let longest = self.cases.weights[axis.index()].min(MOST_NEAR_PERIOD);
+        // Between two borders there is room for few rounds of a pattern.
+        let longest = self.cases.weights[axis.index()].min(self.meter.growing(PERIOD) as u32 / 2);
         if longest < 2 || flips(&self.around(axis, base, flip, longest)?) < 2 {
             return Ok(None);
         }

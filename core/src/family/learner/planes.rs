@@ -18,11 +18,11 @@ use crate::hash::HashMap;
 use crate::id::PlaceId;
 use crate::structure::Structure;
 
-/// The most places along which a border is followed.
-const MOST_AXES: usize = 8;
+/// The most places along which a border is followed, at first.
+const AXES: usize = 8;
 
-/// A slope is a fraction with at most this below the line.
-const MOST_DENOMINATOR: u32 = 7;
+/// A slope is a fraction with at most this below the line, at first.
+const DENOMINATOR: usize = 7;
 
 /// No count of a look goes much beyond this, so that none wraps.
 pub(super) const FARTHEST: u32 = 1 << 28;
@@ -34,8 +34,9 @@ pub(super) enum Border {
     Plane(Comparison),
     /// The verdicts repeat along a place.
     Period(PlaceId, u32),
-    /// No plane has sufficed, so remainders of sums that hold these places may matter.
-    Remainders(Vec<PlaceId>),
+    /// No plane has sufficed, so remainders of sums that hold these places may matter, up to
+    /// this modulus.
+    Remainders(Vec<PlaceId>, usize),
 }
 
 /// The small cases that have been decided, and the borders that they have shown.
@@ -75,18 +76,18 @@ struct Line {
 
 impl Cases {
     /// `None` if there are no places to learn about, or too many.
-    pub(super) fn new(progress: &Progress, structure: &Structure) -> Option<Self> {
+    pub(super) fn new(progress: &Progress, structure: &Structure, meter: &Meter) -> Option<Self> {
         let net = progress.question.net;
         let is_free = |place: &PlaceId| net.capacity(*place).is_none();
         let mut axes: Vec<_> =
             net.places().filter(|&place| structure.most(place).is_none()).collect();
-        if progress.question.over == AnswerOver::Values || axes.len() > MOST_AXES {
+        if progress.question.over == AnswerOver::Values || axes.len() > AXES {
             axes = progress.question.varied.iter().copied().filter(is_free).collect();
         }
         if let [only] = axes[..] {
             let others =
                 net.places().filter(|&p| p != only && net.initial_marking()[p.index()] > 1);
-            axes.extend(others.filter(is_free).take(MOST_AXES / 2));
+            axes.extend(others.filter(is_free).take(AXES / 2));
         }
         let mut weights = vec![1; net.places().len()];
         for arc in net.transitions().flat_map(|transition| net.arcs(transition)) {
@@ -98,7 +99,7 @@ impl Cases {
         let constant = u32::try_from(constants.max().unwrap_or(0)).unwrap_or(u32::MAX);
         let weight = weights.iter().copied().max().unwrap_or(1);
         let farthest = weight.saturating_mul(constant.saturating_add(4)).min(FARTHEST);
-        (1..=MOST_AXES).contains(&axes.len()).then(|| Self {
+        (1..=meter.growing(AXES)).contains(&axes.len()).then(|| Self {
             probe: Probe::new(net),
             axes,
             farthest,
@@ -110,7 +111,7 @@ impl Cases {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        3 * self.verdicts.allocation_size() + self.verdicts.len() * 4 * MOST_AXES
+        3 * self.verdicts.allocation_size() + self.verdicts.len() * 4 * self.axes.len()
     }
 }
 
@@ -192,7 +193,10 @@ impl Look<'_> {
             let Some(slope) = self.slope(base, line, place, flip)? else { return Ok(None) };
             slopes.push((place, slope));
         }
-        let scale = slopes.iter().fold(1, |scale, &(_, (_, run))| num_integer::lcm(scale, run));
+        let mut runs = slopes.iter().map(|&(_, (_, run))| run);
+        let common =
+            |scale, run| Some(num_integer::lcm(scale, run)).filter(|&it| it < FARTHEST.into());
+        let Some(scale) = runs.try_fold(1, common) else { return Ok(None) };
         let mut terms: Vec<_> =
             slopes.iter().map(|&(place, (rise, run))| (place, -rise * scale / run)).collect();
         terms.push((axis, scale));
@@ -259,8 +263,8 @@ impl Look<'_> {
         let stride = self.cases.stride(place);
         let over = |rise: i64, run: usize| (rise, run as i64 * i64::from(stride));
         // Only weights make fractions likely, and a long look costs large markings.
-        let most = if self.cases.expects_fractions { MOST_DENOMINATOR } else { 2 };
-        for run in 1..=most as usize {
+        let most = if self.cases.expects_fractions { self.meter.growing(DENOMINATOR) } else { 2 };
+        for run in 1..=most {
             loop {
                 let rise = flips.get(run).map(|later| later - flips[0]);
                 let length = 2 * run + 2;

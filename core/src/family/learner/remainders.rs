@@ -14,9 +14,6 @@ use crate::structure::Structure;
 /// The most sums that are tried for one pattern, or for none.
 const MOST_SUMS: usize = 3;
 
-/// A remainder has a cell for each value, so a greater modulus is not worth a guess.
-const MOST_MODULUS: u32 = 32;
-
 /// The least multiple of a sum of places whose remainder by `modulus` stays as it is.
 fn by(row: &Row, modulus: u32) -> Tracked {
     let m = i64::from(modulus);
@@ -80,12 +77,13 @@ pub(crate) fn of_period(
 pub(crate) fn of_net(
     structure: &Structure,
     places: &[PlaceId],
+    most_modulus: usize,
     meter: &Meter,
 ) -> Metered<Vec<Guess>> {
     let rows = meter.attempt(u64::MAX, || rows(structure, meter))?.unwrap_or_default();
     let sums = rows.iter().filter_map(|row| {
         let modulus = u32::try_from(row.divisor).ok()?;
-        (2..=MOST_MODULUS).contains(&modulus).then(|| by(row, modulus))
+        (2..=most_modulus).contains(&(modulus as usize)).then(|| by(row, modulus))
     });
     Ok(shortest(sums, places).into_iter().map(Guess::Remainder).collect())
 }

@@ -6,7 +6,7 @@ use num_integer::gcd;
 
 use super::{Dimension, Space};
 use crate::budget::{Meter, Metered};
-use crate::deduction::lattice::plainest_factor;
+use crate::deduction::lattice::plainest_common_factor;
 use crate::engines::diagram::Set;
 use crate::formula::{Node, Remainder, Term, Terms};
 
@@ -56,7 +56,8 @@ impl Space {
         if left % i128::from(common) != 0 {
             return Ok(Set::NOTHING);
         }
-        let factor = terms.first().map_or(1, |term| plainest_factor(term.1 / common, modulus));
+        let weights = Vec::from_iter(terms.iter().map(|term| term.1 / common));
+        let factor = plainest_common_factor(&weights, modulus, meter)?;
         let plain = |n: i128| {
             (n / i128::from(common) * i128::from(factor)).rem_euclid(modulus.into()) as u32
         };

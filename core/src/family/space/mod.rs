@@ -7,6 +7,7 @@
 mod conjunction;
 pub(super) mod export;
 pub(super) mod integers;
+mod program;
 pub(super) mod sieve;
 pub(super) mod tracked;
 

@@ -48,13 +48,15 @@ impl Task for Equation {
                 Some(shape) => shape,
                 slot => {
                     let shape = slot.insert(Shape::of(progress, meter)?);
-                    shared.learner = Learner::new(progress, &shape.structure);
                     if progress.question.with_sums {
                         progress.space.ideas = guesses::of_flows(progress, shape);
                     }
                     shape
                 }
             };
+            if shared.learner.is_none() {
+                shared.learner = Learner::new(progress, &shape.structure, meter);
+            }
             self.find_constants(progress, &mut shape.structure, steps / SUBFORMULA_DIVISOR, meter)
         };
         meter.slice(steps * LONG_TURN, work).map(drop)

@@ -12,7 +12,7 @@ impl Task for Learn {
     }
 
     /// One slanted border makes others likely.
-    fn shares(&self, usual: u64, shared: &Shared) -> u64 {
+    fn shares(&self, usual: u64, shared: &Shared, _: &Progress) -> u64 {
         if shared.learnt().is_empty() { usual } else { 2 * usual }
     }
 

@@ -4,6 +4,7 @@
 //! To add a task, implement [`Task`] in a file of its own, and give it a row in [`TABLE`].
 
 mod equation;
+mod exceptions;
 mod learn;
 mod points;
 mod reasons;
@@ -15,11 +16,11 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::progress::Progress;
-use super::question::AnswerOver;
 use super::space::tracked::Guess;
 use crate::budget::{Meter, Metered, Unknown};
 use crate::solver::Domain;
 use equation::Equation;
+use exceptions::Exceptions;
 use learn::Learn;
 use points::SingleMarkings;
 use reasons::Reasons;
@@ -36,7 +37,7 @@ const LAST_ROUNDS: u32 = 2;
 type NewTask = fn() -> Box<dyn Task>;
 
 /// The tasks in their order, with their usual shares of a round.
-const TABLE: [(NewTask, u64); 12] = [
+const TABLE: [(NewTask, u64); 14] = [
     (|| Box::<Equation>::default(), 2),
     (|| Box::new(Refine(Domain::Reachable, Sums::None)), 8),
     (|| Box::new(Refine(Domain::CareSet, Sums::None)), 6),
@@ -45,6 +46,8 @@ const TABLE: [(NewTask, u64); 12] = [
     (|| Box::new(Refine(Domain::All, Sums::Formula)), 2),
     (|| Box::<SingleMarkings>::default(), 5),
     (|| Box::<Sources>::default(), 2),
+    (|| Box::new(Exceptions::new(false)), 3),
+    (|| Box::new(Exceptions::new(true)), 3),
     (|| Box::<Reasons>::default(), 6),
     (|| Box::new(Learn), 6),
     (|| Box::new(Refine(Domain::CareSet, Sums::Learnt)), 12),
@@ -89,9 +92,6 @@ impl<'n> Tasks<'n> {
     pub(super) fn turn(&mut self, progress: &mut Progress<'n>, meter: &Meter) -> Metered<()> {
         meter.spend(1)?;
         if self.next == TABLE.len() {
-            if progress.question.over == AnswerOver::Values {
-                progress.earlier.push([progress.holds, progress.open]);
-            }
             self.begin_round()?;
         }
         let (slot, usual, shared) =
@@ -102,9 +102,10 @@ impl<'n> Tasks<'n> {
             task.release(shared);
             return Ok(());
         }
-        let steps = (FIRST_TURN << shared.round.min(40)) * task.shares(usual, shared);
+        let steps = (FIRST_TURN << shared.round.min(40)) * task.shares(usual, shared, progress);
         let held = shared.bytes() - task.own_bytes(shared) + progress.bytes();
-        match meter.holding(held, || task.take_turn(shared, progress, steps, meter)) {
+        let outcome = meter.holding(held, || task.take_turn(shared, progress, steps, meter));
+        match outcome {
             Err(why @ (Unknown::Memory | Unknown::Overflow)) => {
                 task.release(shared);
                 (self.failure, *slot) = (Some(why), None);

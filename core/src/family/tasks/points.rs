@@ -16,7 +16,7 @@ impl Task for SingleMarkings {
             && (!question.varies_many() || progress.is_start_finite())
     }
 
-    fn shares(&self, usual: u64, shared: &Shared) -> u64 {
+    fn shares(&self, usual: u64, shared: &Shared, _: &Progress) -> u64 {
         shared.shares_without_sums(usual)
     }
 

@@ -33,7 +33,7 @@ const MANY_REASONS: usize = 200;
 /// each varied place come first, for as long as they have reasons that need no run.
 const FAR: u32 = 50;
 
-/// They are given up if one takes more steps than this.
+/// Until one may take so many steps, no other marking is tried.
 const FAR_STEPS: u64 = 100_000;
 
 pub(super) struct Reasons {
@@ -65,9 +65,15 @@ impl Task for Reasons {
         shared.round >= FIRST_ROUND && question.over == AnswerOver::Values && question.with_sums
     }
 
-    fn shares(&self, usual: u64, _: &Shared) -> u64 {
+    fn shares(&self, usual: u64, _: &Shared, progress: &Progress) -> u64 {
         let is_promising = self.stuck.is_none() && (1..MANY_REASONS).contains(&self.count);
-        if is_promising { PROMISE * usual } else { usual }
+        match is_promising {
+            _ if progress.question.varies_many() => 1,
+            true => PROMISE * usual,
+            // One long proof may be all that it takes.
+            false if self.is_far => 2 * usual,
+            false => usual,
+        }
     }
 
     fn take_turn<'n>(
@@ -85,8 +91,7 @@ impl Task for Reasons {
             // Either side tells all, and none of the cuts that other tasks have made is needed.
             let cuts = |set| Ok(progress.space.cuts(&[set], meter)?.len());
             let holds = if cuts(holds)? <= cuts(fails)? { holds } else { !fails };
-            progress.holds = progress.space.store.and(holds, progress.scope, meter)?;
-            progress.open = Set::NOTHING;
+            progress.settle(holds, meter)?;
         } else if is_covered || (self.count > before && self.sums(progress, meter)? <= FEW_SUMS) {
             progress.learn(progress.root, Bracket { certain: holds, possible: !fails }, meter)?;
         }
@@ -104,6 +109,7 @@ impl Reasons {
 
     /// Says whether all is covered that has not been skipped. One proof may take `steps`.
     fn cover(&mut self, progress: &mut Progress, steps: u64, meter: &Meter) -> Metered<bool> {
+        let mut tries_far = self.is_far;
         loop {
             if let Some((marking, root)) = &self.stuck {
                 if *root == progress.root && progress.space.contains(progress.open, marking) {
@@ -115,17 +121,21 @@ impl Reasons {
             for done in [self.skipped, self.proved[0], self.proved[1], progress.space.infeasible] {
                 left = progress.space.store.and(left, !done, meter)?;
             }
-            if self.is_far {
+            if tries_far {
                 let far = progress.space.between(|_| (FAR, None), meter)?;
                 let (far, before) = (progress.space.store.and(far, left, meter)?, self.count);
-                if let Found::Marking(marking) = progress.space.find(far, meter)?
-                    && !self.decide(&marking, progress, steps, meter)?
-                    && self.count == before
-                    && steps < FAR_STEPS
-                {
+                let is_finished = match progress.space.find(far, meter)? {
+                    Found::Marking(marking) => {
+                        self.decide(&marking, None, progress, steps, meter)?
+                    }
+                    _ => true,
+                };
+                tries_far = self.count > before && self.count < MANY_REASONS / 4;
+                self.is_far = tries_far || (self.count == before && !is_finished);
+                // Near reasons would only narrow what a far one may cover in the next turn.
+                if self.is_far && !tries_far && steps < FAR_STEPS {
                     return Ok(false);
                 }
-                self.is_far = self.count > before && self.count < MANY_REASONS / 4;
                 continue;
             }
             let marking = match progress.space.find(left, meter)? {
@@ -133,7 +143,7 @@ impl Reasons {
                 found => return Ok(found == Found::Nothing),
             };
             let before = self.count;
-            let is_finished = self.decide(&marking, progress, steps, meter)?;
+            let is_finished = self.decide(&marking, Some(find_run), progress, steps, meter)?;
             if self.count == before {
                 if !is_finished && progress.space.contains(progress.open, &marking) {
                     return Ok(false);
@@ -148,6 +158,7 @@ impl Reasons {
     fn decide(
         &mut self,
         marking: &[u32],
+        find_run: Option<FindRun>,
         progress: &mut Progress,
         steps: u64,
         meter: &Meter,
@@ -160,12 +171,13 @@ impl Reasons {
         let first = formula.is_negated() == matches!(terms[formula], Node::Until { .. });
         let (net, prefers_stages) =
             (progress.question.net, self.count > FEW_REASONS && self.count % 2 == 1);
-        let (find_run, mut is_finished) = ((!self.is_far).then_some(find_run as FindRun), true);
+        let mut is_finished = true;
         for value in [first, !first] {
             if progress.verdict(marking) == Some(!value) {
                 continue;
             }
-            let mut deduction = Deduction { net, terms, find_run, prefers_stages, meter };
+            let mut deduction = Deduction::new(net, terms, meter);
+            (deduction.find_run, deduction.prefers_stages) = (find_run, prefers_stages);
             let proved =
                 meter.attempt(steps, || deduction.prove(formula.negate_if(!value), marking))?;
             is_finished &= proved.is_some();

@@ -41,7 +41,7 @@ impl Task for Refine {
         }
     }
 
-    fn shares(&self, usual: u64, shared: &Shared) -> u64 {
+    fn shares(&self, usual: u64, shared: &Shared, _: &Progress) -> u64 {
         // The formula has sums, and the first grids without them are done. Over all markings, finer
         // ones would only approximate those sums by staircases.
         let needs_sums = shared.grids((Domain::All, Sums::Formula)).is_some()

@@ -16,7 +16,7 @@ pub(super) trait Task {
     fn applies(&self, shared: &Shared, progress: &Progress) -> bool;
 
     /// Its shares of this round, given those of its row.
-    fn shares(&self, usual: u64, _shared: &Shared) -> u64 {
+    fn shares(&self, usual: u64, _shared: &Shared, _: &Progress) -> u64 {
         usual
     }
 

@@ -14,6 +14,9 @@ use crate::input::error::{Error, Quoted, Result};
 use crate::input::names::{Names, Symbol};
 use crate::unfold::Expr;
 
+/// A comparison such as `p % 60 < 15` is spelt out, as at most so many equations.
+pub const MOST_REMAINDERS: usize = 1 << 12;
+
 pub fn comparison(tokens: &mut Tokens<'_>, context: &Context<'_>, depth: usize) -> Result<Formula> {
     let first = tokens.peek();
     if compares_colours(tokens, context) {
@@ -76,20 +79,38 @@ fn remainder(
 ) -> Result<Formula> {
     let divisor = modulus(tokens, context, depth)?;
     let sign = tokens.take();
-    let is_equal = match sign.relation() {
-        Some(Relation::Equal) => true,
-        Some(Relation::Unequal) => false,
-        _ => return Err(sign.expected("`==` or `!=` after a remainder")),
-    };
+    let relation =
+        sign.relation().ok_or_else(|| sign.expected("a comparison after a remainder"))?;
     let first = tokens.peek();
     let remainder =
         sum(tokens, context, depth)?.value().ok_or_else(|| first.expected("a number"))?;
-    let formula = match u32::try_from(remainder) {
-        Ok(remainder) if remainder < divisor.get() => dividend.leaves(remainder, divisor),
-        _ if context.is_skipping() => Formula::False,
+    let remainder = match u32::try_from(remainder) {
+        Ok(remainder) if remainder < divisor.get() => remainder,
+        _ if context.is_skipping() => return Ok(Formula::False),
         _ => return Err(first.expected(&format!("a remainder below {divisor}"))),
     };
-    Ok(if is_equal { formula } else { !formula })
+    let leaves = |remainder| dividend.clone().leaves(remainder, divisor);
+    let holds_below = match relation {
+        Relation::Equal => return Ok(leaves(remainder)),
+        Relation::Unequal => return Ok(!leaves(remainder)),
+        _ => relation.holds(0, 1),
+    };
+    let split = remainder + u32::from(relation.holds(0, 0) == holds_below);
+    let (below, above) = (0..split, split..divisor.get());
+    let (fewer, holds) =
+        if below.len() <= above.len() { (below, holds_below) } else { (above, !holds_below) };
+    if fewer.len() > MOST_REMAINDERS {
+        let message =
+            format!("over {MOST_REMAINDERS} remainders meet this comparison, and as many fail it");
+        return Err(Error::invalid(message).at(sign.offset));
+    }
+    if !context.is_skipping() {
+        context.spell_out(fewer.len() * (size_of::<Formula>() + dividend.bytes()))?;
+    }
+    Ok(match holds {
+        true => Formula::Or(fewer.map(leaves).collect()),
+        false => Formula::And(fewer.map(|remainder| !leaves(remainder)).collect()),
+    })
 }
 
 fn modulus(tokens: &mut Tokens<'_>, context: &Context<'_>, depth: usize) -> Result<NonZeroU32> {

@@ -97,7 +97,7 @@ fn has_own_signs(text: &str) -> bool {
 /// Whether two readings ask the same. Their text shows that, where their trees may differ in how a
 /// conjunction is nested.
 fn agree(first: &[Property], second: &[Property], context: &Context<'_>) -> bool {
-    let text = |formula| Displayed { formula, names: context.names }.to_string();
+    let text = |formula| Displayed::plain(formula, context.names).to_string();
     first.len() == second.len()
         && first.iter().zip(second).all(|pair| match (&pair.0.query, &pair.1.query) {
             (Query::Formula(first), Query::Formula(second)) => text(first) == text(second),

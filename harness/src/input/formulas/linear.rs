@@ -34,7 +34,7 @@ impl Relation {
 }
 
 /// Weighted places and constants (`None`). A weight is never beyond `u32::MAX` either way.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Linear(Vec<(Option<PlaceId>, i64)>);
 
 impl Linear {
@@ -65,6 +65,10 @@ impl Linear {
     /// The value, if no place is named.
     pub fn value(&self) -> Option<i128> {
         self.0.iter().map(|&(place, weight)| place.is_none().then_some(i128::from(weight))).sum()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.0[..])
     }
 
     pub fn plus(mut self, mut other: Self) -> Self {

@@ -42,7 +42,20 @@ impl Model {
     /// # Ok::<(), svs::Error>(())
     /// ```
     pub fn display<'a>(&'a self, formula: &'a Formula) -> impl fmt::Display + 'a {
-        Displayed { formula: self.assumptions.unapplied(formula), names: &self.names }
+        Displayed::plain(self.assumptions.unapplied(formula), &self.names)
+    }
+
+    /// The cases of an answer, to be joined by ` || `. Unlike [`display`](Self::display), it says
+    /// with `sum`, `all` and `any` what is alike for each value of a type.
+    ///
+    /// ```
+    /// let model = svs::Model::parse("type Task = 0..3 \n place idle[Task] \n place free")?;
+    /// let answer = model.parse_formula("idle[0] + idle[1] + idle[2] < free || free == 0")?;
+    /// assert_eq!(model.display_cases(&answer), ["free > sum(i: Task) idle[i]", "free == 0"]);
+    /// # Ok::<(), svs::Error>(())
+    /// ```
+    pub fn display_cases(&self, formula: &Formula) -> Vec<String> {
+        Displayed::cases(self.assumptions.unapplied(formula), &self.names)
     }
 
     /// As [`display`](Self::display), for any query.

@@ -30,9 +30,7 @@ impl Prover for Stages {
             let prove = || {
                 let terms = &mut Terms::new();
                 let claim = terms.import(&shared.terms, claim, meter)?;
-                let mut deduction =
-                    Deduction { net, terms, find_run: None, prefers_stages: true, meter };
-                deduction.prove(claim, net.initial_marking())
+                Deduction::new(net, terms, meter).prove(claim, net.initial_marking())
             };
             match meter.holding(shared.bytes(), || meter.attempt(steps, prove))? {
                 Some(Some(_)) => {

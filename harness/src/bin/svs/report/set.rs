@@ -73,17 +73,20 @@ impl<'a> SetAnswer<'a> {
             time: solved.time,
         };
         match &solved.written {
-            Some(Ok(Written::Short(description))) => {
-                answer.certain = description.certain().collect();
-                answer.possible = solution.unknown().map(|_| description.possible().collect());
-                answer.description = Some(description);
-            }
+            Some(Ok(Written::Short(description))) => answer.description = Some(description),
             Some(Ok(Written::Canonical { certain, possible, .. })) => {
                 answer.certain = certain.iter().collect();
                 answer.possible = possible.as_ref().map(|possible| possible.iter().collect());
             }
-            Some(Err(why)) => answer.unknown = answer.unknown.or(Some(*why)),
+            Some(Err(why)) => {
+                answer.unknown = answer.unknown.or(Some(*why));
+                answer.description = solution.described();
+            }
             _ => {}
+        }
+        if let Some(description) = answer.description {
+            answer.certain = description.certain().collect();
+            answer.possible = answer.unknown.map(|_| description.possible().collect());
         }
         answer
     }

@@ -1,9 +1,9 @@
 //! The formulas that never need brackets, as text.
 
-use svs_core::{Formula, Remainder};
+use svs_core::Formula;
 
-use super::inequality::{self, Inequality};
-use super::{Displayed, name, peel};
+use super::inequality::Inequality;
+use super::{Binding, Displayed, name, peel};
 
 fn inequality(formula: &Formula) -> Option<Inequality> {
     match peel(formula) {
@@ -30,16 +30,25 @@ impl Displayed<'_> {
             Formula::Fireable(transitions) => {
                 format!(
                     "{not}fireable({})",
-                    name::transitions(&self.names.transitions, transitions)
+                    name::transitions(&self.speller.names.transitions, transitions)
                 )
             }
             Formula::Fired(transitions) => {
-                format!("{not}fired({})", name::transitions(&self.names.transitions, transitions))
+                format!(
+                    "{not}fired({})",
+                    name::transitions(&self.speller.names.transitions, transitions)
+                )
             }
             Formula::Compare(comparison) => {
-                Inequality::new(comparison, is_negated).text(self.names)
+                Inequality::new(comparison, is_negated).text(self.speller)
             }
-            Formula::Remainder(remainder) => self.remainder(remainder, equals),
+            Formula::Remainder(remainder) => {
+                format!("{} {equals} {}", self.left_by(remainder), remainder.remainder())
+            }
+            Formula::Or(all) if !is_negated => self.one_bound(all, Binding::Or)?,
+            Formula::And(all) if !is_negated && all.len() > 2 => {
+                self.one_bound(all, Binding::And)?
+            }
             Formula::And(pair) if pair.len() == 2 => self.equation(&pair[0], &pair[1], equals)?,
             _ => return None,
         })
@@ -53,13 +62,6 @@ impl Displayed<'_> {
         equals: &str,
     ) -> Option<String> {
         let (first, second) = (inequality(first)?, inequality(second)?);
-        first.meets(&second).then(|| first.equation(equals, self.names))
-    }
-
-    fn remainder(&self, remainder: &Remainder, equals: &str) -> String {
-        let terms = remainder.terms().iter().map(|&(place, weight)| (place, weight.into()));
-        let sum = inequality::sum(&terms.collect::<Vec<_>>(), 0, self.names);
-        let sum = if let [(_, 1)] = remainder.terms() { sum } else { format!("({sum})") };
-        format!("{sum} % {} {equals} {}", remainder.modulus(), remainder.remainder())
+        first.meets(&second).then(|| first.equation(equals, self.speller))
     }
 }

@@ -2,8 +2,7 @@
 
 use svs_core::{Comparison, PlaceId};
 
-use super::spelt;
-use crate::input::names::Names;
+use super::indices::Speller;
 
 type Side = Vec<(PlaceId, u64)>;
 
@@ -49,26 +48,26 @@ impl Inequality {
         rank(&self.lesser) < rank(&self.greater)
     }
 
-    pub fn text(&self, names: &Names) -> String {
+    pub fn text(&self, speller: Speller) -> String {
         if self.is_constant() {
             return (self.slack >= 0).to_string();
         }
         match self.slack {
             // No count is negative.
-            0 if self.greater.is_empty() => self.equation("==", names),
-            -1 if self.has_two_sides() => self.written(["<", ">"], 0, names),
-            slack => self.written(["<=", ">="], slack, names),
+            0 if self.greater.is_empty() => self.equation("==", speller),
+            -1 if self.has_two_sides() => self.written(["<", ">"], 0, speller),
+            slack => self.written(["<=", ">="], slack, speller),
         }
     }
 
-    pub fn equation(&self, equals: &str, names: &Names) -> String {
-        self.written([equals; 2], self.slack, names)
+    pub fn equation(&self, equals: &str, speller: Speller) -> String {
+        self.written([equals; 2], self.slack, speller)
     }
 
     /// `forward` is the relation if `lesser` stands first.
-    fn written(&self, [forward, backward]: [&str; 2], slack: i128, names: &Names) -> String {
-        let lesser = sum(&self.lesser, slack.min(0).unsigned_abs(), names);
-        let greater = sum(&self.greater, slack.max(0).unsigned_abs(), names);
+    fn written(&self, [forward, backward]: [&str; 2], slack: i128, speller: Speller) -> String {
+        let lesser = speller.sum(&self.lesser, slack.min(0).unsigned_abs());
+        let greater = speller.sum(&self.greater, slack.max(0).unsigned_abs());
         // A constant stands last.
         let is_forward = if self.has_two_sides() && slack != 0 { slack > 0 } else { self.leads() };
         if is_forward {
@@ -77,29 +76,4 @@ impl Inequality {
             format!("{greater} {backward} {lesser}")
         }
     }
-}
-
-pub fn sum(terms: &[(PlaceId, u64)], constant: u128, names: &Names) -> String {
-    let mut parts = Vec::new();
-    for &(place, weight) in terms {
-        let name = match place.initial_of() {
-            Some(place) => format!("initial({})", spelt(&names.places, place.index())).into(),
-            None => spelt(&names.places, place.index()),
-        };
-        parts.extend(counts(weight.into()).map(|weight| match weight {
-            1 => name.to_string(),
-            _ => format!("{weight}*{name}"),
-        }));
-    }
-    parts.extend(counts(constant).map(|count| count.to_string()));
-    if parts.is_empty() { "0".into() } else { parts.join(" + ") }
-}
-
-/// Counts that add up to `total`, since a typed number is at most `u32::MAX`.
-fn counts(mut total: u128) -> impl Iterator<Item = u128> {
-    std::iter::from_fn(move || {
-        let count = total.min(u32::MAX.into());
-        total -= count;
-        (count > 0).then_some(count)
-    })
 }

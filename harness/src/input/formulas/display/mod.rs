@@ -1,9 +1,13 @@
 //! A formula as text that a person can read, and that parses back to the same meaning.
 
 mod atom;
+mod connectives;
+mod indices;
 mod inequality;
 mod name;
 mod path;
+mod remainders;
+mod symmetry;
 
 use std::fmt;
 
@@ -12,12 +16,13 @@ use svs_core::{Formula, PathFormula};
 use super::Query;
 use crate::input::names::Names;
 
+use indices::Speller;
 pub use name::spelt;
 
 /// A formula with the names of its net.
 pub struct Displayed<'a> {
-    pub formula: &'a Formula,
-    pub names: &'a Names,
+    formula: &'a Formula,
+    speller: Speller<'a>,
 }
 
 /// A query with the names of its net.
@@ -31,14 +36,12 @@ pub struct DisplayedQuery<'a> {
 impl fmt::Display for DisplayedQuery<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.query {
-            Query::Formula(own) => {
-                Displayed { formula: self.formula.unwrap_or(own), names: self.names }.fmt(f)
-            }
+            Query::Formula(own) => Displayed::plain(self.formula.unwrap_or(own), self.names).fmt(f),
             Query::StateSpace(figure) => f.write_str(figure.name()),
             Query::UpperBound(places) => {
                 let runs = places.chunk_by(PartialEq::eq);
                 let terms: Vec<_> = runs.map(|run| (run[0], run.len() as u64)).collect();
-                write!(f, "max({})", inequality::sum(&terms, 0, self.names))
+                write!(f, "max({})", Speller::plain(self.names).sum(&terms, 0))
             }
         }
     }
@@ -78,20 +81,7 @@ enum Piece<'a> {
 
 impl fmt::Display for Displayed<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut pending = vec![Piece::Formula(self.formula, ALONE)];
-        while let Some(piece) = pending.pop() {
-            match piece {
-                Piece::Text(text) => f.write_str(text)?,
-                Piece::Owned(text) => f.write_str(&text)?,
-                Piece::Formula(formula, position) => {
-                    pending.extend(self.pieces(formula, position).into_iter().rev());
-                }
-                Piece::Path(path, is_alone) => {
-                    pending.extend(path::pieces(path, is_alone).into_iter().rev())
-                }
-            }
-        }
-        Ok(())
+        self.write(vec![Piece::Formula(self.formula, ALONE)], f)
     }
 }
 
@@ -110,24 +100,44 @@ fn peel(mut formula: &Formula) -> (&Formula, bool) {
     }
 }
 
-/// The operands of a connective, with those of the same connective below it.
-fn flatten(operands: &[Formula], binding: Binding) -> Vec<&Formula> {
-    let (mut flat, mut pending) = (Vec::new(), Vec::from_iter(operands.iter().rev()));
-    while let Some(operand) = pending.pop() {
-        match (peel(operand), binding) {
-            ((Formula::And(inner), false), Binding::And)
-            | ((Formula::Or(inner), false), Binding::Or) => pending.extend(inner.iter().rev()),
-            _ => flat.push(operand),
-        }
-    }
-    flat
-}
-
 fn bracketed<'a>(before: &'static str, inside: Vec<Piece<'a>>) -> Vec<Piece<'a>> {
     [Piece::Text(before)].into_iter().chain(inside).chain([Piece::Text(")")]).collect()
 }
 
-impl Displayed<'_> {
+impl<'a> Displayed<'a> {
+    pub fn plain(formula: &'a Formula, names: &'a Names) -> Self {
+        Self { formula, speller: Speller::plain(names) }
+    }
+
+    /// The operands of a disjunction, with the model's indices where they make it shorter.
+    pub fn cases(formula: &'a Formula, names: &'a Names) -> Vec<String> {
+        let this = Self { formula, speller: Speller::with_indices(names) };
+        let cases = this.operands(std::slice::from_ref(formula), Binding::Or, false);
+        cases.into_iter().map(|case| this.text(case)).collect()
+    }
+
+    fn text(&self, piece: Piece) -> String {
+        let mut text = String::new();
+        _ = self.write(vec![piece], &mut text);
+        text
+    }
+
+    fn write(&self, mut pending: Vec<Piece>, out: &mut impl fmt::Write) -> fmt::Result {
+        while let Some(piece) = pending.pop() {
+            match piece {
+                Piece::Text(text) => out.write_str(text)?,
+                Piece::Owned(text) => out.write_str(&text)?,
+                Piece::Formula(formula, position) => {
+                    pending.extend(self.pieces(formula, position).into_iter().rev());
+                }
+                Piece::Path(path, is_alone) => {
+                    pending.extend(path::pieces(path, is_alone).into_iter().rev())
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn pieces<'f>(&self, formula: &'f Formula, position: Position) -> Vec<Piece<'f>> {
         let (formula, is_negated) = peel(formula);
         if let Some(text) = self.atom(formula, is_negated) {
@@ -193,33 +203,5 @@ impl Displayed<'_> {
         };
         pieces.insert(0, not);
         if is_prefix && position.is_followed { bracketed("(", pieces) } else { pieces }
-    }
-
-    fn connective<'f>(
-        &self,
-        operands: &'f [Formula],
-        binding: Binding,
-        is_followed: bool,
-    ) -> Vec<Piece<'f>> {
-        let (operands, mut pieces) = (flatten(operands, binding), Vec::new());
-        let mut rest = &operands[..];
-        while let [first, others @ ..] = rest {
-            let equation = others.first().filter(|_| binding == Binding::And);
-            if let Some(text) = equation.and_then(|second| self.equation(first, second, "==")) {
-                pieces.push(Piece::Owned(text));
-                rest = &others[1..];
-            } else {
-                let is_followed = is_followed || !others.is_empty();
-                pieces.push(Piece::Formula(first, Position { binding, is_followed }));
-                rest = others;
-            }
-            if !rest.is_empty() {
-                pieces.push(Piece::Text(if binding == Binding::And { " && " } else { " || " }));
-            }
-        }
-        if operands.is_empty() {
-            pieces.push(Piece::Text(if binding == Binding::And { "true" } else { "false" }));
-        }
-        pieces
     }
 }

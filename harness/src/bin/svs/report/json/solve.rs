@@ -32,8 +32,10 @@ pub fn write_solve(
         count: answer.count.map(|count| count.as_ref().ok().map(ToString::to_string)),
         count_reason: reason(answer.count),
         condition: answer.varies().then(|| text(condition)),
-        answer: answer.varies().then(|| text(answer.quoted().map_or(condition, |quoted| quoted.0))),
-        conjecture: answer.conjecture().map(text),
+        answer: answer.varies().then(|| {
+            model.display_cases(answer.quoted().map_or(condition, |quoted| quoted.0)).join(" || ")
+        }),
+        conjecture: answer.conjecture().map(|it| model.display_cases(it).join(" || ")),
         doubt: doubt.filter(|_| answer.varies()).map(text),
         least_in_doubt: (answer.family.is_some() && !answer.is_closed).then(|| least.collect()),
         certain: Set::Vectors(&answer.certain),

@@ -122,17 +122,18 @@ impl Text {
         let doubt = doubt.map(|doubt| ("unknown", doubt));
         for (label, formula) in [(label, certain)].into_iter().chain(doubt) {
             writeln!(out, "  {label}:")?;
-            let cases = match formula {
-                Formula::Or(cases) => cases,
-                one => std::slice::from_ref(one),
-            };
-            self.write_list(out, cases.iter().map(|case| self.formula(model, case)), "more case")?;
+            let cases = model.display_cases(formula);
+            self.write_list(out, cases.iter().map(|case| self.cut_short(case)), "more case")?;
         }
         Ok(())
     }
 
     fn formula(&self, model: &Model, formula: &Formula) -> String {
-        let text = Printable(&model.display(formula).to_string()).to_string();
+        self.cut_short(&model.display_cases(formula).join(" || "))
+    }
+
+    fn cut_short(&self, text: &str) -> String {
+        let text = Printable(text).to_string();
         match text.char_indices().nth(CASE_LENGTH).filter(|_| !self.all) {
             Some((end, _)) => {
                 let end = text[..end].rfind(" &&").unwrap_or(end);

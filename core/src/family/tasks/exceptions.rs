@@ -1,0 +1,145 @@
+//! Proves that the formula has one value in the whole family, but for some *exceptions*.
+//!
+//! Reasons for an empty siphon or a run are wide, and those from the state equation often narrow.
+//! So only the exceptions get [reasons](crate::deduction). All the rest is proved at once, with the
+//! start as an unknown, and a proof that fails points to the next exception.
+
+use alloc::vec::Vec;
+
+use super::task::{Shared, Task};
+use crate::budget::{Meter, Metered};
+use crate::deduction::{Deduction, FindRun, Starts};
+use crate::engines::diagram::Set;
+use crate::family::probe::find_run;
+use crate::family::progress::Progress;
+use crate::family::question::AnswerOver;
+use crate::formula::{Memo, Term, Terms};
+
+/// Most answers come before this round, and from grids they come without needless sums.
+const FIRST_ROUND: u32 = 1;
+
+/// The rounds that it sits out when it has found no way on.
+const PAUSE: u32 = 4;
+
+/// While each failed proof has led to a reason, it gets this many times its shares.
+const PROMISE: u64 = 6;
+
+pub(super) struct Exceptions {
+    /// The value of the formula in the rest.
+    usual: bool,
+    terms: Terms,
+    /// Each with the value of the formula there.
+    reasons: Vec<(Term, bool)>,
+    /// The marking that is to get the next reason.
+    suspect: Option<Vec<u32>>,
+    /// After it has found no way on, the round from which the prover's limits have grown.
+    resumes: u32,
+}
+
+impl Task for Exceptions {
+    fn applies(&self, shared: &Shared, progress: &Progress) -> bool {
+        let question = &progress.question;
+        shared.round >= self.resumes
+            && question.over == AnswerOver::Values
+            && question.with_sums
+            && !question.varied.is_empty()
+    }
+
+    fn shares(&self, usual: u64, _: &Shared, progress: &Progress) -> u64 {
+        let usual = if progress.question.varies_many() { 1 } else { usual };
+        if self.reasons.is_empty() { usual } else { PROMISE * usual }
+    }
+
+    fn take_turn<'n>(
+        &mut self,
+        shared: &mut Shared<'n>,
+        progress: &mut Progress<'n>,
+        steps: u64,
+        meter: &Meter,
+    ) -> Metered<()> {
+        match meter.attempt(steps, || self.collect(progress, meter))? {
+            Some(true) => self.close(progress, meter)?,
+            Some(false) => self.resumes = shared.round + PAUSE,
+            None => {}
+        }
+        Ok(())
+    }
+}
+
+impl Exceptions {
+    pub(super) fn new(usual: bool) -> Self {
+        Self {
+            usual,
+            terms: Terms::new(),
+            reasons: Vec::new(),
+            suspect: None,
+            resumes: FIRST_ROUND,
+        }
+    }
+
+    /// Adds reasons until the rest is proved. It says `false` if it has found no way on.
+    fn collect(&mut self, progress: &Progress, meter: &Meter) -> Metered<bool> {
+        let (question, terms) = (&progress.question, &mut self.terms);
+        let (net, varied) = (question.net, question.varied);
+        let formula = terms.import(&progress.terms, question.formula, meter)?;
+        let (mut least, mut family) = (net.initial_marking().to_vec(), Vec::new());
+        family.push(terms.import(&progress.terms, question.condition, meter)?);
+        for &place in varied {
+            least[place.index()] = 0;
+            family.extend(
+                net.capacity(place).map(|most| terms.below_count(place, u64::from(most) + 1)),
+            );
+        }
+        let mut deduction = Deduction::new(net, terms, meter);
+        (deduction.find_run, deduction.prefers_chains) = (Some(find_run as FindRun), true);
+        loop {
+            let others = self.reasons.iter().map(|reason| !reason.0);
+            let condition = deduction.terms.and(family.iter().copied().chain(others));
+            let Some(marking) = &self.suspect else {
+                let starts = Starts { least: &least, varied, condition };
+                deduction.suspect = None;
+                if deduction.prove_throughout(formula.negate_if(!self.usual), starts)? {
+                    return Ok(true);
+                }
+                // It was rounded, so it may lie outside.
+                let mut is_inside =
+                    |at: &[u32]| deduction.terms.read_atoms(condition, at, &mut Memo::default());
+                self.suspect = deduction.suspect.take().filter(|at| is_inside(at) == Term::TRUE);
+                if self.suspect.is_none() {
+                    return Ok(false);
+                }
+                continue;
+            };
+            let mut values = [!self.usual, self.usual].into_iter();
+            let reason = loop {
+                let Some(value) = values.next() else { return Ok(false) };
+                if progress.verdict(marking) != Some(!value)
+                    && let Some(reason) = deduction.prove(formula.negate_if(!value), marking)?
+                {
+                    break (reason, value);
+                }
+            };
+            self.reasons.push(reason);
+            self.suspect = None;
+        }
+    }
+
+    fn close(&self, progress: &mut Progress, meter: &Meter) -> Metered<()> {
+        let (Progress { space, scope, .. }, mut sets) = (&mut *progress, Vec::new());
+        // The paths that other tasks have found empty would only add their sums to each test.
+        space.infeasible = Set::NOTHING;
+        for &(reason, _) in self.reasons.iter().filter(|reason| reason.1 != self.usual) {
+            sets.push(space.of_conjunction(&self.terms, reason, *scope, meter)?);
+        }
+        let mut exceptions = Set::NOTHING;
+        // A later reason often holds an earlier one.
+        for set in sets.into_iter().rev() {
+            let new = space.store.and(set, !exceptions, meter)?;
+            let new = space.store.and(new, *scope, meter)?;
+            if !space.is_empty(new, meter)? {
+                exceptions = space.store.or(exceptions, set, meter)?;
+            }
+        }
+        progress.settle(if self.usual { !exceptions } else { exceptions }, meter)
+    }
+}
