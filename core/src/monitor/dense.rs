@@ -1,5 +1,6 @@
 //! The net's four tables, in either form. In the dense one each field has a width in bits, and the
-//! rows follow each other with no gap.
+//! rows follow each other with no gap. A field that may be "none" holds one more than its value, so
+//! that "none" takes no bits.
 
 use super::Monitor;
 use super::record::{Arc, Choice, Place, bytes_at};
@@ -59,70 +60,102 @@ impl<'a> Dense<'a> {
         Some((dense, end.div_ceil(8) as u32))
     }
 
+    /// The bit at which a row starts.
     #[inline(always)]
-    const fn row<const FIELDS: usize>(&self, table: Table, row: usize) -> [u32; FIELDS] {
-        let offset = (row as u32).wrapping_mul(self.row_bits[table.0] as u32);
-        let (mut at, mut fields, mut next) =
-            (self.starts[table.0].wrapping_add(offset), [0; FIELDS], 0);
-        while next < FIELDS {
-            let width = self.widths[table.1 + next] as u32;
-            fields[next] = self.field(at, width);
-            at = at.wrapping_add(width);
+    const fn start(&self, table: Table, row: usize) -> u32 {
+        self.starts[table.0].wrapping_add((row as u32).wrapping_mul(self.row_bits[table.0] as u32))
+    }
+
+    /// The 32 bits from this one on. They lie within five bytes.
+    #[inline(always)]
+    const fn word(&self, at: u32) -> u32 {
+        let Some((_, &[a, b, c, d, last, ..])) = self.bytes.split_at_checked((at / 8) as usize)
+        else {
+            return 0;
+        };
+        u32::from_le_bytes([a, b, c, d]) >> (at % 8) | (last as u32) << 25 << (7 - at % 8)
+    }
+
+    #[inline(never)]
+    const fn field(&self, at: u32, width: u8) -> u32 {
+        self.word(at) & !u32::MAX.unbounded_shl(width as u32)
+    }
+
+    /// A row of an arc or a choice. Most are so short that one word holds all their fields.
+    #[inline(always)]
+    const fn four(&self, table: Table, row: usize) -> [u32; 4] {
+        let (at, widths) = (self.start(table, row), bytes_at(self.widths, table.1));
+        if self.row_bits[table.0] >= 32 {
+            return self.long_row(at, widths);
+        }
+        let (first, rest) = split(self.word(at), widths[0]);
+        let (second, rest) = split(rest, widths[1]);
+        let (third, rest) = split(rest, widths[2]);
+        [first, second, third, split(rest, widths[3]).0]
+    }
+
+    #[inline(never)]
+    const fn long_row(&self, mut at: u32, widths: [u8; 4]) -> [u32; 4] {
+        let (mut fields, mut next) = ([0; 4], 0);
+        while next < fields.len() {
+            fields[next] = self.field(at, widths[next]);
+            at = at.wrapping_add(widths[next] as u32);
             next += 1;
         }
         fields
     }
 
-    /// So many bits from this one on. They lie within five bytes.
-    #[inline(always)]
-    const fn field(&self, at: u32, width: u32) -> u32 {
-        let [a, b, c, d, last] = bytes_at(self.bytes, (at / 8) as usize);
-        let bits =
-            u32::from_le_bytes([a, b, c, d]) >> (at % 8) | (last as u32) << 24 << 1 << (7 - at % 8);
-        bits & !u32::MAX.unbounded_shl(width)
+    #[inline(never)]
+    const fn arc(&self, row: usize) -> Arc {
+        let [place, takes, gives, limit] = self.four(ARCS, row);
+        Arc { place: place as usize, takes, gives, most: limit.wrapping_sub(1) }
     }
 
     #[inline(never)]
-    const fn four(&self, is_choice: bool, row: usize) -> [u32; 4] {
-        self.row(if is_choice { CHOICES } else { ARCS }, row)
+    const fn choice(&self, row: usize) -> Choice {
+        let [place, threshold, below, above] = self.four(CHOICES, row);
+        let place = (place as u16).wrapping_sub(1) as usize;
+        Choice { place, threshold, targets: [below.wrapping_sub(1), above.wrapping_sub(1)] }
     }
 }
 
-/// A dense field that may be "none" holds one more than its value, so that "none" takes no bits.
+/// The lowest `width` bits, which are fewer than 32, and those above them.
+#[inline(always)]
+const fn split(bits: u32, width: u8) -> (u32, u32) {
+    let above = bits.wrapping_shr(width as u32);
+    (bits ^ above.wrapping_shl(width as u32), above)
+}
+
 impl Monitor<'_> {
     pub(super) const fn place(&self, index: usize) -> Place {
         if index < self.places.len() {
             return Place::of(&self.places[index]);
         }
-        let [initial, limit] = self.dense.row(PLACES, index);
-        Place { initial, most: limit.wrapping_sub(1) }
+        let (at, &[initial, limit, ..]) = (self.dense.start(PLACES, index), self.dense.widths);
+        let most = self.dense.field(at.wrapping_add(initial as u32), limit).wrapping_sub(1);
+        Place { initial: self.dense.field(at, initial), most }
     }
 
     /// Where the arcs of a transition end.
+    #[inline(always)]
     pub(super) const fn end(&self, index: usize) -> usize {
         if index < self.ends.len() {
             return u32::from_le_bytes(self.ends[index]) as usize;
         }
-        let [end] = self.dense.row(ENDS, index);
-        end as usize
+        self.dense.field(self.dense.start(ENDS, index), self.dense.row_bits[ENDS.0]) as usize
     }
 
     #[inline(always)]
     pub(super) const fn arc(&self, index: usize) -> Arc {
-        if index < self.arcs.len() {
-            return Arc::of(&self.arcs[index]);
-        }
-        let [place, takes, gives, limit] = self.dense.four(false, index);
-        Arc { place: place as usize, takes, gives, most: limit.wrapping_sub(1) }
+        if index < self.arcs.len() { Arc::of(&self.arcs[index]) } else { self.dense.arc(index) }
     }
 
     #[inline(always)]
     pub(super) const fn choice(&self, index: usize) -> Choice {
         if index < self.choices.len() {
-            return Choice::of(&self.choices[index]);
+            Choice::of(&self.choices[index])
+        } else {
+            self.dense.choice(index)
         }
-        let [place, threshold, below, above] = self.dense.four(true, index);
-        let place = (place as u16).wrapping_sub(1) as usize;
-        Choice { place, threshold, targets: [below.wrapping_sub(1), above.wrapping_sub(1)] }
     }
 }

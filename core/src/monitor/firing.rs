@@ -88,76 +88,79 @@ impl<'a> Monitor<'a> {
     }
 }
 
-/// The arcs of a transition.
+/// The arcs of a transition, one for each of its places.
 pub(super) trait Arcs: Copy {
-    fn len(self) -> usize;
+    fn each(self) -> impl Iterator<Item = Arc>;
 
-    fn split_first(self) -> Option<(Arc, Self)>;
-
-    /// Says why the transition cannot fire, if it cannot.
+    /// Why the transition cannot fire, if it cannot.
     #[inline(always)]
-    fn check<T: Tokens>(mut self, marking: &[T]) -> Result<(), FireError> {
-        // A transition that is not enabled says so, even if an earlier place would overflow.
-        let mut outcome = Ok(());
-        while let Some((arc, rest)) = self.split_first() {
-            let place = PlaceId::new(arc.place as u32);
-            let tokens = marking.tokens(arc.place).filter(|&tokens| arc.allows(tokens));
-            if arc.after::<T>(tokens.ok_or(FireError::NotEnabled(place))?).is_none() {
+    fn obstacle<T: Tokens>(self, marking: &[T]) -> Option<FireError> {
+        self.obstacle_or(marking, None)
+    }
+
+    /// That, or `otherwise`. As one function it spares a refusal some instructions.
+    #[inline(always)]
+    fn obstacle_or<T: Tokens, R: From<FireError>>(self, marking: &[T], otherwise: R) -> R {
+        for arc in self.each() {
+            let Some(tokens) = marking.tokens(arc.place).filter(|&tokens| arc.allows(tokens))
+            else {
                 rarely();
-                outcome = outcome.and(Err(FireError::Overflow(place)));
+                return FireError::NotEnabled(arc.id()).into();
+            };
+            if arc.after::<T>(tokens).is_none() {
+                return self.overflow(arc.id(), marking).into();
             }
-            self = rest;
         }
-        outcome
+        otherwise
     }
 
     /// Fires in one pass over the arcs. After an error the marking is as it was.
     #[inline(always)]
     fn fire(self, marking: &mut [impl Tokens]) -> Result<(), FireError> {
-        let mut left = self;
-        while let Some((arc, rest)) = left.split_first() {
+        for arc in self.each() {
             let tokens = marking.get_mut(arc.place).filter(|tokens| arc.allows((**tokens).into()));
             let Some(tokens) = tokens else {
-                rarely();
-                self.undo(left.len(), marking);
-                return Err(FireError::NotEnabled(PlaceId::new(arc.place as u32)));
+                self.undo_before(arc.place, marking);
+                return Err(FireError::NotEnabled(arc.id()));
             };
             let Some(after) = arc.after((*tokens).into()) else {
-                return self.overflow(left.len(), marking);
+                self.undo_before(arc.place, marking);
+                return Err(self.overflow(arc.id(), marking));
             };
-            (*tokens, left) = (after, rest);
+            *tokens = after;
         }
         Ok(())
     }
 
-    /// Takes back a firing that overflowed with so many arcs left. A later arc may yet block it.
+    /// Takes back a firing that stopped at the arc of a place.
     #[cold]
     #[inline(never)]
-    fn overflow(self, left: usize, marking: &mut [impl Tokens]) -> Result<(), FireError> {
-        self.undo(left, marking);
-        // Only a forged blob, which names a place twice, can pass the check.
-        self.check(marking).and(Err(FireError::ForeignId))
+    fn undo_before(self, place: usize, marking: &mut [impl Tokens]) {
+        let moved = self.each().take_while(|arc| arc.place != place);
+        moved.for_each(|arc| arc.undo(marking));
     }
 
-    /// Takes back a firing that stopped with so many arcs left.
+    /// A transition that is not enabled says so, even though an earlier place would overflow.
+    #[cold]
+    #[inline(never)]
+    fn overflow(self, place: PlaceId, marking: &[impl Tokens]) -> FireError {
+        let blocks =
+            |arc: &Arc| !marking.tokens(arc.place).is_some_and(|tokens| arc.allows(tokens));
+        let blocking = self.each().find(blocks);
+        blocking.map_or(FireError::Overflow(place), |arc| FireError::NotEnabled(arc.id()))
+    }
+
+    /// Takes back a firing.
     #[inline(always)]
-    fn undo(mut self, left: usize, marking: &mut [impl Tokens]) {
-        while let Some((arc, rest)) = self.split_first().filter(|_| self.len() != left) {
-            arc.undo(marking);
-            self = rest;
-        }
+    fn undo(self, marking: &mut [impl Tokens]) {
+        self.each().for_each(|arc| arc.undo(marking));
     }
 }
 
 impl Arcs for &[ArcRecord] {
     #[inline(always)]
-    fn len(self) -> usize {
-        <[_]>::len(self)
-    }
-
-    #[inline(always)]
-    fn split_first(self) -> Option<(Arc, Self)> {
-        <[_]>::split_first(self).map(|(first, rest)| (Arc::of(first), rest))
+    fn each(self) -> impl Iterator<Item = Arc> {
+        self.iter().map(Arc::of)
     }
 }
 
@@ -171,18 +174,12 @@ pub(super) struct Stretch<'a> {
 
 impl Arcs for Stretch<'_> {
     #[inline(always)]
-    fn len(self) -> usize {
-        self.end.wrapping_sub(self.start)
-    }
-
-    #[inline(always)]
-    fn split_first(self) -> Option<(Arc, Self)> {
-        let Self { monitor, start, end } = self;
-        (start < end).then(|| (monitor.arc(start), Self { start: start + 1, ..self }))
+    fn each(self) -> impl Iterator<Item = Arc> {
+        (self.start..self.end).map(move |index| self.monitor.arc(index))
     }
 }
 
-/// The marking after a firing that [`Arcs::check`] allows. It is never written out, so the stack
+/// The marking after a firing that has no [obstacle](Arcs::obstacle). It is never written out, so the stack
 /// does not grow with the net.
 #[derive(Clone, Copy)]
 pub(super) struct After<'a, A, T> {
@@ -191,14 +188,9 @@ pub(super) struct After<'a, A, T> {
 }
 
 impl<A: Arcs, T: Tokens> Counts for After<'_, A, T> {
-    fn tokens(mut self, place: usize) -> Option<u32> {
+    fn tokens(self, place: usize) -> Option<u32> {
         let tokens = self.before.tokens(place)?;
-        while let Some((arc, rest)) = self.arcs.split_first() {
-            if arc.place == place {
-                return arc.after(tokens);
-            }
-            self.arcs = rest;
-        }
-        Some(tokens)
+        let arc = self.arcs.each().find(|arc| arc.place == place);
+        arc.map_or(Some(tokens), |arc| arc.after(tokens))
     }
 }

@@ -1,6 +1,7 @@
 //! The records of a blob. They are little-endian byte arrays, so any address will do.
 
 use super::Tokens;
+use crate::id::PlaceId;
 
 pub(super) type PlaceRecord = [u8; 8];
 pub(super) type EndRecord = [u8; 4];
@@ -86,6 +87,11 @@ impl Arc {
             gives: field!(u32, record, 6),
             most: field!(u32, record, 10),
         }
+    }
+
+    #[inline(always)]
+    pub(super) const fn id(self) -> PlaceId {
+        PlaceId::new(self.place as u32)
     }
 
     /// Whether this count of tokens lets the transition fire.

@@ -19,7 +19,7 @@ impl<'a, T: Tokens> Shield<'a, T> {
     pub fn verdict_after(&self, transition: TransitionId) -> Result<Option<bool>, FireError> {
         let Self { monitor, marking, property } = *self;
         let arcs = monitor.any_arcs(transition, marking)?;
-        arcs.check(marking)?;
+        arcs.obstacle(marking).map_or(Ok(()), Err)?;
         Ok(verdict(match monitor.guard(property, transition) {
             Some(guard) => monitor.walk(guard, marking),
             None => monitor.walk(monitor.root(property), After { arcs, before: marking }),
@@ -51,14 +51,14 @@ impl<'a, T: Tokens> Shield<'a, T> {
         let own = monitor.due.iter().map(Due).filter(|due| due.property() == property.index());
         let asked = own.filter(|due| verdict(monitor.walk(due.start(), marking)) == Some(true));
         let is_enabled = |&step: &_| {
-            monitor.any_arcs(step, marking).and_then(|arcs| arcs.check(marking)).is_ok()
+            monitor.any_arcs(step, marking).is_ok_and(|arcs| arcs.obstacle(marking).is_none())
         };
         let step = asked.map(|due| TransitionId::new(due.transition().into())).find(is_enabled);
         step.filter(|_| self.holds())
     }
 
     /// Another call of `verdict` would keep it from being inlined where firmware asks.
-    pub(super) fn holds(&self) -> bool {
+    fn holds(&self) -> bool {
         self.monitor.any_verdict(self.property, self.marking) == Some(true)
     }
 }

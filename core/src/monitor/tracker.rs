@@ -199,14 +199,33 @@ impl<'a, const N: usize, T: Tokens> Tracker<'a, N, T> {
         guard: usize,
     ) -> Result<(), FireError> {
         let Self { monitor, counts } = self;
-        let is_safe = verdict(monitor.walk(guard, &*counts)) == Some(true);
-        match monitor.plain_arcs(transition) {
-            Some(arcs) if is_safe => arcs.fire(counts),
-            Some(arcs) if monitor.recovery.is_empty() => {
-                arcs.check(counts).and(Err(FireError::Unsafe(property)))
-            }
-            _ => self.any_step(transition, (!is_safe).then_some(property)),
+        if verdict(monitor.walk(guard, &*counts)) != Some(true) {
+            return match monitor.plain_arcs(transition) {
+                Some(arcs) if monitor.recovery.is_empty() => {
+                    Err(arcs.obstacle_or(counts, FireError::Unsafe(property)))
+                }
+                _ => self.any_refusal(transition, property),
+            };
         }
+        match monitor.plain_arcs(transition) {
+            Some(arcs) => arcs.fire(counts),
+            None => self.any_step(transition, None),
+        }
+    }
+
+    /// A step that its guard refuses, in any monitor.
+    #[cold]
+    #[inline(never)]
+    fn any_refusal(
+        &mut self,
+        transition: TransitionId,
+        property: PropertyId,
+    ) -> Result<(), FireError> {
+        if self.shield(property).recovers(transition) {
+            return self.any_step(transition, None);
+        }
+        let arcs = self.monitor.any_arcs(transition, &self.counts)?;
+        Err(arcs.obstacle_or(&self.counts, FireError::Unsafe(property)))
     }
 
     #[inline(never)]
@@ -224,7 +243,7 @@ impl<'a, const N: usize, T: Tokens> Tracker<'a, N, T> {
         if verdict(monitor.walk(monitor.root(property), &*counts)) == Some(true) {
             return Ok(());
         }
-        arcs.undo(0, counts);
+        arcs.undo(counts);
         Err(FireError::Unsafe(property))
     }
 
@@ -240,10 +259,12 @@ impl<'a, const N: usize, T: Tokens> Tracker<'a, N, T> {
         let property = property.filter(|&property| !self.shield(property).recovers(transition));
         let arcs = self.monitor.any_arcs(transition, &self.counts)?;
         arcs.fire(&mut self.counts)?;
-        let Some(property) = property.filter(|&property| !self.shield(property).holds()) else {
+        let after =
+            |property| verdict(self.monitor.walk(self.monitor.root(property), &self.counts));
+        let Some(property) = property.filter(|&property| after(property) != Some(true)) else {
             return Ok(());
         };
-        arcs.undo(0, &mut self.counts);
+        arcs.undo(&mut self.counts);
         Err(FireError::Unsafe(property))
     }
 
