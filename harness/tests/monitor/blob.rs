@@ -3,7 +3,7 @@
 use crc::{CRC_32_ISO_HDLC, Crc};
 use fastrand::Rng;
 use svs::Model;
-use svs::monitor::{Form, Tables};
+use svs::monitor::{Form, Inspection, Tables};
 use svs_core::{BlobError, Monitor, PropertyId, Tracker, TransitionId};
 
 use crate::cases::Case;
@@ -48,7 +48,7 @@ fn exercise(monitor: &Monitor, rng: &mut Rng) {
 fn a_mutated_blob_never_panics_or_hangs() {
     let (mut accepted, mut malformed) = (0, 0);
     for (seed, mut rng) in seeds(40) {
-        let tables = Case::random(&mut rng).tables(Form::Auto);
+        let tables = Case::random(&mut rng).tables(Form::Auto).dense(seed % 2 == 0);
         for _ in 0..500 {
             let mut blob = tables.blob().to_vec();
             (0..rng.u32(1..4)).for_each(|_| mutate(&mut blob, &mut rng));
@@ -62,6 +62,7 @@ fn a_mutated_blob_never_panics_or_hangs() {
             match Monitor::from_bytes(&blob, tables.fingerprint()) {
                 Ok(monitor) => {
                     exercise(&monitor, &mut rng);
+                    Inspection::of(&blob, None).unwrap();
                     accepted += 1;
                 }
                 Err(error) => malformed += usize::from(error == BlobError::Malformed),

@@ -4,7 +4,10 @@ mod blob;
 mod cases;
 mod closed_loop;
 mod command;
+mod deadlines;
+mod faults;
 mod generated;
+mod inspect;
 mod models;
 mod past;
 #[path = "../../../core/tests/reference/random/mod.rs"]

@@ -1,8 +1,9 @@
 //! A supervisor that lists markings one by one. It shares no code with the solver or the monitors:
 //! of a net and a formula it reads only the data.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
+use svs_core::TransitionKind::{self, Clock, Forcible, Uncontrollable};
 use svs_core::{Formula, Net, PlaceId, TransitionId};
 
 pub fn fire(net: &Net, transition: TransitionId, marking: &[u32]) -> Option<Vec<u32>> {
@@ -51,8 +52,8 @@ pub fn verdicts(net: &Net, formula: &Formula, starts: &[Vec<u32>]) -> HashMap<Ve
 
 struct Graph {
     markings: Vec<Vec<u32>>,
-    /// For each marking, the steps from it: whether one is uncontrollable, and where it leads.
-    steps: Vec<Vec<(bool, usize)>>,
+    /// For each marking, the steps from it: the kind of each, and where it leads.
+    steps: Vec<Vec<(TransitionKind, usize)>>,
     sources: Vec<Vec<usize>>,
 }
 
@@ -67,7 +68,7 @@ impl Graph {
                     markings.push(next.clone());
                     markings.len() - 1
                 });
-                Some((net.is_uncontrollable(transition), *number))
+                Some((net.kind(transition), *number))
             };
             steps.push(net.transitions().filter_map(step).collect());
         }
@@ -89,7 +90,7 @@ impl Graph {
             }
             Formula::EG(rule) => shrink(self.solve(net, rule), |good| {
                 let goes_on =
-                    |own: &Vec<(bool, usize)>| own.is_empty() || own.iter().any(|s| good[s.1]);
+                    |own: &Vec<(_, usize)>| own.is_empty() || own.iter().any(|s| good[s.1]);
                 self.steps.iter().map(goes_on).collect()
             }),
             Formula::Controllable { keep, goals } => {
@@ -98,7 +99,8 @@ impl Graph {
                     let reaching: Vec<_> =
                         goals.iter().map(|goal| self.reaching(goal, good)).collect();
                     let stays = |at: usize| {
-                        self.steps[at].iter().all(|&(is_forced, to)| !is_forced || good[to])
+                        self.keeps(Uncontrollable, at, good)
+                            && self.is_in_time(at, good)
                             && reaching.iter().all(|reaches| reaches[at])
                     };
                     (0..good.len()).map(stays).collect()
@@ -106,6 +108,23 @@ impl Graph {
             }
             _ => self.markings.iter().map(|marking| holds(net, formula, marking)).collect(),
         }
+    }
+
+    fn keeps(&self, kind: TransitionKind, at: usize, good: &[bool]) -> bool {
+        self.steps[at].iter().all(|step| step.0 != kind || good[step.1])
+    }
+
+    /// Whether forcible steps lead through good markings to one in which each clock may tick.
+    fn is_in_time(&self, start: usize, good: &[bool]) -> bool {
+        let (mut seen, mut pending) = (HashSet::new(), vec![start]);
+        while let Some(at) = pending.pop() {
+            if self.keeps(Clock, at, good) {
+                return true;
+            }
+            let forced = self.steps[at].iter().filter(|step| step.0 == Forcible && good[step.1]);
+            pending.extend(forced.map(|step| step.1).filter(|&next| seen.insert(next)));
+        }
+        false
     }
 
     /// The markings from which a run that stays `inside` reaches the goal.

@@ -12,7 +12,7 @@ pub enum Status {
     Done,
     /// Some formula is left open.
     Open,
-    /// An asserted formula is false, or a verdict is wrong.
+    /// Something that was asserted is false, or a verdict is wrong.
     Refuted,
 }
 

@@ -59,6 +59,14 @@ impl Palette {
     }
 }
 
+/// Text as one word of a shell's command.
+pub fn shell_word(text: &str) -> String {
+    if text.chars().all(|c| c.is_alphanumeric() || "_,.".contains(c)) {
+        return text.to_owned();
+    }
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
+
 /// Text from a file, made safe to show: it cannot break a line or steer the terminal.
 pub struct Printable<'a>(pub &'a str);
 

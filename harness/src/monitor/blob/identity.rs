@@ -5,15 +5,17 @@ use crc::{CRC_64_XZ, Crc};
 use svs_core::{Digest, Fingerprint, Formula, Net, PathFormula, PlaceId, TransitionId};
 
 use super::writer::Writer;
-use crate::monitor::scope::Scope;
 
 const CHECKSUM: Crc<u64> = Crc::<u64>::new(&CRC_64_XZ);
 /// A fingerprint spells out `<->`, which doubles its operands, unless that copies more than this.
 const MOST_COPIED: u64 = 1 << 22;
 
 /// Without a scope the initial marking is left out, since no verdict depends on it. With one, all
-/// that makes the family counts.
-pub(in crate::monitor) fn fingerprint(net: &Net, scope: Option<&Scope>) -> Fingerprint {
+/// that makes the `family` counts: its varied places, in order, and its condition.
+pub(in crate::monitor) fn fingerprint(
+    net: &Net,
+    family: Option<(&[PlaceId], &Formula)>,
+) -> Fingerprint {
     let mut out = Writer::default();
     out.short(net.places().len());
     for place in net.places() {
@@ -25,13 +27,13 @@ pub(in crate::monitor) fn fingerprint(net: &Net, scope: Option<&Scope>) -> Finge
         out.short(net.arcs(transition).len());
         net.arcs(transition).iter().for_each(|arc| out.arc(arc));
     }
-    if let Some(scope) = scope {
+    if let Some((varied, condition)) = family {
         for (place, &tokens) in net.places().zip(net.initial_marking()) {
-            let is_varied = scope.varied.binary_search(&place).is_ok();
+            let is_varied = varied.binary_search(&place).is_ok();
             out.0.push(is_varied.into());
             out.word(if is_varied { 0 } else { tokens });
         }
-        out.formula(&scope.condition, growth(&scope.condition).1 <= MOST_COPIED);
+        out.formula(condition, growth(condition).1 <= MOST_COPIED);
     }
     Fingerprint::new(CHECKSUM.checksum(&out.0))
 }

@@ -6,7 +6,7 @@ use std::{fmt, io};
 use svs_core::{FamilyError, Unknown};
 
 use crate::input::Error;
-use crate::monitor::TableError;
+use crate::monitor::{TableError, Warning};
 
 /// Why a [`Build`](super::Build) failed. `Debug` shows the message too, since that is what `main` prints.
 #[non_exhaustive]
@@ -25,6 +25,8 @@ pub enum BuildError {
     Family(FamilyError),
     /// There is a condition, but no place varies.
     NothingVaries,
+    /// The build is [strict](super::Build::strict), and the monitor has these warnings.
+    Strict(Vec<Warning>),
 }
 
 impl fmt::Display for BuildError {
@@ -39,12 +41,19 @@ impl fmt::Display for BuildError {
                 "{name:?} was not solved exactly: {why}; try a scope (`reachable` or `vary`), \
                  a larger `timeout` or `memory`, a `capacity`, or `allow_unknown`"
             ),
-            Self::Tables(error @ TableError::TooManyTests(_)) => write!(
-                f,
-                "{error}; try a scope (`reachable` or `vary`), fewer properties or a simpler formula"
-            ),
+            Self::Tables(error @ (TableError::TooManyTests(_) | TableError::NoDueSteps(_))) => {
+                write!(
+                    f,
+                    "{error}; try a scope (`reachable` or `vary`), fewer properties or a simpler formula"
+                )
+            }
             Self::Tables(error @ TableError::Limit(_)) => {
                 write!(f, "{error}; try a larger `timeout` or `memory`")
+            }
+            Self::Strict(warnings) => {
+                f.write_str("the build is strict, and the monitor has warnings:")?;
+                let line = |warning: &Warning| warning.to_string().replace(char::is_control, " ");
+                warnings.iter().try_for_each(|warning| write!(f, "\n  {}", line(warning)))
             }
             Self::Family(error) => error.fmt(f),
             Self::NothingVaries => {

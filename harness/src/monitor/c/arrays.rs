@@ -14,6 +14,16 @@ pub(super) fn all(tables: &Tables) -> String {
     [net(tables), choices(tables), tests(tables), cuts(&tables.program), names(tables)].concat()
 }
 
+/// The flash that the arrays in some of this module's code take. Each entry ends in a `u`.
+pub(super) fn bytes(code: &str) -> usize {
+    let of_array = |rest: &str| {
+        let (bits, rest) = rest.split_once('_')?;
+        let entries = rest.split_once('=')?.1.split_once(';')?.0.matches('u').count();
+        Some(entries * bits.parse::<usize>().ok()? / 8)
+    };
+    code.split("static const uint").skip(1).filter_map(of_array).sum()
+}
+
 /// A greatest count as the least that is too many, or 0 for none. That keeps the numbers small.
 fn limit(most: u32) -> u32 {
     most.wrapping_add(1)
@@ -48,6 +58,10 @@ fn net(Tables { net, scope, choices, .. }: &Tables) -> String {
         let weights = scope.weights.iter().map(|&weight| signed(weight));
         out += &table("weight", "What a token adds to an invariant, and what it takes.", weights);
     }
+    if let bytes @ [_, ..] = &blob::recovery(net)[..] {
+        let about = "A bit for each transition, set for a step of recovery.";
+        out += &list("recovery", about, bytes.iter().map(|&byte| byte.into()));
+    }
     out
 }
 
@@ -72,7 +86,7 @@ fn choices(tables: &Tables) -> String {
 }
 
 fn tests(tables: &Tables) -> String {
-    let Program { roots, guards, tests, .. } = &tables.program;
+    let Program { roots, guards, tests, due, .. } = &tables.program;
     let count = tests.len() as u32;
     let target = |&target: &u16| match target {
         NO_GUARD => count + 3,
@@ -99,6 +113,14 @@ fn tests(tables: &Tables) -> String {
         out += &format!("#define @NAME@_PRIVATE_NO_GUARD {}u\n\n", target(&NO_GUARD));
         let about = "For each property and transition, the first test of its guard.";
         out += &list("guard", about, guards.iter().map(target));
+    }
+    if tables.net.has_deadlines() {
+        out += &format!("#define @NAME@_PRIVATE_DUE {}u\n\n", due.len());
+        let about = "A property, a transition, and the first test of whether that is due.";
+        let row = |[property, step, start]: &[u16; 3]| {
+            [(*property).into(), (*step).into(), target(start)]
+        };
+        out += &table("due", about, due.iter().map(row));
     }
     out
 }

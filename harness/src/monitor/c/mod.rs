@@ -10,6 +10,9 @@ use super::Tables;
 use super::compile::program::Comparison;
 use super::names::{comment, prefix};
 
+/// The flash that an AVR reads with 16 bits, less room for its vectors.
+const NEAR_FLASH: usize = 63 << 10;
+
 pub(super) fn header(tables: &Tables, name: &str) -> String {
     let name = prefix(name);
     let capitals = name.to_ascii_uppercase();
@@ -19,24 +22,34 @@ pub(super) fn header(tables: &Tables, name: &str) -> String {
         Some(_) => ("@name@_private_choose(transition, marking)", "@NAME@_PRIVATE_EFFECTS"),
         None => ("transition", "@NAME@_TRANSITIONS"),
     };
+    let bits = tables.token_bits();
+    let cast = if bits < 32 { "(@tokens@)" } else { "" };
+    let arrays = arrays::all(tables) + &indices::functions(tables);
     // Users' text goes in last, so that nothing in it is taken for a placeholder.
-    template(tables)
+    template(tables, arrays::bytes(&arrays))
+        .replace("@cast@", cast)
+        .replace("@tokens@", &format!("uint{bits}_t"))
+        .replace("@most@", &format!("{:#x}", u32::MAX >> (32 - bits)))
         .replace("@scope@", &scope)
         .replace("@step@", step)
         .replace("@steps@", steps)
-        .replace("@tables@", &(arrays::all(tables) + &indices::functions(tables)))
+        .replace("@tables@", &arrays)
         .replace("@name@", &name)
         .replace("@NAME@", &capitals)
         .replacen("@constants@", &definitions(tables, &capitals), 1)
 }
 
-/// The lines of the template that this monitor needs.
-fn template(tables: &Tables) -> String {
+/// The lines of the template that this monitor needs, whose arrays take so many `bytes`.
+fn template(tables: &Tables, bytes: usize) -> String {
     let program = &tables.program;
     let mut arcs = tables.net.transitions().flat_map(|transition| tables.net.arcs(transition));
     let has_limits = tables.choices.is_some() || arcs.any(|arc| arc.blocked_from.is_some());
     let has = |part: &str| match part {
         "limits" => has_limits,
+        "narrow" => tables.token_bits() < 32,
+        "huge" => bytes > NEAR_FLASH,
+        "deadlines" => tables.net.has_deadlines(),
+        "recovery" => tables.net.transitions().any(|t| tables.net.is_recovery(t)),
         "choices" => tables.choices.is_some(),
         "cuts" => !program.cuts.is_empty(),
         "thresholds" => program.cuts.iter().any(|cut| matches!(cut, Comparison::Place { .. })),
@@ -86,5 +99,12 @@ fn definitions(tables: &Tables, capitals: &str) -> String {
     out +=
         "/* The net, and the family if there is one. Store it with a marking that you save. */\n";
     out += &format!("#define {capitals}_FINGERPRINT {:#018x}ULL\n", tables.fingerprint().value());
+    if let Some(digest) = tables.digest() {
+        out += "\n/* The properties, the kind of each transition, and the steps of recovery. */\n";
+        out += &format!("#define {capitals}_DIGEST {:#018x}ULL\n", digest.value());
+    }
+    if tables.net.has_deadlines() {
+        out += &format!("\n#define {capitals}_NOTHING_DUE {capitals}_TRANSITIONS\n");
+    }
     out
 }

@@ -90,7 +90,7 @@ impl<'n> Draft<'n> {
             scope,
             program,
             findings,
-            dead: Vec::new(),
+            of_model: Vec::new(),
             costs,
         };
         Ok(tables.written())

@@ -57,8 +57,8 @@ pub struct Tables {
     pub(super) property_names: Vec<String>,
     pub(super) program: Program,
     pub(super) findings: Vec<Findings>,
-    /// The warnings about places and transitions that no run uses.
-    pub(super) dead: Vec<String>,
+    /// The model's notes, and the warnings about places and transitions that no run uses.
+    pub(super) of_model: Vec<String>,
     pub(super) digest: Option<Digest>,
     pub(super) is_dense: bool,
     is_narrow: bool,
@@ -185,7 +185,7 @@ impl Tables {
             let number = |plain| self.transition(TransitionId::new(plain)).index() as u32;
             self.indices = Indices::of(&model.names().places, &model.names().transitions, number);
             let varied = self.scope.as_ref().map_or(model.varied(), |scope| scope.varied.clone());
-            self.dead = crate::dead::warnings(model, &varied);
+            self.of_model = [model.notes(), &crate::dead::warnings(model, &varied)].concat();
         }
         self
     }
@@ -204,7 +204,8 @@ impl Tables {
 
     /// What [`Monitor::from_bytes`](svs_core::Monitor::from_bytes) asks for.
     pub fn fingerprint(&self) -> Fingerprint {
-        blob::fingerprint(&self.net, self.scope.as_ref())
+        let family = self.scope.as_ref().map(|scope| (&scope.varied[..], &scope.condition));
+        blob::fingerprint(&self.net, family)
     }
 
     /// The blob. Its length is the flash that the tables take, the net included.

@@ -8,10 +8,10 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use svs::{CheckEngine, Destination, Examination, Limits, ReadOptions};
+use svs::{CheckEngine, Destination, Examination, Limits, Model, ReadOptions};
 use svs_core::{Net, Part};
 
 use crate::limits::{self, Advice, Size, parse_seconds};
@@ -30,6 +30,22 @@ pub struct EngineArgs {
     #[arg(long, value_name = "PART", value_delimiter = ',', hide_short_help = true)]
     #[arg(value_parser = part_parser())]
     pub without: Vec<Part>,
+}
+
+#[derive(Args)]
+pub struct RecoveryArgs {
+    /// Transitions that a shield allows wherever its property is false; a name may hold * and ?
+    #[arg(long, value_name = "t,u")]
+    recovery: Vec<String>,
+}
+
+impl RecoveryArgs {
+    pub fn mark(&self, model: &mut Model) -> Result<()> {
+        for list in &self.recovery {
+            model.set_recovery(&model.transitions_matching(list).context("--recovery")?)?;
+        }
+        Ok(())
+    }
 }
 
 fn part_parser() -> impl TypedValueParser<Value = Part> {

@@ -50,6 +50,9 @@ pub struct NetArgs {
     /// The net to read, of several in a GreatSPN project [default: the first]
     #[arg(long, value_name = "NAME")]
     page: Option<String>,
+    /// Whether the notes on the net are shown as warnings.
+    #[arg(skip)]
+    pub warns: bool,
 }
 
 type Counts = BTreeMap<PlaceId, u32>;
@@ -87,7 +90,8 @@ impl NetArgs {
     }
 
     fn note(&self, text: &str) {
-        note(format_args!("note: {}: {}", self.net.display(), Printable(text)));
+        let level = if self.warns { "warning" } else { "note" };
+        note(format_args!("{level}: {}: {}", self.net.display(), Printable(text)));
     }
 
     /// A second reading, without priorities and without notes.

@@ -4,6 +4,7 @@ mod bench;
 mod check;
 mod convert;
 mod info;
+mod inspect;
 mod mcc;
 mod monitor;
 mod replay;
@@ -27,7 +28,8 @@ Examples:
 
 Exit status:
   0  every formula was decided, or solved exactly
-  1  a formula is false under --assert, a replayed step is refused, or `svs bench` found a wrong verdict
+  1  a formula is false under --assert, a monitor has a warning under --strict, a replayed step is
+     refused, a blob is another model's, or `svs bench` found a wrong verdict
   2  bad input or usage
   3  some formula is left open";
 
@@ -41,6 +43,8 @@ enum Command {
     Solve(solve::Solve),
     /// Write solved formulas as a monitor for firmware
     Monitor(monitor::Monitor),
+    /// Read a monitor's blob back: what are its rules, and is it this model's?
+    Inspect(inspect::Inspect),
     /// Follow a logged run: where do verdicts change, and which step is wrong?
     Replay(replay::Replay),
     /// Show a net as it was read, with its invariants and bounds
@@ -68,6 +72,7 @@ pub fn run() -> Result<Status> {
         Command::Check(command) => command.run(),
         Command::Solve(command) => command.run(),
         Command::Monitor(command) => command.run(),
+        Command::Inspect(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Convert(command) => command.run(),

@@ -9,17 +9,19 @@ use svs::monitor::{Form, TableError, Tables, net_with_history};
 use svs::{Domain, FamilySolving, Limits, Property, SolveEngine, Solving};
 use svs_core::{Family, FamilySolution, Net, Solution, Unknown};
 
-use crate::args::{self, FormulaArgs, LimitArgs, NetArgs, PlacesBy, ScopeArgs};
+use crate::args::{self, FormulaArgs, LimitArgs, NetArgs, PlacesBy, RecoveryArgs, ScopeArgs};
 use crate::limits::Advice;
 use crate::report::monitor::Report;
 use crate::status::Status;
-use crate::terminal::{Printable, note};
+use crate::terminal::{self, Printable, note};
 use crate::{report, system};
 
 const EXAMPLES: &str = "\
 Examples:
   svs monitor uart.net 'controllable(lost == 0)' --uncontrollable 'irq_*' --reachable \\
-      --emit rust -o src/net.rs
+      --strict --emit rust -o src/net.rs
+  svs monitor trip.net 'controllable(late < 2, on == 1)' --uncontrollable alarm \\
+      --clock tick --forcible stop --recovery stop --reachable --strict --emit c -o trip.h
   svs monitor pool.net 'AG EF idle >= 1' --vary tasks,buffers --emit c --name pool -o pool.h
   svs monitor net.pnml --properties safety.txt --emit bin -o update.bin";
 
@@ -58,6 +60,8 @@ pub struct Monitor {
     net: NetArgs,
     #[command(flatten)]
     formulas: FormulaArgs,
+    #[command(flatten)]
+    recovery: RecoveryArgs,
     /// What to write
     #[arg(long, value_enum, value_name = "KIND")]
     emit: Emit,
@@ -70,6 +74,18 @@ pub struct Monitor {
     /// Write the file even if a formula is not solved exactly; its monitor may say unknown
     #[arg(long)]
     allow_unknown: bool,
+    /// Take each warning for an error: write nothing, and exit with 1
+    #[arg(long)]
+    strict: bool,
+    /// Add a digest of the properties, by which a device can tell an update with other ones
+    #[arg(long)]
+    digest: bool,
+    /// Pack the net in a blob or a Rust module: far less flash, and slower steps
+    #[arg(long)]
+    dense: bool,
+    /// Keep a marking in Rust and C in the narrowest integer that the bounds allow
+    #[arg(long)]
+    narrow: bool,
     /// How the tests of a property are arranged
     #[arg(long, value_enum, default_value = "auto")]
     form: TableForm,
@@ -100,11 +116,18 @@ enum Solutions<'a> {
 impl Monitor {
     pub fn run(mut self) -> Result<Status> {
         self.limits.share_among(&self.formulas);
-        let (model, has_marking) =
+        self.net.warns = true;
+        let (mut model, has_marking) =
             self.net.read_for_scope(self.places_by, &self.scope, &self.limits)?;
         if !has_marking {
-            note("note: the initial marking is cut to fit the capacities; set it with --marking");
+            const CUT: &str =
+                "the initial marking is cut to fit the capacities; set it with --marking";
+            note(format_args!("{}: {CUT}", if self.strict { "error" } else { "note" }));
+            if self.strict {
+                return Ok(Status::Refuted);
+            }
         }
+        self.recovery.mark(&mut model)?;
         let (properties, family) =
             (self.formulas.read(&model)?, self.scope.read(&model, &self.limits)?);
         let file = args::destination(&self.output, &self.net, &self.formulas)?;
@@ -144,11 +167,20 @@ impl Monitor {
                 note("nothing is written");
                 return Ok(Status::Open);
             }
-            Err(error @ TableError::TooManyTests(_)) => {
+            Err(error @ (TableError::TooManyTests(_) | TableError::NoDueSteps(_))) => {
                 bail!("{error}; {}", remedy(family.as_ref()))
             }
-            other => other?.with_names_of(&model),
+            other => other?.with_names_of(&model).dense(self.dense).narrow(self.narrow),
         };
+        let tables = if self.digest { tables.with_digest(formulas()) } else { tables };
+        let warnings = &tables.warnings(formulas());
+        if self.strict && !warnings.is_empty() {
+            warnings.iter().for_each(|warning| {
+                terminal::error(format_args!("{}", Printable(&warning.to_string())))
+            });
+            note("nothing is written, since --strict takes each warning for an error");
+            return Ok(Status::Refuted);
+        }
         let stem = || self.output.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         file.write(&match self.emit {
             Emit::Rust => tables.to_rust().into_bytes(),
@@ -156,15 +188,17 @@ impl Monitor {
             Emit::Bin => tables.blob().to_vec(),
         })?;
 
-        let warnings = &tables.warnings(formulas());
         let (model, properties, exact, tables) = (&model, &properties[..], &exact[..], &tables);
         let report = Report { model, properties, exact, tables, warnings };
         report::print_beside(Some(&file), |out| match self.format {
             ReportFormat::Text => report.text(out, &self.output, self.all),
             ReportFormat::Json => report.json(out),
         })?;
-        for warning in warnings {
-            note(format_args!("warning: {}", Printable(&warning.to_string())));
+        // The model's notes were shown as it was read.
+        for text in
+            warnings.iter().map(ToString::to_string).filter(|it| !model.notes().contains(it))
+        {
+            note(format_args!("warning: {}", Printable(&text)));
         }
         Ok(if is_exact { Status::Done } else { Status::Open })
     }

@@ -8,7 +8,7 @@ use svs::{Domain, FamilySolving, Limits, Model, Property, SolveEngine};
 use svs_core::{Arc, Family, PlaceId, TransitionId};
 
 use super::monitor::ReportFormat;
-use crate::args::{FormulaArgs, LimitArgs, NetArgs, PlacesBy, ScopeArgs};
+use crate::args::{FormulaArgs, LimitArgs, NetArgs, PlacesBy, RecoveryArgs, ScopeArgs};
 use crate::limits::Advice;
 use crate::log::{self, Columns, Contents};
 use crate::replay::{Followed, Follower, stops};
@@ -26,7 +26,7 @@ Examples:
 
 Exit status:
   0  the net allows every step, and no shield would refuse one
-  1  the net does not allow a step, or a shield would refuse one
+  1  the net does not allow a step, a shield would refuse one, or a deadline is missed
   2  bad input or usage
   3  some verdict on the run is unknown";
 
@@ -39,6 +39,8 @@ pub struct Replay {
     log: PathBuf,
     #[command(flatten)]
     shields: FormulaArgs,
+    #[command(flatten)]
+    recovery: RecoveryArgs,
     /// A formula whose verdicts are shown, but which has no shield, as the others do
     #[arg(long, value_name = "FORMULA")]
     watch: Vec<String>,
@@ -63,7 +65,8 @@ pub struct Replay {
 
 impl Replay {
     pub fn run(self) -> Result<Status> {
-        let model = self.net.read(PlacesBy::File, Some(&self.limits))?;
+        let mut model = self.net.read(PlacesBy::File, Some(&self.limits))?;
+        self.recovery.mark(&mut model)?;
         let mut properties =
             if self.shields.is_empty() { Vec::new() } else { self.shields.read(&model)? };
         let shields = properties.len();

@@ -38,7 +38,7 @@ impl Markings {
     }
 
     /// The answer, if it is the same in all that fit.
-    pub fn agreed(&self, ask: impl Fn(&[u32]) -> Option<bool>) -> Option<bool> {
+    pub fn agreed<T: Copy + Eq>(&self, ask: impl Fn(&[u32]) -> Option<T>) -> Option<T> {
         let answer = ask(self.first()).filter(|_| !self.is_partial)?;
         self.all[1..].iter().all(|marking| ask(marking) == Some(answer)).then_some(answer)
     }

@@ -1,5 +1,6 @@
 //! Following runs in a net: the cases of a log, and svs's own traces.
 
+mod due;
 mod firing;
 mod fitting;
 mod traces;
@@ -7,7 +8,7 @@ mod traces;
 use std::collections::HashMap;
 
 use anyhow::Result;
-use svs_core::{FamilySolution, Net, TransitionId};
+use svs_core::{FamilySolution, Net, TransitionId, TransitionKind};
 
 use crate::log::{Entry, Log, Step};
 use crate::report::replay::{Event, Obstacle, Position, Printer};
@@ -31,9 +32,17 @@ struct Case {
     steps: u64,
     /// Whether it came to a step that it cannot take. Its later ones are passed over.
     is_stuck: bool,
-    /// For each property its verdict, and whether its shield has yet to refuse a step. Only the first
-    /// refusal is told: from then on, a shielded run would be another run.
-    properties: Box<[(Option<bool>, bool)]>,
+    properties: Box<[Standing]>,
+}
+
+/// How a property stands in a run.
+#[derive(Clone, Copy)]
+struct Standing {
+    verdict: Option<bool>,
+    /// Whether it has a shield that has yet to refuse a step or miss a deadline. Only the first is
+    /// told: from then on, a shielded run would be another run.
+    is_shielded: bool,
+    due: Option<TransitionId>,
 }
 
 pub struct Follower<'a> {
@@ -41,6 +50,7 @@ pub struct Follower<'a> {
     followed: &'a [Followed<'a>],
     printer: &'a Printer<'a>,
     explain: &'a dyn Fn(TransitionId, &[u32]) -> Obstacle,
+    has_deadlines: bool,
     status: Status,
 }
 
@@ -58,6 +68,7 @@ impl<'a> Follower<'a> {
             followed,
             printer,
             explain,
+            has_deadlines: net.has_deadlines(),
             status: Status::Done,
         }
     }
@@ -109,7 +120,9 @@ impl<'a> Follower<'a> {
         for Followed { id, solution, has_shield } in self.followed {
             let verdict = solution.verdict(markings.first());
             self.tell(name, None, &Event::Verdict { id, verdict })?;
-            properties.push((verdict, *has_shield));
+            let mut standing = Standing { verdict, is_shielded: *has_shield, due: None };
+            self.tell_due((name, None), (id, solution), &markings, &mut standing)?;
+            properties.push(standing);
         }
         Ok(Case { markings, steps: 0, is_stuck: false, properties: properties.into() })
     }
@@ -129,24 +142,52 @@ impl<'a> Follower<'a> {
             return self.tell(name, position, &event).map(|()| false);
         }
         case.steps = case.steps.saturating_add(1);
-        for (Followed { id, solution, .. }, (last, may_refuse)) in
+        let (net, instances) = (self.printer.model.net(), &step.activity.instances);
+        let is_refusable = !instances.iter().any(|&each| net.is_uncontrollable(each));
+        let is_recovery = instances.iter().any(|&each| net.is_recovery(each));
+        let is_tick = instances.iter().all(|&each| net.kind(each) == TransitionKind::Clock);
+        for (Followed { id, solution, .. }, standing) in
             self.followed.iter().zip(&mut case.properties)
         {
             let verdict = case.markings.agreed(|marking| solution.verdict(marking));
             let is_unsafe =
                 || case.markings.agreed(|marking| Some(solution.verdict(marking) != Some(true)));
-            let net = self.printer.model.net();
-            let is_refusable =
-                !step.activity.instances.iter().any(|&each| net.is_uncontrollable(each));
-            if *may_refuse && verdict != Some(true) && is_refusable && is_unsafe() == Some(true) {
-                *may_refuse = false;
-                self.tell(name, position, &Event::Refused { id })?;
+            let fault = match standing.due.filter(|_| is_tick) {
+                Some(due) => Some(Event::Missed { id, due }),
+                None if is_recovery && standing.verdict != Some(true) => None,
+                None => is_refusable.then_some(Event::Refused { id }),
+            };
+            let applies =
+                |_: &_| standing.is_shielded && verdict != Some(true) && is_unsafe() == Some(true);
+            if let Some(fault) = fault.filter(applies) {
+                standing.is_shielded = false;
+                self.tell(name, position, &fault)?;
             }
-            if std::mem::replace(last, verdict) != verdict {
+            if std::mem::replace(&mut standing.verdict, verdict) != verdict {
                 self.tell(name, position, &Event::Verdict { id, verdict })?;
             }
+            self.tell_due((name, position), (id, solution), &case.markings, standing)?;
         }
         Ok(true)
+    }
+
+    /// Says so when a step becomes due, in all the markings that fit.
+    fn tell_due(
+        &mut self,
+        (name, position): (Option<&str>, Option<Position<'_>>),
+        (id, solution): (&str, &FamilySolution),
+        markings: &Markings,
+        standing: &mut Standing,
+    ) -> Result<()> {
+        if !(self.has_deadlines && standing.is_shielded) {
+            return Ok(());
+        }
+        let net = self.fitting.net;
+        let own = |due| net.without_history().alternatives(net.origin(due)).next();
+        let due = markings.agreed(|marking| own(due::due(net, solution, marking)?));
+        let is_new = std::mem::replace(&mut standing.due, due) != due;
+        due.filter(|_| is_new)
+            .map_or(Ok(()), |due| self.tell(name, position, &Event::Due { id, due }))
     }
 
     fn end(&self, name: Option<&str>, case: &Case) -> Result<()> {
@@ -162,9 +203,10 @@ impl<'a> Follower<'a> {
         event: &Event<'_>,
     ) -> Result<()> {
         self.status = self.status.max(match event {
-            Event::Refused { .. } | Event::NotAllowed(_) | Event::Claim { holds: false, .. } => {
-                Status::Refuted
-            }
+            Event::Refused { .. }
+            | Event::Missed { .. }
+            | Event::NotAllowed(_)
+            | Event::Claim { holds: false, .. } => Status::Refuted,
             Event::Verdict { verdict: None, .. } | Event::Undecided => Status::Open,
             _ => Status::Done,
         });

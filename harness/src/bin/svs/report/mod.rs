@@ -1,5 +1,6 @@
 //! Answers as text for a person, as JSON lines, or in the contest's words.
 
+pub mod inspect;
 pub mod json;
 pub mod mcc;
 pub mod monitor;

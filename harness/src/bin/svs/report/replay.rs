@@ -44,6 +44,16 @@ pub enum Event<'a> {
     Refused {
         id: &'a str,
     },
+    /// This step must come before the clock's next.
+    Due {
+        id: &'a str,
+        due: TransitionId,
+    },
+    /// The clock has ticked while this step was due.
+    Missed {
+        id: &'a str,
+        due: TransitionId,
+    },
     NotAllowed(Obstacle),
     /// No marking that was kept allows the step, but there were too many to keep all.
     Undecided,
@@ -109,6 +119,18 @@ impl Printer<'_> {
                 )
             }
             Event::Refused { id } => format!("{at}: a shield on {id} would refuse this step"),
+            Event::Due { id, due } => {
+                format!(
+                    "{at}: for {id}, {} is due before the clock ticks",
+                    self.model.spell_transition(*due)
+                )
+            }
+            Event::Missed { id, due } => {
+                format!(
+                    "{at}: a deadline of {id} is missed: {} was due",
+                    self.model.spell_transition(*due)
+                )
+            }
             Event::NotAllowed(obstacle) => {
                 format!("{at}: the net does not allow this step: {}", self.reason(obstacle))
             }
@@ -182,6 +204,12 @@ impl Printer<'_> {
                 json!({"event": "verdict", "id": id, "verdict": verdict})
             }
             Event::Refused { id } => json!({"event": "refused", "id": id}),
+            Event::Due { id, due } => {
+                json!({"event": "due", "id": id, "due": net.transition_name(*due)})
+            }
+            Event::Missed { id, due } => {
+                json!({"event": "missed", "id": id, "due": net.transition_name(*due)})
+            }
             Event::NotAllowed(obstacle) => json!({
                 "event": "not-allowed",
                 "place": match obstacle {

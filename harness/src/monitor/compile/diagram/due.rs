@@ -13,9 +13,9 @@ use crate::monitor::compile::effort::{Limited, Spent};
 use crate::monitor::compile::quantity::Catalogue;
 use crate::monitor::compile::table::{Table, Target};
 
-/// Among endlessly many markings the layers may never end. The search gives up after so many, keeps
-/// the first few, and treats the rest otherwise.
-const MOST_LAYERS: usize = 1024;
+/// Among endlessly many markings the layers may never end. The search then gives up after so many,
+/// keeps the first few, and treats the rest otherwise.
+const MOST_LAYERS: usize = 48;
 const LAYERS_KEPT: usize = 8;
 /// The rounds of each fixpoint that only a warning depends on.
 const MOST_ROUNDS: usize = 64;
@@ -52,9 +52,10 @@ impl SolvedProperty<'_> {
         catalogue: &mut Catalogue,
         is_scoped: bool,
     ) -> Result<(Deadlines, DueFindings), Misfit> {
+        let most_layers = if self.bounds().contains(&u32::MAX) { MOST_LAYERS } else { usize::MAX };
         self.store.allow(4 * EFFORT);
         let safe = self.store.select(self.diagram, Diagram::TRUE.bit())?;
-        let chosen = self.strategy(safe).map_err(|Spent| Misfit::NoDueSteps)?;
+        let chosen = self.strategy(safe, most_layers).map_err(|Spent| Misfit::NoDueSteps)?;
         let (mut deadlines, mut findings) = (Deadlines::default(), DueFindings::default());
         let mut undecided = safe;
         for (number, instance) in self.net.instances().enumerate() {
@@ -85,14 +86,18 @@ impl SolvedProperty<'_> {
 
     /// Where each forcible transition is due, if anywhere. A late marking from which forcible steps
     /// lead to no other gets none; where `controllable` holds there is no such marking.
-    fn strategy(&mut self, safe: Diagram) -> Limited<Vec<(TransitionId, Diagram)>> {
+    fn strategy(
+        &mut self,
+        safe: Diagram,
+        most_layers: usize,
+    ) -> Limited<Vec<(TransitionId, Diagram)>> {
         let not_safe = self.store.select(self.diagram, NOT_TRUE)?;
         let open = self.before_any(safe, &self.of_kind(TransitionKind::Clock), not_safe)?;
         let chosen =
             self.of_kind(TransitionKind::Forcible).into_iter().map(|t| (t, Diagram::DONT_CARE));
         let mut strategy = Strategy { open, chosen: chosen.collect() };
         let (mut layer, mut kept) = (self.store.remove(safe, open)?, strategy.clone());
-        for number in 0..MOST_LAYERS {
+        for number in 0..most_layers {
             let Ok(next) = self.choose(&mut strategy, layer, |_| true) else { break };
             layer = next;
             if number < LAYERS_KEPT {
@@ -104,7 +109,11 @@ impl SolvedProperty<'_> {
         }
         if layer != Diagram::DONT_CARE {
             self.store.allow(EFFORT);
-            strategy = self.finished_by_steps_that_end(kept, safe)?;
+            // Those that the later layers have used are the likeliest to serve beyond them.
+            let mut order = Vec::from_iter(kept.chosen.iter().zip(&strategy.chosen));
+            order.sort_by_key(|(early, late)| early == late);
+            let order = Vec::from_iter(order.iter().map(|(early, _)| early.0));
+            strategy = self.finished_by_steps_that_end(kept, &order, safe)?;
         }
         strategy.chosen.retain(|own| own.1 != Diagram::DONT_CARE);
         Ok(strategy.chosen)
@@ -133,10 +142,11 @@ impl SolvedProperty<'_> {
     fn finished_by_steps_that_end(
         &mut self,
         mut strategy: Strategy,
+        order: &[TransitionId],
         safe: Diagram,
     ) -> Limited<Strategy> {
         let mut ending = Vec::new();
-        for &(transition, _) in &strategy.chosen {
+        for &transition in order {
             let more = [&ending[..], &[transition]].concat();
             if self.before(strategy.open, transition, safe)? != Diagram::DONT_CARE
                 && recurrent(self.net, more.clone()).is_empty()

@@ -8,6 +8,7 @@ use svs_core::{Net, PlaceId};
 use super::Text;
 use crate::report::{ReportContext, SetAnswer};
 use crate::system;
+use crate::terminal::shell_word;
 
 /// The advice varies so many places at most.
 const SUGGESTED: usize = 4;
@@ -59,11 +60,4 @@ fn likely_parameters(net: &Net) -> Vec<PlaceId> {
     places.truncate(several.clamp(1, SUGGESTED));
     places.sort_unstable();
     places
-}
-
-pub(super) fn shell_word(text: &str) -> String {
-    if text.chars().all(|c| c.is_alphanumeric() || "_,.".contains(c)) {
-        return text.to_owned();
-    }
-    format!("'{}'", text.replace('\'', r"'\''"))
 }

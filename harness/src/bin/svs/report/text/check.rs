@@ -6,10 +6,9 @@ use svs::{Answer, Checked, Examination, Model};
 use svs_core::{Ending, Repeat, Trace};
 
 use super::Text;
-use super::advice::shell_word;
 use crate::report::starved::Starved;
 use crate::report::{ReportContext, culprit};
-use crate::terminal::{Palette, Printable};
+use crate::terminal::{Palette, Printable, shell_word};
 
 impl Text {
     pub fn write_verdict(

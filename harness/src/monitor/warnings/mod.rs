@@ -1,5 +1,7 @@
 //! Signs that a monitor will not do what its user hopes.
 
+mod control;
+
 use std::collections::BTreeSet;
 use std::fmt;
 
@@ -41,8 +43,8 @@ impl Tables {
     /// What to warn the user of, given the formula of each property in order.
     pub fn warnings<'a>(&self, formulas: impl IntoIterator<Item = &'a Formula>) -> Vec<Warning> {
         let start: Vec<u32> = blob::places(&self.net, self.scope.as_ref()).map(|p| p[0]).collect();
-        let of_net = self.dead.iter().cloned().chain(self.moved_start(&start));
-        let of_net = of_net.chain(self.blocking_capacities());
+        let of_net = self.of_model.iter().cloned().chain(self.moved_start(&start));
+        let of_net = of_net.chain(self.blocking_capacities()).chain(self.forcible_without_clock());
         let mut warnings: Vec<_> = of_net.map(|text| Warning { property: None, text }).collect();
         let Ok(monitor) = Monitor::from_bytes(self.blob(), self.fingerprint()) else {
             return warnings;
@@ -51,7 +53,11 @@ impl Tables {
             let useless = self
                 .constant(id, formula, monitor.verdict(id, &start))
                 .or_else(|| self.stuck(&monitor, id, formula, &start));
-            for text in useless.into_iter().chain(self.defeated(id, formula)) {
+            // What a useless shield refuses is beside the point.
+            let of_shield = [self.always_refused(id), self.undone(id), self.locked_out(id)];
+            let of_shield = if useless.is_none() { of_shield } else { Default::default() };
+            let texts = [useless, self.defeated(id, formula)].into_iter().chain(of_shield);
+            for text in texts.flatten() {
                 let property = Some((id, self.property_names[id.index()].clone()));
                 warnings.push(Warning { property, text });
             }
@@ -180,9 +186,8 @@ impl Tables {
     }
 
     fn named(&self, transitions: impl IntoIterator<Item = TransitionId>) -> String {
-        let name =
-            |t: TransitionId| self.spellings[1][self.transition(self.own(t)).index()].clone();
-        shortened(transitions.into_iter().map(name))
+        let name = |own| self.spellings[1][self.transition(own).index()].clone();
+        shortened(self.own_instances(transitions).into_iter().map(name))
     }
 }
 
