@@ -11,7 +11,15 @@ fn main() -> Result<(), Box<dyn Error>> {
         .uncontrollable("irq_*")
         .reachable(true)
         .property("no_loss", "controllable(lost == 0, full >= 1)")
+        .strict(true)
         .write_rust("receiver.rs")?;
+    svs::monitor::Build::new("heater.svs")
+        .recovery("stop")
+        .reachable(true)
+        .dense(true)
+        .narrow(true)
+        .strict(true)
+        .write_rust("heater.rs")?;
     svs::monitor::Build::new("controller.net")
         .property("can_go_on", "EG !deadlock")
         .property("can_write", "EF logger_writing >= 1")

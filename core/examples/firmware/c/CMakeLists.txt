@@ -11,4 +11,4 @@ add_link_options(-mcpu=cortex-m3 -nostdlib -T "${CMAKE_CURRENT_SOURCE_DIR}/board
 include(svs.cmake)
 add_executable(receiver receiver.c board.c)
 svs_monitor(receiver uart NET ../receiver.net PROPERTIES receiver.txt
-    OPTIONS --reachable --uncontrollable "irq_*")
+    OPTIONS --strict --reachable --uncontrollable "irq_*")

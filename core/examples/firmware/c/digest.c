@@ -23,13 +23,17 @@ static uint32_t mix(uint32_t digest, uint32_t value) { return (digest + value) *
 
 int main(void)
 {
-    uint32_t marking[NET_PLACES], digest = (uint32_t)NET_FINGERPRINT;
+    NET_TOKENS marking[NET_PLACES];
+    uint32_t digest = (uint32_t)NET_FINGERPRINT;
     net_init(marking);
     for (unsigned length = 0; length < 400; length++) {
         unsigned transition = (unsigned)((digest >> 16) % NET_TRANSITIONS);
         digest = mix(digest, (uint32_t)net_eval_after(0, transition, marking));
         digest = mix(digest, (uint32_t)net_fire_if_safe(0, transition, marking));
         digest = mix(digest, (uint32_t)(net_eval(0, marking) + 4 * net_can_start(marking)));
+#ifdef NET_NOTHING_DUE
+        digest = mix(digest, net_due(0, marking));
+#endif
         for (const char *at = net_transition_name(transition); CHARACTER(at) != 0; at++) {
             digest = mix(digest, CHARACTER(at));
         }

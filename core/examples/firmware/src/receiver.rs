@@ -5,7 +5,6 @@
 
 use core::cell::RefCell;
 
-use cortex_m::peripheral::{SYST, syst::SystClkSource};
 use critical_section::Mutex;
 use defmt::{assert_eq, info, unwrap};
 use fastrand::Rng;
@@ -18,8 +17,6 @@ mod net {
 use net::property::NO_LOSS;
 use net::transition::*;
 
-/// 10 kHz on a core of 25 MHz.
-const CYCLES_BETWEEN_INTERRUPTS: u32 = 2500;
 const FRAMES: u32 = 2000;
 
 /// A stand-in for the hardware.
@@ -49,8 +46,7 @@ fn with_shared<T>(work: impl FnOnce(&mut Shared) -> T) -> T {
     critical_section::with(|section| work(&mut SHARED.borrow_ref_mut(section)))
 }
 
-#[cortex_m_rt::exception]
-fn SysTick() {
+pub fn on_interrupt() {
     with_shared(|Shared { tracker, uart }| {
         if !core::mem::take(&mut uart.rts) || uart.lost > 0 {
             return;
@@ -103,12 +99,7 @@ fn receive(is_shielded: bool) -> (Uart, u32) {
     }
 }
 
-pub fn run(mut timer: SYST) {
-    timer.set_clock_source(SystClkSource::Core);
-    timer.set_reload(CYCLES_BETWEEN_INTERRUPTS - 1);
-    timer.clear_current();
-    timer.enable_interrupt();
-    timer.enable_counter();
+pub fn run() {
     for (is_shielded, how) in [(false, "without"), (true, "with")] {
         let (Uart { received, lost, .. }, refusals) = receive(is_shielded);
         info!(
@@ -116,5 +107,4 @@ pub fn run(mut timer: SYST) {
             how, received, lost, refusals
         );
     }
-    timer.disable_interrupt();
 }

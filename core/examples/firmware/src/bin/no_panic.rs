@@ -27,6 +27,9 @@ fn use_everything() -> Option<()> {
     let mut tracker = black_box(Tracker::<8>::with_marking(&monitor, black_box(&[])).ok()?);
     black_box((tracker.fire(transition), tracker.fire_if_safe(transition, property)).0.is_ok());
     black_box((tracker.verdict(property), tracker.shield(property).safe_transitions().count()));
+    black_box((tracker.due(property), monitor.digest()));
+    let mut narrow = black_box(Tracker::<8, u8>::new_u8(&monitor).ok()?);
+    black_box((narrow.fire_if_safe(transition, property).is_ok(), narrow.due(property)));
     Some(())
 }
 
