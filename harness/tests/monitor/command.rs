@@ -80,3 +80,32 @@ fn bad_input_writes_nothing() {
     }
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
 }
+
+#[test]
+fn the_light_build_writes_the_same_module_or_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("out.rs");
+    let net = concat!(env!("CARGO_MANIFEST_DIR"), "/../core/examples/firmware/heater.svs");
+    macro_rules! module {
+        ($build:expr) => {{
+            let build = $build.define("DEADLINE", 3).recovery("stop").reachable(true).narrow(true);
+            let build =
+                build.property("two words", "controllable(late <\n 2)").saved_properties("in_*");
+            build.dense(true).digest(true).strict(true).write_rust(&file).unwrap();
+            fs::read_to_string(&file).unwrap()
+        }};
+    }
+    let light = svs_build::Build::new(net).program(env!("CARGO_BIN_EXE_svs"));
+    let module = module!(light.clone());
+    assert_eq!(module, module!(Build::new(net)));
+
+    for (build, cause) in [
+        (light.clone().reachable(true).strict(true), "lock the device out"),
+        (light.clone().property("f", "EF nowhere >= 1"), "nowhere"),
+        (light.program(folder.path().join("missing")), "install svs"),
+    ] {
+        let error = build.write_rust(&file).unwrap_err().to_string();
+        assert!(error.contains(cause) && fs::read_to_string(&file).unwrap() == module, "{error}");
+    }
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
