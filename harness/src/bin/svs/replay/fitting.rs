@@ -1,8 +1,8 @@
 //! The markings that fit a log so far. There are several where transitions are silent or share a label.
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
+use hashbrown::{HashMap, HashSet};
 use svs_core::{Net, TransitionId};
 
 use super::firing::{enabled, fire};

@@ -1,11 +1,12 @@
 //! Following runs in a net: the cases of a log, and svs's own traces.
 
+mod cases;
 mod due;
 mod firing;
 mod fitting;
 mod traces;
 
-use std::collections::HashMap;
+use std::rc::Rc;
 
 use anyhow::Result;
 use svs_core::{FamilySolution, Net, TransitionId, TransitionKind};
@@ -14,6 +15,7 @@ use crate::log::{Entry, Log, Step};
 use crate::report::replay::{Event, Obstacle, Position, Printer};
 use crate::status::Status;
 use crate::terminal::note;
+use cases::{Case, Cases, Standing, State};
 use fitting::{Fitting, Markings};
 
 pub use firing::stops;
@@ -23,26 +25,6 @@ pub struct Followed<'a> {
     pub id: &'a str,
     pub solution: FamilySolution,
     pub has_shield: bool,
-}
-
-/// One run, as far as it has been followed.
-#[derive(Clone)]
-struct Case {
-    markings: Markings,
-    steps: u64,
-    /// Whether it came to a step that it cannot take. Its later ones are passed over.
-    is_stuck: bool,
-    properties: Box<[Standing]>,
-}
-
-/// How a property stands in a run.
-#[derive(Clone, Copy)]
-struct Standing {
-    verdict: Option<bool>,
-    /// Whether it has a shield that has yet to refuse a step or miss a deadline. Only the first is
-    /// told: from then on, a shielded run would be another run.
-    is_shielded: bool,
-    due: Option<TransitionId>,
 }
 
 pub struct Follower<'a> {
@@ -76,7 +58,7 @@ impl<'a> Follower<'a> {
     pub fn follow_log(mut self, log: &mut Log<'_>) -> Result<Status> {
         let start = self.start(None, self.fitting.net.initial_marking().to_vec())?;
         // A log without cases is one run.
-        let (mut only, mut open) = (start.clone(), HashMap::<String, Case>::new());
+        let (mut only, mut open) = (start.clone(), Cases::default());
         let (mut cases, mut stuck, mut steps) = (0, 0, 0);
         loop {
             let (line, entry) = log.entry()?;
@@ -89,23 +71,19 @@ impl<'a> Follower<'a> {
                     }
                 }
                 (Entry::Step(activity), Some(name)) => {
-                    let case = match open.get_mut(name) {
-                        Some(case) => case,
-                        None => {
-                            cases += 1;
-                            open.entry(name.into()).or_insert_with(|| start.clone())
-                        }
-                    };
-                    if !case.is_stuck {
+                    let (case, is_new) = open.named(name, &start);
+                    cases += u64::from(is_new);
+                    if !case.state.is_stuck {
                         let is_taken = self.step(Some(name), case, &Step { activity, line })?;
                         *(if is_taken { &mut steps } else { &mut stuck }) += 1;
                     }
                 }
-                (Entry::CaseEnds, Some(name)) => cases += u64::from(open.remove(name).is_none()),
+                // Where cases end, they come one after the other.
+                (Entry::CaseEnds, Some(_)) => cases += u64::from(!open.forget()),
                 (Entry::End, _) => break,
             }
         }
-        if steps + only.steps + stuck == 0 && !only.is_stuck {
+        if steps + only.steps + stuck == 0 && !only.state.is_stuck {
             note("note: the log holds no step");
         }
         match log.case {
@@ -124,21 +102,23 @@ impl<'a> Follower<'a> {
             self.tell_due((name, None), (id, solution), &markings, &mut standing)?;
             properties.push(standing);
         }
-        Ok(Case { markings, steps: 0, is_stuck: false, properties: properties.into() })
+        let state = State { markings, is_stuck: false, properties: properties.into() };
+        Ok(Case { state: Rc::new(state), steps: 0 })
     }
 
     /// Whether the case can take the step.
     fn step(&mut self, name: Option<&str>, case: &mut Case, step: &Step) -> Result<bool> {
         let position = Some(Position { number: case.steps.saturating_add(1), step });
-        if let Err(is_sure) = self.fitting.advance(&mut case.markings, &step.activity) {
+        let State { markings, is_stuck, properties } = Rc::make_mut(&mut case.state);
+        if let Err(is_sure) = self.fitting.advance(markings, &step.activity) {
             let event = match step.activity.instances[..] {
                 _ if !is_sure => Event::Undecided,
-                [only] if self.fitting.is_plain(&case.markings) => {
-                    Event::NotAllowed((self.explain)(only, case.markings.first()))
+                [only] if self.fitting.is_plain(markings) => {
+                    Event::NotAllowed((self.explain)(only, markings.first()))
                 }
                 _ => Event::NotAllowed(Obstacle::NoneFits),
             };
-            case.is_stuck = true;
+            *is_stuck = true;
             return self.tell(name, position, &event).map(|()| false);
         }
         case.steps = case.steps.saturating_add(1);
@@ -146,12 +126,10 @@ impl<'a> Follower<'a> {
         let is_refusable = !instances.iter().any(|&each| net.is_uncontrollable(each));
         let is_recovery = instances.iter().any(|&each| net.is_recovery(each));
         let is_tick = instances.iter().all(|&each| net.kind(each) == TransitionKind::Clock);
-        for (Followed { id, solution, .. }, standing) in
-            self.followed.iter().zip(&mut case.properties)
-        {
-            let verdict = case.markings.agreed(|marking| solution.verdict(marking));
+        for (Followed { id, solution, .. }, standing) in self.followed.iter().zip(properties) {
+            let verdict = markings.agreed(|marking| solution.verdict(marking));
             let is_unsafe =
-                || case.markings.agreed(|marking| Some(solution.verdict(marking) != Some(true)));
+                || markings.agreed(|marking| Some(solution.verdict(marking) != Some(true)));
             let fault = match standing.due.filter(|_| is_tick) {
                 Some(due) => Some(Event::Missed { id, due }),
                 None if is_recovery && standing.verdict != Some(true) => None,
@@ -166,7 +144,7 @@ impl<'a> Follower<'a> {
             if std::mem::replace(&mut standing.verdict, verdict) != verdict {
                 self.tell(name, position, &Event::Verdict { id, verdict })?;
             }
-            self.tell_due((name, position), (id, solution), &case.markings, standing)?;
+            self.tell_due((name, position), (id, solution), markings, standing)?;
         }
         Ok(true)
     }
@@ -191,7 +169,7 @@ impl<'a> Follower<'a> {
     }
 
     fn end(&self, name: Option<&str>, case: &Case) -> Result<()> {
-        let (marking, others) = (case.markings.first(), case.markings.len() - 1);
+        let (marking, others) = (case.state.markings.first(), case.state.markings.len() - 1);
         self.printer.print(name, None, &Event::End { steps: case.steps, marking, others })
     }
 

@@ -1,6 +1,7 @@
 //! Following svs's own traces, and checking what each says of its end.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use anyhow::{Context, Result, ensure};
 use svs_core::{PlaceId, TransitionId};
@@ -64,8 +65,9 @@ impl Follower<'_> {
                         "line {line}: `{}` is several transitions",
                         activity.name
                     );
-                    fired
-                        .extend(self.fitting.enabled(activity.instances[0], case.markings.first()));
+                    fired.extend(
+                        self.fitting.enabled(activity.instances[0], case.state.markings.first()),
+                    );
                     if !self.step(name, case, &Step { activity: activity.clone(), line: *line })? {
                         return Ok(None);
                     }
@@ -74,7 +76,9 @@ impl Follower<'_> {
                 // A verdict may change in any round, so with formulas each one is fired.
                 let round = Round::new(self.fitting.net, fired);
                 let more = match self.followed {
-                    [] if left > 1 => round.repeat(case.markings.first_mut(), left - 1),
+                    [] if left > 1 => {
+                        round.repeat(Rc::make_mut(&mut case.state).markings.first_mut(), left - 1)
+                    }
                     _ => 0,
                 };
                 case.steps =
@@ -87,7 +91,7 @@ impl Follower<'_> {
 
     fn check_ending(&mut self, name: Option<&str>, mut case: Case, trace: &Trace) -> Result<()> {
         let (net, places) = (self.fitting.net, self.printer.model.net().places().len());
-        let reached = case.markings.first().to_vec();
+        let reached = case.state.markings.first().to_vec();
         if let Some(end) = &trace.end {
             let mut claimed = vec![0; places];
             end.iter().for_each(|&(place, count)| claimed[place.index()] = count);
@@ -104,7 +108,7 @@ impl Follower<'_> {
         {
             // The same firings can come again if no place has lost tokens, and none that has gained
             // some can block them.
-            let now = case.markings.first();
+            let now = case.state.markings.first();
             let mut arcs = fired.iter().flat_map(|&transition| net.arcs(transition));
             let holds = (0..places).all(|place| now[place] >= reached[place])
                 && arcs.all(|arc| {
