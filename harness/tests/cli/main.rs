@@ -8,6 +8,7 @@ mod colours;
 mod convert;
 mod daily_use;
 mod families;
+mod faults;
 mod flags;
 #[path = "../../../core/tests/reference/judge/mod.rs"]
 mod judge;
