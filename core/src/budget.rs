@@ -28,6 +28,8 @@ pub enum Unknown {
     TooManyEventualities,
     /// The formula names the initial count of a varied place, but is asked of reached markings.
     NoStart,
+    /// The answer needs the unfolding of a coloured net that is too large to unfold.
+    Folded,
 }
 
 impl fmt::Display for Unknown {
@@ -45,6 +47,7 @@ impl fmt::Display for Unknown {
             }
             Self::TooManyEventualities => "a path formula has more than 64 untils",
             Self::NoStart => "a marking does not tell the initial count of a varied place",
+            Self::Folded => "the answer needs the unfolded net, which is too large",
         })
     }
 }

@@ -2,9 +2,11 @@
 
 use super::checker::Checker;
 use super::engines::explicit::Explorer;
+use super::schedule::decide::{Decision, Nets};
 use super::schedule::state::SharedState;
-use super::schedule::table::FIRST_TURN;
-use super::shared::Bound;
+use super::schedule::table::{FIRST_TURN, Part};
+use super::shared::{Bound, Way};
+use super::state_space::Diagrams;
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::formula::{Formula, Sum, Term};
 use crate::id::PlaceId;
@@ -13,10 +15,21 @@ use crate::id::PlaceId;
 /// double until one is refuted.
 const STRUCTURE_STEPS: u64 = 1_000_000;
 
+/// A guess is hard once it has taken so many steps.
+const EASY_STEPS: u64 = 200_000;
+
+enum Finding {
+    /// Whether the guess is reached.
+    Reached(bool),
+    Most(u64),
+}
+
 impl Checker<'_> {
     /// The most tokens that `places` hold together in a reachable marking.
     pub fn upper_bound(&mut self, places: &[PlaceId], budget: &Budget) -> Result<Bound, Unknown> {
+        let diagrams = core::mem::replace(&mut self.diagrams, Way::Waiting);
         let meter = &self.start(budget);
+        self.diagrams = diagrams;
         let Formula::Compare(mut sum) = places.iter().copied().sum::<Sum>().at_most(0) else {
             return Err(Unknown::ForeignId);
         };
@@ -44,13 +57,52 @@ impl Checker<'_> {
             sum.bound = guess - 1;
             let enough = !self.portfolio.shared.terms.atom(sum.clone());
             let reachable = self.portfolio.shared.terms.until(Term::TRUE, enough);
-            if self.decide(reachable, meter)?.holds {
-                reached = guess;
-            } else {
-                most = Some(guess - 1);
+            match self.try_guess(reachable, &sum.terms, meter)? {
+                Finding::Reached(true) => reached = guess,
+                Finding::Reached(false) => most = Some(guess - 1),
+                Finding::Most(most) => return Ok(Bound::Tokens(most)),
             }
         }
         u64::try_from(reached).map(Bound::Tokens).map_err(|_| Unknown::Overflow)
+    }
+
+    /// Decides whether a guess is `reachable`. Where that is hard, the search for the diagram of all
+    /// reachable markings takes turns with it. That answers this sum and every later one.
+    fn try_guess(
+        &mut self,
+        reachable: Term,
+        sum: &[(PlaceId, i64)],
+        meter: &Meter,
+    ) -> Metered<Finding> {
+        let (Self { portfolio, diagrams }, nets) = (self, Nets::default());
+        let net = portfolio.shared.net;
+        let may_saturate =
+            portfolio.selection.has(Part::Global) && sum.iter().all(|term| term.1 == 1);
+        let mut decision = Decision::new(portfolio, reachable, &nets, meter)?;
+        loop {
+            let (before, own) = (decision.spent, diagrams.get().map_or(0, Diagrams::bytes));
+            if own > meter.spare(0) / 2 {
+                *diagrams = Way::Dropped;
+                continue;
+            }
+            if let Some(verdict) = meter.holding(own, || decision.run_round(portfolio, meter))? {
+                return Ok(Finding::Reached(verdict.holds));
+            }
+            if !may_saturate || (decision.spent < EASY_STEPS && diagrams.done().is_none()) {
+                continue;
+            }
+            let (steps, held) =
+                ((decision.spent - before) / 2, portfolio.bytes() + decision.bytes());
+            let (new, run) = (|| Diagrams::new(net, meter), |it: &mut Diagrams| it.finish(meter));
+            meter.holding(held, || diagrams.advance(steps, meter, new, run))?;
+            if let Some(census) = diagrams.done().and_then(|it| it.census(meter)) {
+                let is_counted = |place| sum.binary_search_by_key(&place, |term| term.0).is_ok();
+                let most = || meter.attempt(u64::MAX, || census.most_in(&is_counted));
+                if let Some(most) = meter.holding(held + own, most)? {
+                    return Ok(Finding::Most(most));
+                }
+            }
+        }
     }
 }
 

@@ -2,10 +2,12 @@
 
 use core::fmt;
 
+use super::global;
 use super::schedule::decide::decide;
 use super::schedule::portfolio::Portfolio;
 use super::schedule::table::{LANES, Part, Selection};
-use super::shared::{Method, Verdict};
+use super::shared::{Method, Verdict, Way};
+use super::state_space::Diagrams;
 use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::formula::{Formula, Term, Terms};
 use crate::net::Net;
@@ -30,6 +32,8 @@ use crate::translate::with_history;
 /// ```
 pub struct Checker<'n> {
     pub(super) portfolio: Portfolio<'n>,
+    /// What one upper bound leaves to the next.
+    pub(super) diagrams: Way<Diagrams>,
 }
 
 impl<'n> Checker<'n> {
@@ -38,7 +42,7 @@ impl<'n> Checker<'n> {
 
     /// A checker that has done no work yet.
     pub fn new(net: &'n Net, method: Method) -> Self {
-        Self { portfolio: Portfolio::new(net, Selection::of(method)) }
+        Self { portfolio: Portfolio::new(net, Selection::of(method)), diagrams: Way::Waiting }
     }
 
     /// Does without one part, to measure what it adds. The last engine that is left stays.
@@ -93,7 +97,8 @@ impl<'n> Checker<'n> {
         let held = self.bytes() + reduction::bytes(net);
         meter.spend(reduction::size(net))?;
         meter.fits(held)?;
-        let mut checker = Checker { portfolio: Portfolio::new(net, self.portfolio.selection) };
+        let portfolio = Portfolio::new(net, self.portfolio.selection);
+        let mut checker = Checker { portfolio, diagrams: Way::Waiting };
         meter.holding(held, || work(&mut checker))
     }
 
@@ -110,6 +115,9 @@ impl<'n> Checker<'n> {
     }
 
     pub(super) fn check_metered(&mut self, formula: &Formula, meter: &Meter) -> Metered<Verdict> {
+        if let Some(verdict) = global::decide(&mut self.portfolio, formula, meter)? {
+            return Ok(verdict);
+        }
         let root = self.portfolio.shared.lower(formula, meter)?;
         self.decide(root, meter)
     }
@@ -126,6 +134,7 @@ impl<'n> Checker<'n> {
     /// A meter for the next formula. If the earlier ones have left too much behind, it is dropped.
     pub(super) fn start<'b>(&mut self, budget: &Budget<'b>) -> Meter<'b> {
         let meter = Meter::new(budget);
+        self.diagrams = Way::Waiting;
         if self.portfolio.shared.terms.bytes() > meter.spare(0) / 4 {
             self.portfolio = Portfolio::new(self.portfolio.shared.net, self.portfolio.selection);
         }

@@ -8,11 +8,12 @@
 //! | Fact | The value of a subformula in the initial marking, or in every reachable one |
 //!
 //! The layers, lowest first, are [`shared`], [`engines`] and [`schedule`]. The [`Checker`], its
-//! traces and the [`StateSpace`] stand on them.
+//! traces, the [`global`] properties and the [`StateSpace`] stand on them.
 
 mod bound;
 mod checker;
 mod engines;
+mod global;
 mod schedule;
 mod shared;
 mod state_space;

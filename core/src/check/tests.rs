@@ -4,7 +4,7 @@
 use std::prelude::rust_2024::*;
 
 use super::engines::symbolic::Symbolic;
-use super::schedule::decide::decide_hard;
+use super::schedule::decide::{Decision, Nets};
 use super::schedule::portfolio::Portfolio;
 use super::schedule::state::SharedState;
 use super::schedule::table::Selection;
@@ -19,9 +19,15 @@ impl super::Checker<'_> {
     /// A verdict for which lemmas and reduced copies start with the first round.
     pub(crate) fn check_as_hard(&mut self, formula: &Formula, meter: &Meter) -> Metered<bool> {
         let root = self.portfolio.shared.lower(formula, meter)?;
-        self.portfolio.begin(root, meter)?;
-        Ok(decide_hard(&mut self.portfolio, 0, meter)?.holds)
+        Ok(decide_hard(&mut self.portfolio, root, meter)?.holds)
     }
+}
+
+fn decide_hard(portfolio: &mut Portfolio, root: Term, meter: &Meter) -> Metered<crate::Verdict> {
+    let nets = Nets::default();
+    let mut decision = Decision::new(portfolio, root, &nets, meter)?;
+    decision.harden(portfolio, meter);
+    decision.finish(portfolio, meter)
 }
 
 /// Gives `test` an analysed net, a formula, and the judge's value in each of some reachable markings.
@@ -122,8 +128,7 @@ fn lemmas_and_copies_keep_the_verdict() {
             let Some(truth) = graph.judge(formula)[0] else { continue };
             let meter = &Meter::new(&Budget::unlimited().with_steps(100_000));
             let root = portfolio.shared.lower(formula, meter).unwrap();
-            portfolio.begin(root, meter).unwrap();
-            if let Ok(verdict) = decide_hard(&mut portfolio, 0, meter) {
+            if let Ok(verdict) = decide_hard(&mut portfolio, root, meter) {
                 assert_eq!(verdict.holds, truth, "seed {seed}, {formula:?}");
                 decided += 1;
                 by_reduction += u32::from(verdict.technique == Technique::NetReduction);

@@ -83,6 +83,7 @@ formats! {
         Unknown::ForeignId => write!(f, "ForeignId"),
         Unknown::TooManyPlaces => write!(f, "TooManyPlaces"),
         Unknown::NoStart => write!(f, "NoStart"),
+        Unknown::Folded => write!(f, "Folded"),
         Unknown::NoHistory => write!(f, "NoHistory"),
         Unknown::Untrackable => write!(f, "Untrackable"),
         Unknown::TooManyEventualities => write!(f, "TooManyEventualities"),

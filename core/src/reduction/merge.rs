@@ -12,6 +12,14 @@ impl Draft {
     /// same total then reach each other invisibly. The moves stay, as firings without effect, so a
     /// token there can still move for ever. Each class without `X` is kept.
     pub(super) fn merge_cycles(&mut self) {
+        let moves = self.moves();
+        if !moves.is_empty() {
+            self.merge(&components(self.places.len(), moves));
+        }
+    }
+
+    /// From where to where the transitions go that only move one token, within one view.
+    pub(super) fn moves(&self) -> Vec<(usize, usize)> {
         let mut moves = Vec::new();
         for (_, transition) in self.live() {
             let &[a, b] = &transition.links[..] else { continue };
@@ -23,9 +31,7 @@ impl Draft {
                 moves.push((from.place, to.place));
             }
         }
-        if !moves.is_empty() {
-            self.merge(&components(self.places.len(), moves));
-        }
+        moves
     }
 
     /// Merges *twins*: places whose takers each take one token, and are the same but for the place
@@ -69,7 +75,7 @@ impl Draft {
     }
 
     /// Pours each place into the one that `into` names, unless a count or a weight would overflow.
-    fn merge(&mut self, into: &[usize]) {
+    pub(super) fn merge(&mut self, into: &[usize]) {
         let moved: Vec<usize> = (0..into.len()).filter(|&place| into[place] != place).collect();
         let mut tokens: Vec<u64> = self.places.iter().map(|place| place.tokens.into()).collect();
         moved.iter().for_each(|&place| tokens[into[place]] += tokens[place]);

@@ -15,10 +15,12 @@ mod agglomerate;
 mod cone;
 mod dead;
 mod draft;
+mod equations;
 mod merge;
 mod places;
 mod query;
 mod script;
+mod shares;
 #[cfg(test)]
 mod tests;
 mod transitions;
@@ -33,7 +35,9 @@ use crate::structure::Start;
 use draft::Draft;
 use query::Class;
 
+pub(crate) use equations::{Equation, Equations};
 pub(crate) use script::Scripts;
+pub(crate) use shares::Test;
 
 /// The rules stop after this many steps for each place, transition and arc, so that they take
 /// linear time on a net where each change allows just one more.

@@ -92,7 +92,7 @@ impl Invariants {
         Self { list: Vec::new(), bounds }
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         self.list.iter().map(Invariant::bytes).sum::<usize>() + size_of_val(&self.bounds[..])
     }
 

@@ -4,9 +4,11 @@ mod analysis;
 pub(crate) mod care;
 mod combinations;
 mod equation;
+mod exclusion;
 mod flows;
 mod invariants;
 mod linear;
+mod liveness;
 mod start;
 mod survey;
 
@@ -18,8 +20,12 @@ use crate::id::TransitionId;
 use crate::net::Net;
 
 pub(crate) use analysis::Structure;
-pub(crate) use equation::{Ceiling, Estimate, Rigour, StateEquation, recurrent};
+pub(crate) use equation::{
+    Approach, Ceiling, Estimate, Interval, Rigour, StateEquation, recurrent,
+};
+pub(crate) use exclusion::Exclusion;
 pub use invariants::{Invariant, Invariants};
+pub(crate) use liveness::{leading_classes, stranded};
 pub(crate) use start::Start;
 pub(crate) use survey::Survey;
 

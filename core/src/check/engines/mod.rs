@@ -4,3 +4,4 @@ pub(super) mod cover;
 pub(super) mod equation;
 pub(super) mod explicit;
 pub(super) mod symbolic;
+pub(super) mod target;

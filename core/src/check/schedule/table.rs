@@ -8,6 +8,7 @@ use super::turns::cover::Cover;
 use super::turns::equation::Equation;
 use super::turns::explicit::{BestFirst, Runs, Search};
 use super::turns::stages::Stages;
+use super::turns::target::Target;
 use crate::check::shared::{Method, Technique};
 use crate::formula::Operators;
 use crate::solver::Domain;
@@ -52,6 +53,11 @@ pub enum Part {
     CareSets,
     /// Questions of reachability whose answers simplify a nested formula.
     Lemmas,
+    /// The ways that are made for the whole net: for formulas with a part for each place or
+    /// transition, and for upper bounds.
+    Global,
+    /// The search for one marking, which the state equation leads.
+    Target,
 }
 
 impl Part {
@@ -67,6 +73,8 @@ impl Part {
         Self::ReachableSet,
         Self::CareSets,
         Self::Lemmas,
+        Self::Global,
+        Self::Target,
     ];
 
     /// Its name on the command line.
@@ -82,6 +90,8 @@ impl Part {
             Self::ReachableSet => "reachable-set",
             Self::CareSets => "care-sets",
             Self::Lemmas => "lemmas",
+            Self::Global => "global",
+            Self::Target => "target",
         }
     }
 }
@@ -247,6 +257,15 @@ pub(crate) const ENGINES: &[Row] = &[
         shares: [SMALL, MEDIUM, MEDIUM, LEAST, SMALL, SMALL],
     },
     Row {
+        part: Part::Target,
+        new: || Box::<Target>::default(),
+        technique: Technique::StateEquation,
+        operators: BY_EQUATION,
+        is_complete: false,
+        lane: 3,
+        shares: [FAVOURITE, DOMINANT, DOMINANT, LEAST, DOMINANT, DOMINANT],
+    },
+    Row {
         part: Part::Everywhere,
         new: || Box::new(Domain::All),
         technique: Technique::Diagram,
@@ -286,11 +305,13 @@ impl Selection {
     pub(crate) fn of(method: Method) -> Self {
         let all = Self { left_out: 0 };
         let explicit = |row: &Row| row.technique == Technique::Explicit;
+        // The global properties mix the techniques.
+        let pure = all.without(Part::Global);
         match method {
             Method::Auto => all,
-            Method::Diagram => all.keeping(|row| !explicit(row)),
-            Method::Grids => all.keeping(|row| !explicit(row) && row.part != Part::ReachableSet),
-            Method::Explicit => all.keeping(explicit),
+            Method::Diagram => pure.keeping(|row| !explicit(row)),
+            Method::Grids => pure.keeping(|row| !explicit(row) && row.part != Part::ReachableSet),
+            Method::Explicit => pure.keeping(explicit),
         }
     }
 

@@ -1,15 +1,27 @@
 //! The size of a net's state space.
+//!
+//! | Module | What it does |
+//! | --- | --- |
+//! | [`parts`] | Splits the net into parts that share no place, and joins their figures |
+//! | [`tally`] | Shares the steps for one part among the ways to count |
+//! | [`diagrams`] | Races the orders of levels for the reduced net's reachable markings |
+//! | [`census`] | Reads the figures off the winner |
 
-mod listing;
+mod census;
+mod diagrams;
+mod parts;
 mod tally;
 #[cfg(test)]
 mod tests;
+
+use num_bigint::BigUint;
 
 use super::shared::Bound;
 use crate::budget::{Budget, Meter, Unknown};
 use crate::net::Net;
 use crate::sets::marking_set::Count;
-use tally::{Outcome, Tally};
+
+pub(super) use diagrams::Diagrams;
 
 /// How many markings a net reaches, and how many tokens they hold. A figure that is not known says
 /// why.
@@ -30,8 +42,9 @@ use tally::{Outcome, Tally};
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StateSpace {
-    /// The markings and the firings, unless they are infinitely many.
-    counts: Result<Option<(Count, Count)>, Unknown>,
+    /// `None` is infinitely many.
+    markings: Result<Option<Count>, Unknown>,
+    firings: Result<Option<Count>, Unknown>,
     most_in_place: Result<Bound, Unknown>,
     most_in_marking: Result<Bound, Unknown>,
 }
@@ -41,35 +54,37 @@ impl StateSpace {
     ///
     /// It recurses along the places: allow about 1 KB of stack for each.
     pub fn of(net: &Net, budget: &Budget) -> Self {
-        let mut tally = Tally::new(net);
-        match tally.run(&Meter::new(budget)) {
-            Ok(Outcome::Finite(census)) => Self {
-                counts: Ok(Some((Count(census.markings), Count(census.firings)))),
-                most_in_place: Ok(Bound::Tokens(census.most_in_place)),
-                most_in_marking: Ok(Bound::Tokens(census.most_in_marking)),
-            },
-            Ok(Outcome::Infinite) => Self {
-                counts: Ok(None),
-                most_in_place: Ok(Bound::Unbounded),
-                most_in_marking: Ok(Bound::Unbounded),
-            },
-            Err(why) => {
-                let [most_in_place, most_in_marking] =
-                    tally.maxima().map(|most| most.map(Bound::Tokens).ok_or(why));
-                Self { counts: Err(why), most_in_place, most_in_marking }
-            }
-        }
+        parts::state_space(net, &Meter::new(budget))
+            .unwrap_or_else(|why| Self::open(why, [None; 2]))
+    }
+
+    const INFINITE: Self = Self {
+        markings: Ok(None),
+        firings: Ok(None),
+        most_in_place: Ok(Bound::Unbounded),
+        most_in_marking: Ok(Bound::Unbounded),
+    };
+
+    fn finite(markings: BigUint, firings: Result<BigUint, Unknown>, most: [u64; 2]) -> Self {
+        let [most_in_place, most_in_marking] = most.map(|most| Ok(Bound::Tokens(most)));
+        let (markings, firings) = (Ok(Some(Count(markings))), firings.map(|n| Some(Count(n))));
+        Self { markings, firings, most_in_place, most_in_marking }
+    }
+
+    fn open(why: Unknown, most: [Option<u64>; 2]) -> Self {
+        let [most_in_place, most_in_marking] = most.map(|most| most.map(Bound::Tokens).ok_or(why));
+        Self { markings: Err(why), firings: Err(why), most_in_place, most_in_marking }
     }
 
     /// The number of reachable markings; `None` if there are infinitely many.
     pub fn markings(&self) -> Result<Option<&Count>, Unknown> {
-        self.counts().map(|counts| counts.map(|counts| &counts.0))
+        self.markings.as_ref().map(Option::as_ref).map_err(|&why| why)
     }
 
     /// The number of pairs of a reachable marking and a transition that it enables; `None` if there
     /// are infinitely many.
     pub fn firings(&self) -> Result<Option<&Count>, Unknown> {
-        self.counts().map(|counts| counts.map(|counts| &counts.1))
+        self.firings.as_ref().map(Option::as_ref).map_err(|&why| why)
     }
 
     /// The most tokens that one place ever holds.
@@ -80,9 +95,5 @@ impl StateSpace {
     /// The most tokens that all places ever hold together.
     pub fn most_in_marking(&self) -> Result<Bound, Unknown> {
         self.most_in_marking
-    }
-
-    fn counts(&self) -> Result<Option<&(Count, Count)>, Unknown> {
-        self.counts.as_ref().map(Option::as_ref).map_err(|&why| why)
     }
 }

@@ -1,48 +1,58 @@
-//! The ways to a census take turns, with twice the steps in each round.
+//! The ways to the figures of one net take turns.
 
 use alloc::vec::Vec;
 
-use super::listing::Listing;
+use super::StateSpace;
+use super::diagrams::Diagrams;
 use crate::budget::{Meter, Metered, Unknown};
+use crate::check::engines::explicit::Listing;
 use crate::check::schedule::state::SharedState;
-use crate::engines::diagram::{Census, Diagram, Set};
 use crate::formula::Term;
 use crate::id::PlaceId;
 use crate::net::Net;
-use crate::structure::Structure;
+use crate::reduction;
 
-/// The steps of the listing's first turn.
+/// The steps of the first turn. The turns then grow with the steps spent so far, divided by this.
 const FIRST_TURN: u64 = 4000;
+const TURNS_A_DOUBLING: u64 = 8;
 
-/// The first diagram has the likeliest order, and gets this many turns' worth.
-const FAVOURITE_SHARE: u64 = 3;
+/// The listing takes at least about so many steps for a marking.
+const STEPS_A_MARKING: f64 = 20.0;
 
 /// The most steps for a bound on all tokens together, which only an open census needs.
 const TOTAL_STEPS: u64 = 200_000;
 
-pub(super) enum Outcome {
-    Finite(Census),
-    Infinite,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    Listing,
+    /// A run that shows the net to be unbounded, and the bounds that the structure gives.
+    Bounds,
+    Diagrams,
 }
 
 pub(super) struct Tally<'n> {
     shared: SharedState<'n>,
+    /// The ways that are left, each with the steps that it has had.
+    ways: Vec<(Way, u64)>,
+    /// The ways that begin with long passes over the net count as this far ahead.
+    set_up: u64,
     listing: Option<Listing>,
+    diagrams: Option<Diagrams>,
     /// The most tokens seen in a place and in a marking, and the most that the structure allows.
     seen: [u64; 2],
     allowed: [Option<u64>; 2],
-    /// One for each order of levels, once the structure is known.
-    diagrams: Option<Vec<Diagram<'n>>>,
 }
 
 impl<'n> Tally<'n> {
     pub(super) fn new(net: &'n Net) -> Self {
         Self {
             shared: SharedState::new(net),
+            ways: [Way::Listing, Way::Diagrams, Way::Bounds].map(|way| (way, 0)).into(),
+            set_up: 4 * reduction::size(net) as u64,
             listing: None,
+            diagrams: None,
             seen: [0; 2],
             allowed: [None; 2],
-            diagrams: None,
         }
     }
 
@@ -51,113 +61,110 @@ impl<'n> Tally<'n> {
         [0, 1].map(|kind| self.allowed[kind].filter(|&most| most == self.seen[kind]))
     }
 
-    fn bytes(&self) -> usize {
-        let diagrams: usize = self.diagrams.iter().flatten().map(Diagram::bytes).sum();
-        diagrams + self.shared.bytes() + self.listing.as_ref().map_or(0, Listing::bytes)
+    pub(super) fn bytes(&self) -> usize {
+        [Way::Listing, Way::Bounds, Way::Diagrams].into_iter().map(|way| self.bytes_of(way)).sum()
     }
 
-    pub(super) fn run(&mut self, meter: &Meter) -> Metered<Outcome> {
-        let net = self.shared.net;
-        self.listing = Some(Listing::new(net, self.shared.transitions(meter)?));
-        let (mut steps, mut lack) = (FIRST_TURN, Unknown::Memory);
-        while self.listing.is_some() || self.diagrams.as_ref().is_none_or(|all| !all.is_empty()) {
-            if let Some(census) = self.list(steps, &mut lack, meter)? {
-                return Ok(Outcome::Finite(census));
-            }
-            if self.allowed[0].is_none() && self.pumps(steps / 2, meter)? {
-                return Ok(Outcome::Infinite);
-            }
-            if self.diagrams.is_none() {
-                meter.holding(self.bytes() - self.shared.bytes(), || self.prepare(steps, meter))?;
-            }
-            if let Some(census) = self.saturate(steps, &mut lack, meter)? {
-                return Ok(Outcome::Finite(census));
-            }
-            steps = steps.saturating_mul(2);
+    fn bytes_of(&self, way: Way) -> usize {
+        match way {
+            Way::Listing => self.listing.as_ref().map_or(0, Listing::bytes),
+            Way::Bounds => self.shared.bytes(),
+            Way::Diagrams => self.diagrams.as_ref().map_or(0, Diagrams::bytes),
         }
-        Err(lack)
     }
 
-    fn list(&mut self, steps: u64, lack: &mut Unknown, meter: &Meter) -> Metered<Option<Census>> {
-        let all = self.bytes();
-        let Some(listing) = &mut self.listing else { return Ok(None) };
-        let held = all - listing.bytes();
-        let result =
-            meter.holding(held, || meter.slice(steps, || listing.run(self.shared.net, meter)));
-        self.seen = [listing.most_in_place, listing.most_in_marking];
-        if let Err(why @ (Unknown::Memory | Unknown::Overflow)) = result {
-            (self.listing, *lack) = (None, why);
+    /// Gives a turn to the way that is furthest behind its share. It fails when none is left.
+    pub(super) fn take_turn(&mut self, meter: &Meter) -> Metered<Option<StateSpace>> {
+        let all: u64 = self.ways.iter().map(|way| way.1).sum();
+        // The diagrams may have found more markings than the listing could soon visit.
+        let found = self.diagrams.as_ref().map_or(0.0, Diagrams::progress);
+        let is_hopeful = found * STEPS_A_MARKING < 8.0 * all as f64;
+        let is_narrow = self.listing.as_ref().is_none_or(Listing::is_narrow);
+        let wait = |&index: &usize| match self.ways[index] {
+            (Way::Listing, spent) if !is_hopeful => spent.saturating_mul(16),
+            (Way::Listing, spent) => spent / if is_narrow { 4 } else { 1 },
+            (Way::Bounds, spent) => spent.saturating_mul(5).saturating_add(self.set_up),
+            (Way::Diagrams, spent) => spent.saturating_add(self.set_up),
+        };
+        let index = (0..self.ways.len()).min_by_key(wait).unwrap_or(0);
+        let ((way, spent), before) = (self.ways[index], meter.spent());
+        let steps = FIRST_TURN + spent / TURNS_A_DOUBLING;
+        let result = meter.holding(self.bytes() - self.bytes_of(way), || match way {
+            Way::Listing => self.list(steps, meter),
+            Way::Bounds => self.bound(FIRST_TURN / 4 + spent, meter),
+            Way::Diagrams => self.saturate(meter),
+        });
+        self.ways[index].1 += 1 + meter.spent() - before;
+        match (result, way) {
+            (Err(Unknown::Memory | Unknown::Overflow), Way::Listing) if self.has(Way::Diagrams) => {
+                self.listing = None;
+            }
+            (Err(Unknown::Memory | Unknown::Overflow), Way::Diagrams) if self.has(Way::Listing) => {
+                self.diagrams = None;
+            }
+            (Ok(None), Way::Bounds) if self.allowed[0].is_some() => {}
+            (result, _) => return result,
+        }
+        self.ways.remove(index);
+        Ok(None)
+    }
+
+    fn has(&self, way: Way) -> bool {
+        self.ways.iter().any(|other| other.0 == way)
+    }
+
+    fn list(&mut self, steps: u64, meter: &Meter) -> Metered<Option<StateSpace>> {
+        let listing = match &mut self.listing {
+            Some(listing) => listing,
+            slot => {
+                slot.insert(Listing::new(self.shared.net, self.shared.transitions(meter)?, meter)?)
+            }
+        };
+        let result = meter.slice(steps, || listing.run(meter, |_, _, _| Ok(())));
+        self.seen = listing.most;
+        let (markings, firings) = (listing.found().into(), listing.firings.into());
+        Ok(result?.map(|()| StateSpace::finite(markings, Ok(firings), self.seen)))
+    }
+
+    fn saturate(&mut self, meter: &Meter) -> Metered<Option<StateSpace>> {
+        let net = self.shared.net;
+        let diagrams = match &mut self.diagrams {
+            Some(diagrams) => diagrams,
+            slot => slot.insert(Diagrams::new(net, meter)?),
+        };
+        diagrams.take_turn(meter)?;
+        let Some(mut census) = diagrams.census(meter) else { return Ok(None) };
+        meter.holding(diagrams.bytes(), || {
+            let most = [census.most_in_place()?, census.most_in(&|_| true)?];
+            // The firings take longest, and the other figures stand without them.
+            Ok(Some(StateSpace::finite(
+                census.markings()?,
+                census.firings(net, net.transitions()),
+                most,
+            )))
+        })
+    }
+
+    /// Looks for a run that shows some place to have no bound, and goes on with the analysis.
+    fn bound(&mut self, steps: u64, meter: &Meter) -> Metered<Option<StateSpace>> {
+        let places: Vec<PlaceId> = self.shared.net.places().collect();
+        let pump = || self.shared.explore(Term::TRUE, meter, |explorer| explorer.pump(&places));
+        if meter.attempt(steps, pump)?.is_some() {
+            return Ok(Some(StateSpace::INFINITE));
+        }
+        if self.shared.structure.is_some() {
             return Ok(None);
         }
-        result
-    }
-
-    /// Whether a run shows that some place has no bound.
-    fn pumps(&mut self, steps: u64, meter: &Meter) -> Metered<bool> {
-        let places: Vec<PlaceId> = self.shared.net.places().collect();
-        let held = self.bytes() - self.shared.bytes();
-        let pump = || self.shared.explore(Term::TRUE, meter, |explorer| explorer.pump(&places));
-        Ok(meter.holding(held, || meter.attempt(steps, pump))?.is_some())
-    }
-
-    /// Goes on with the analysis, and then makes the diagrams.
-    fn prepare(&mut self, steps: u64, meter: &Meter) -> Metered<()> {
-        self.shared.analyse(steps, meter)?;
-        let Some(structure) = &mut self.shared.structure else { return Ok(()) };
-        let net = structure.net;
-        let bounds: Vec<_> = net.places().map(|place| structure.most(place)).collect();
-        self.allowed[0] =
-            bounds.iter().try_fold(0, |most, &bound| Some(u64::from(bound?).max(most)));
+        meter.attempt(steps, || self.shared.analyse(u64::MAX, meter))?;
+        let Some(structure) = &mut self.shared.structure else { return Ok(None) };
+        self.allowed[0] = places
+            .iter()
+            .try_fold(0, |most, &place| Some(u64::from(structure.most(place)?).max(most)));
         if let Some(equation) = structure.equation.as_mut().filter(|_| self.allowed[0].is_some()) {
-            let all: Vec<_> = net.places().map(|place| (place, 1)).collect();
+            let all: Vec<_> = places.iter().map(|&place| (place, 1)).collect();
             let most = meter.attempt(TOTAL_STEPS, || equation.most(&all, meter))?.flatten();
             self.allowed[1] = most.and_then(|most| u64::try_from(most).ok());
         }
-        let orders = meter.attempt(u64::MAX, || structure.orders(meter))?.into_iter().flatten();
-        let diagram = |order| Diagram::new(net, order).with_bounds(bounds.clone());
-        self.diagrams = Some(orders.map(diagram).collect());
-        Ok(())
+        Ok(None)
     }
-
-    /// Gives each diagram a turn at the reachable set. One that lacks memory leaves it to the others.
-    fn saturate(
-        &mut self,
-        steps: u64,
-        lack: &mut Unknown,
-        meter: &Meter,
-    ) -> Metered<Option<Census>> {
-        let mut index = 0;
-        loop {
-            let all = self.bytes();
-            let (Some(diagrams), Some(structure)) = (&mut self.diagrams, &self.shared.structure)
-            else {
-                return Ok(None);
-            };
-            let Some(diagram) = diagrams.get_mut(index) else { return Ok(None) };
-            let steps = steps.saturating_mul(if index == 0 { FAVOURITE_SHARE } else { 1 });
-            match meter.holding(all - diagram.bytes(), || census(diagram, structure, steps, meter))
-            {
-                Ok(None) => index += 1,
-                Err(why @ (Unknown::Memory | Unknown::Overflow)) => {
-                    *lack = why;
-                    diagrams.remove(index);
-                }
-                other => return other,
-            }
-        }
-    }
-}
-
-/// The census, if the reachable set is found within `steps`.
-fn census(
-    diagram: &mut Diagram,
-    structure: &Structure,
-    steps: u64,
-    meter: &Meter,
-) -> Metered<Option<Census>> {
-    let reachable = meter.slice(steps, || {
-        let start = diagram.singleton(&structure.start.marking, meter)?;
-        diagram.forward((start, Set::EVERYTHING), &structure.transitions, None, meter)
-    })?;
-    reachable.map(|set| diagram.census(set, &structure.transitions, meter)).transpose()
 }

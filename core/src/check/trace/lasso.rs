@@ -5,7 +5,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::replay::joined;
-use crate::budget::{Meter, Metered, Unknown};
+use crate::budget::{Meter, Metered};
 use crate::check::checker::Checker;
 use crate::check::schedule::table::FIRST_TURN;
 use crate::check::shared::{Ending, Trace};
@@ -105,7 +105,7 @@ impl Checker<'_> {
                 None => next += 1,
             }
         }
-        open.pop().ok_or(Unknown::Steps)
+        Ok(open.pop().expect("one of the options is true"))
     }
 
     /// A lasso of `automaton`, which has one from here.
@@ -115,7 +115,7 @@ impl Checker<'_> {
         fairness: &[Constraint],
         meter: &Meter,
     ) -> Metered<Trace> {
-        let automaton = automaton.ok_or(Unknown::Steps)?;
+        let automaton = automaton.expect("an automaton with a lasso is not empty");
         let is_universal = automaton.is_universal(0);
         let operator = match automaton.edges() {
             [edge] if fairness.is_empty() => {

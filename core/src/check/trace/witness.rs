@@ -129,7 +129,12 @@ impl SharedState<'_> {
         });
         let has_overflowed = matches!(witness, Err(Unknown::Overflow));
         let witness = match witness {
-            Ok(None) | Err(Unknown::Overflow) => self.covering_run(term, steps, meter)?,
+            Ok(None) | Err(Unknown::Overflow) => {
+                match self.run_to_target(term, 4 * steps, meter)? {
+                    None => self.covering_run(term, steps, meter)?,
+                    found => found,
+                }
+            }
             found => found?,
         };
         let trace = witness.map(|witness| replay(self.net, &witness, meter)).transpose()?;

@@ -3,8 +3,6 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::store::Set;
-
 /// Spreads the words of a key over the high bits.
 #[inline]
 pub(super) fn mix(hash: u64, word: u64) -> u64 {
@@ -13,8 +11,8 @@ pub(super) fn mix(hash: u64, word: u64) -> u64 {
 
 /// The key of all zeros marks a free slot, and is never asked for.
 #[derive(Clone)]
-pub(super) struct Cache<const WORDS: usize> {
-    slots: Vec<([u32; WORDS], Set)>,
+pub(super) struct Cache<const WORDS: usize, T> {
+    slots: Vec<([u32; WORDS], T)>,
     shift: u32,
     /// How many more entries may go in before it grows.
     room: usize,
@@ -22,7 +20,7 @@ pub(super) struct Cache<const WORDS: usize> {
     patience: usize,
 }
 
-impl<const WORDS: usize> Cache<WORDS> {
+impl<const WORDS: usize, T: Copy + Default> Cache<WORDS, T> {
     /// A table for results that are cheap to find again. It is fastest while it fits in the
     /// processor's cache, so it outgrows that only slowly.
     pub(super) fn small() -> Self {
@@ -37,7 +35,7 @@ impl<const WORDS: usize> Cache<WORDS> {
     fn new(bits: u32, patience: usize) -> Self {
         let room = if bits < 15 { 1 } else { patience } << bits;
         Self {
-            slots: vec![([0; WORDS], Set::NOTHING); 1 << bits],
+            slots: vec![([0; WORDS], T::default()); 1 << bits],
             shift: 64 - bits,
             room,
             patience,
@@ -51,13 +49,13 @@ impl<const WORDS: usize> Cache<WORDS> {
     }
 
     #[inline]
-    pub(super) fn get(&self, key: [u32; WORDS]) -> Option<Set> {
+    pub(super) fn get(&self, key: [u32; WORDS]) -> Option<T> {
         let (held, result) = &self.slots[self.slot(&key)];
         (*held == key).then_some(*result)
     }
 
     #[inline]
-    pub(super) fn insert(&mut self, key: [u32; WORDS], result: Set) {
+    pub(super) fn insert(&mut self, key: [u32; WORDS], result: T) {
         let slot = self.slot(&key);
         self.slots[slot] = (key, result);
         self.room = self.room.saturating_sub(1);

@@ -1,6 +1,7 @@
 //! Firing on diagrams: one step, rounding to a grid, and saturation.
 
-use super::relation::{Relation, Relations, Shift};
+use super::layers::Relation;
+use super::relation::{Relations, Shift};
 use super::store::{BOTTOM, ENDLESS, Edge, Set, Store};
 use crate::budget::{Meter, Metered, Unknown};
 use crate::engines::{Axis, Side};

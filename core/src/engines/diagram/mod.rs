@@ -5,8 +5,9 @@ mod algebra;
 mod boolean;
 mod cache;
 mod canonical;
-mod census;
 mod image;
+mod layers;
+mod multivalued;
 mod order;
 mod reach;
 mod region;
@@ -25,11 +26,12 @@ use crate::net::Net;
 use crate::sets::marking_set::MarkingSet;
 use canonical::UPWARD_TAG;
 use image::Image;
-use relation::{Direction, Places, Relation, Relations};
+use relation::{Direction, Places, Relations};
 
 pub(crate) use canonical::Canonical;
-pub(crate) use census::Census;
-pub(crate) use order::{Candidates, Groups, Hints};
+pub(crate) use layers::{Layers, Relation};
+pub(crate) use multivalued::{Node, Saturation};
+pub(crate) use order::{Arrangement, Candidates, Groups, Hints};
 pub use region::{Coordinate, Fork, Region};
 pub(crate) use store::{ENDLESS, Edge, Set, Store};
 

@@ -1,10 +1,9 @@
-//! Sets of transitions, merged level by level so that they share the work on common arcs.
+//! What a net's transitions do to the intervals of a diagram.
 
 use alloc::boxed::Box;
-use alloc::vec;
 use alloc::vec::Vec;
 
-use super::store::BOTTOM;
+use super::layers::{Layer, Layers, Relation};
 use crate::budget::{Meter, Metered};
 use crate::hash::HashMap;
 use crate::id::TransitionId;
@@ -52,29 +51,8 @@ pub(super) enum Direction {
     Forward,
 }
 
-/// A set of transitions, from some level down.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Relation(pub(super) u32);
-
-impl Relation {
-    pub(super) const NONE: Self = Self(0);
-    /// One transition, with no arc left.
-    pub(super) const IDENTITY: Self = Self(1);
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Layer {
-    /// The first level that one of the transitions touches.
-    pub(super) level: u32,
-    /// The transitions that touch it: what they do there, and what below.
-    pub(super) branches: Box<[(Shift, Relation)]>,
-    /// The others.
-    pub(super) rest: Relation,
-}
-
 pub(super) struct Relations {
-    layers: Vec<Layer>,
-    unique: HashMap<Layer, Relation>,
+    layers: Layers<Shift>,
     by_moves: [HashMap<Box<[TransitionId]>, Relation>; 2],
     bytes: usize,
 }
@@ -87,26 +65,18 @@ pub(super) struct Places<'a> {
     pub(super) first_signed: usize,
 }
 
-type Arcs<'a> = &'a [(u32, Shift)];
-
 impl Relations {
     pub(super) fn new() -> Self {
-        let end = Layer { level: BOTTOM, branches: Box::new([]), rest: Relation::NONE };
-        Self {
-            layers: vec![end; 2],
-            unique: HashMap::default(),
-            by_moves: Default::default(),
-            bytes: 0,
-        }
+        Self { layers: Layers::new(), by_moves: Default::default(), bytes: 0 }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.bytes
+        self.bytes + self.layers.bytes()
     }
 
     #[inline]
-    pub(super) fn layer(&self, relation: Relation) -> &Layer {
-        &self.layers[relation.0 as usize]
+    pub(super) fn layer(&self, relation: Relation) -> &Layer<Shift> {
+        self.layers.get(relation)
     }
 
     pub(super) fn of(
@@ -121,7 +91,7 @@ impl Relations {
             return Ok(relation);
         }
         let mut lists: Vec<Vec<(u32, Shift)>> = Vec::with_capacity(moves.len());
-        let mut building = self.bytes;
+        let mut building = self.bytes();
         for &transition in moves {
             meter.spend(1 + net.arcs(transition).len())?;
             building += 6 * size_of::<Shift>() * net.arcs(transition).len();
@@ -139,30 +109,10 @@ impl Relations {
                 lists.push(arcs);
             }
         }
-        lists.sort_unstable();
-        let relation = self.merge(&lists.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        let relation = self.layers.relation(lists);
         self.by_moves[direction as usize].insert(moves.into(), relation);
         self.bytes += size_of_val(moves) + 64;
-        meter.fits(self.bytes)?;
+        meter.fits(self.bytes())?;
         Ok(relation)
-    }
-
-    /// The relation of sorted lists of arcs.
-    fn merge(&mut self, lists: &[Arcs]) -> Relation {
-        let (ended, lists) = lists.split_at(lists.partition_point(|arcs| arcs.is_empty()));
-        let mut rest = if ended.is_empty() { Relation::NONE } else { Relation::IDENTITY };
-        for at_level in lists.chunk_by(|a, b| a[0].0 == b[0].0).rev() {
-            let branches = at_level.chunk_by(|a, b| a[0] == b[0]).map(|alike| {
-                let tails: Vec<Arcs> = alike.iter().map(|arcs| &arcs[1..]).collect();
-                (alike[0][0].1, self.merge(&tails))
-            });
-            let layer = Layer { level: at_level[0][0].0, branches: branches.collect(), rest };
-            rest = *self.unique.entry(layer).or_insert_with_key(|layer| {
-                self.bytes += 4 * size_of::<Layer>() + 2 * size_of_val(&*layer.branches);
-                self.layers.push(layer.clone());
-                Relation(self.layers.len() as u32 - 1)
-            });
-        }
-        rest
     }
 }

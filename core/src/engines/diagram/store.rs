@@ -11,7 +11,7 @@ use crate::budget::{Meter, Metered, Unknown};
 use crate::hash::{HashMap, widen};
 
 /// A node of a [`Store`], or its complement. Equal sets are equal values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Set(pub(crate) u32);
 
 impl Set {
@@ -65,11 +65,11 @@ pub(crate) struct Store {
     unique: HashTable<(u32, Set)>,
     /// The edges of the nodes under construction, innermost last.
     pub(super) stack: Vec<Edge>,
-    pub(super) intersections: Cache<2>,
+    pub(super) intersections: Cache<2, Set>,
     /// Results of the other operations, by two operands and a tag for the operation.
-    pub(super) results: Cache<3>,
+    pub(super) results: Cache<3, Set>,
     /// Results of saturation, with which one that was cut short soon gets back to where it was.
-    pub(super) closures: Cache<3>,
+    pub(super) closures: Cache<3, Set>,
 }
 
 impl Store {

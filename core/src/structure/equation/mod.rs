@@ -1,6 +1,7 @@
 //! The state equation: a reachable marking is the start plus some number of each transition's
 //! effect. It allows more than the net does, so only its "no" is proof.
 
+mod approach;
 mod bounds;
 mod clauses;
 mod cover;
@@ -26,6 +27,7 @@ use goal::{Meaning, Translation, value_in};
 use moves::Moves;
 use search::Undo;
 
+pub(crate) use approach::{Approach, Interval};
 pub(crate) use cover::{Ceiling, Estimate};
 pub(crate) use recurrent::recurrent;
 

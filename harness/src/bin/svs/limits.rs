@@ -103,7 +103,7 @@ impl Advice {
     pub fn explain(&self, unknown: Unknown) -> String {
         let remedy = match unknown {
             Unknown::Stopped if system::interrupted() => "",
-            Unknown::Stopped => "; try a longer --timeout",
+            Unknown::Stopped | Unknown::Folded => "; try a longer --timeout",
             Unknown::Memory if self.confined => {
                 ", which is all that the system allows; free some, or raise its limit"
             }

@@ -61,30 +61,32 @@ impl Attempt<'_, '_> {
         let (outcome, rest) = match query {
             Query::UpperBound(places) => {
                 let elements = |map| places.iter().flat_map(|&p| claim::elements(map, p)).collect();
-                let bound =
-                    self.upper_bound(places).map(|most| Checked::new(Ok(Answer::Bound(most))));
-                (bound, map.map(elements).map(Query::UpperBound))
+                let bound = |most| Checked::new(Ok(Answer::Bound(most)));
+                let outcome = self.upper_bound(places).map(|most| most.map(bound));
+                (outcome, map.map(elements).map(Query::UpperBound))
             }
             Query::Formula(formula) => {
                 let formula = &formula.with_initial_marking(&self.folded.totals);
                 let mut claim = Claim::of(formula).expect("the formula suits the net");
-                let verdict = self.decide(&mut claim).map(|(holds, technique)| Checked {
+                let checked = |(holds, technique)| Checked {
                     technique: Some(technique),
                     ..Checked::new(Ok(Answer::Holds(holds)))
-                });
-                (verdict, map.map(|map| Query::Formula(claim.unfolded(map))))
+                };
+                let outcome = self.decide(&mut claim).map(|verdict| verdict.map(checked));
+                (outcome, map.map(|map| Query::Formula(claim.unfolded(map))))
             }
             Query::StateSpace(_) => unreachable!("it does not suit a folded net"),
         };
         match (outcome, rest) {
-            (Ok(checked), _) => Rest::Done(checked),
-            (Err(_), Ok(query)) => Rest::Unfolded(query),
+            (Ok(Some(checked)), _) => Rest::Done(checked),
+            (_, Ok(query)) => Rest::Unfolded(query),
+            (Ok(None), Err(_)) => Rest::Done(Checked::new(Err(Unknown::Folded))),
             (Err(why), Err(_)) => Rest::Done(Checked::new(Err(why))),
         }
     }
 
-    /// Simplifies the claim in rounds, until it is a constant or the turns are over.
-    fn decide(&mut self, claim: &mut Claim) -> Result<(bool, Technique), Unknown> {
+    /// Simplifies the claim in rounds, until it is a constant. `None` if the turns are over before.
+    fn decide(&mut self, claim: &mut Claim) -> Result<Option<(bool, Technique)>, Unknown> {
         let Folded { quotient, skeleton, unfolded, .. } = self.folded;
         let (is_stopped, memory) = (self.allowance.stop, self.allowance.memory / 4);
         let game = Game::new(quotient, memory, Pace::new(is_stopped));
@@ -104,36 +106,36 @@ impl Attempt<'_, '_> {
                     *claim = prover.simplified(claim, false, effort / claim.size());
                 }
                 match *claim {
-                    Claim::Constant(holds) => return Ok((holds, prover.technique)),
+                    Claim::Constant(holds) => return Ok(Some((holds, prover.technique))),
                     _ if is_stopped() => return Err(Unknown::Stopped),
                     _ => effort = effort.saturating_mul(GROWTH).min(1 << 48),
                 }
             }
             let (Ok((_, map)), ..SECOND_TURN) = (unfolded, turn) else {
-                return Err(Unknown::Steps);
+                return Ok(None);
             };
             let budget = self.allowance.budget().with_steps(SHORT_TURN).with_memory(2 * memory);
             if let Ok(verdict) = self.of_unfolded.check(&claim.unfolded(map), &budget) {
-                return Ok((verdict.holds, verdict.technique));
+                return Ok(Some((verdict.holds, verdict.technique)));
             }
             turn = SECOND_TURN;
         }
     }
 
     /// The skeleton's bound, if the net reaches it. Any other takes the unfolded net.
-    fn upper_bound(&mut self, places: &[PlaceId]) -> Result<Bound, Unknown> {
+    fn upper_bound(&mut self, places: &[PlaceId]) -> Result<Option<Bound>, Unknown> {
         if !places.iter().all(|place| self.folded.skeleton.is_counted[place.index()]) {
-            return Err(Unknown::Steps);
+            return Ok(None);
         }
         let steps = if self.folded.unfolded.is_ok() { SHORT_TURN } else { u64::MAX };
         let budget = self.allowance.budget().with_steps(steps);
         let Bound::Tokens(most) = self.of_skeleton.upper_bound(places, &budget)? else {
-            return Err(Unknown::Steps);
+            return Ok(None);
         };
         let sum = places.iter().copied().sum::<Sum>();
         let is_reached = sum.at_least(u32::try_from(most).or(Err(Unknown::Overflow))?);
         let mut claim = Claim::of(&Formula::ef(is_reached)).ok_or(Unknown::Overflow)?;
-        let (is_reached, _) = self.decide(&mut claim)?;
-        if is_reached { Ok(Bound::Tokens(most)) } else { Err(Unknown::Steps) }
+        let is_reached = self.decide(&mut claim)?.is_some_and(|(holds, _)| holds);
+        Ok(is_reached.then_some(Bound::Tokens(most)))
     }
 }

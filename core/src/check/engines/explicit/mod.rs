@@ -16,11 +16,15 @@
 //! | [`stubborn`] | Spares these most orders of independent firings |
 //! | [`product`] | Searches and walks the product with an automaton, for LTL and fairness |
 //! | [`prove`] | Proves a formula with [`runs`] for its path goals, and small searches for the rest |
+//!
+//! The [`listing`] of all markings and the [`tour`] of all transitions know no formula, and have cursors
+//! of their own.
 
 mod best_first;
 mod control;
 mod cursor;
 mod direction;
+mod listing;
 mod local;
 mod path_goal;
 mod product;
@@ -34,6 +38,7 @@ mod stubborn;
 mod table;
 #[cfg(test)]
 mod tests;
+mod tour;
 
 use fastrand::Rng;
 
@@ -51,7 +56,9 @@ use stubborn::Stubborn;
 use table::Table;
 
 pub(crate) use cursor::{MarkingId, Rotation};
+pub(crate) use listing::Listing;
 pub(crate) use path_goal::{PathGoal, Purpose};
+pub(crate) use tour::Tour;
 
 /// What the explicit engines keep of one net, from turn to turn.
 pub(crate) struct Workspace {
@@ -72,21 +79,16 @@ pub(crate) struct Workspace {
 impl Workspace {
     /// It takes time and memory in proportion to the arcs of `transitions`, those that may fire.
     fn new(net: &Net, transitions: &[TransitionId], meter: &Meter) -> Metered<Self> {
-        let (places, transition_ids) = (net.places().len(), net.transitions().len());
-        let arcs: usize = transitions.iter().map(|&transition| net.arcs(transition).len()).sum();
-        let fixed_bytes = 96 * places + 64 * transition_ids + 48 * arcs;
-        // Sorting the arcs into lists takes as much again for a moment.
-        meter.fits(2 * fixed_bytes)?;
-        meter.spend(places + transition_ids + 2 * arcs)?;
+        let (cursor, fixed_bytes) = Cursor::paid(net, transitions, meter)?;
         Ok(Self {
-            cursor: Cursor::new(net, transitions),
+            cursor,
             table: Table::default(),
             products: Products::default(),
             frontiers: best_first::Frontiers::default(),
             helpers: Helpers::default(),
             stubborn: Stubborn::default(),
             relaxation: Relaxation::default(),
-            statistics: RunStatistics::new(net.initial_marking(), transition_ids),
+            statistics: RunStatistics::new(net.initial_marking(), net.transitions().len()),
             past_witnesses: PastWitnesses::default(),
             random: Rng::with_seed(0),
             fixed_bytes,

@@ -5,3 +5,4 @@ pub(super) mod equation;
 pub(super) mod explicit;
 pub(super) mod stages;
 mod symbolic;
+pub(super) mod target;

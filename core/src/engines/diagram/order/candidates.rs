@@ -18,7 +18,7 @@ const TRANSITION_WEIGHT: i64 = 1 << 12;
 const INVARIANTS_SAY: i64 = 2;
 
 /// Places that a block has put side by side may still move this far.
-const POLISH: Sifting = Sifting { reach: 16, passes: 2, drifts: false };
+pub(super) const POLISH: Sifting = Sifting { reach: 16, passes: 2, drifts: false };
 
 /// The steps for an order's ranks, for each entry of the invariants and each place. An order that
 /// needs more has invariants that reach far, and comes last.
@@ -36,7 +36,7 @@ pub(crate) struct Hints<'a> {
 }
 
 #[derive(Clone, Copy)]
-enum Recipe {
+pub(super) enum Recipe {
     /// Clustering of the net's units.
     Units,
     /// Clustering of blocks that are cut from the positive invariants, the shortest first. Like
@@ -100,7 +100,7 @@ impl Candidates {
 
 impl Hints<'_> {
     /// A group for each transition. A place that never changes ties nothing together.
-    fn groups(&self, meter: &Meter) -> Metered<Groups> {
+    pub(super) fn groups(&self, meter: &Meter) -> Metered<Groups> {
         let places = self.net.places().len();
         let all_arcs = || self.transitions.iter().map(|&transition| self.net.arcs(transition));
         let size: usize = all_arcs().map(<[_]>::len).sum();
@@ -120,7 +120,7 @@ impl Hints<'_> {
     }
 
     /// The order by one recipe, if the net has what that needs.
-    fn order(
+    pub(super) fn order(
         &self,
         recipe: Recipe,
         groups: &Groups,
@@ -158,7 +158,7 @@ impl Hints<'_> {
     }
 
     /// The groups, and one for each invariant. A place's weight is shared among its invariants.
-    fn with_invariants(&self, groups: &Groups) -> Groups {
+    pub(super) fn with_invariants(&self, groups: &Groups) -> Groups {
         let (mut weights, mut counts) = (vec![0; groups.sizes.len()], vec![0; groups.sizes.len()]);
         for group in &groups.list {
             group.items.iter().for_each(|&place| weights[place] += group.weight);
@@ -182,7 +182,7 @@ impl Hints<'_> {
 }
 
 /// Blocks that hold each of the places once: in the first set that has it, or else alone.
-fn disjoint(mut sets: Vec<Vec<usize>>, places: usize) -> Blocks {
+pub(super) fn disjoint(mut sets: Vec<Vec<usize>>, places: usize) -> Blocks {
     let mut is_taken = vec![false; places];
     for set in &mut sets {
         set.retain(|&place| !core::mem::replace(&mut is_taken[place], true));
@@ -194,7 +194,7 @@ fn disjoint(mut sets: Vec<Vec<usize>>, places: usize) -> Blocks {
 
 /// The groups with weights that give each place about the same say. Thousands of transitions among
 /// a few places would otherwise outweigh the rest of the net.
-fn evened(groups: &Groups, by_item: &[Vec<usize>]) -> Groups {
+pub(super) fn evened(groups: &Groups, by_item: &[Vec<usize>]) -> Groups {
     let mut evened = groups.clone();
     for group in &mut evened.list {
         let shares =

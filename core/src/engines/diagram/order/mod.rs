@@ -10,6 +10,7 @@
 //! A small net gets one order, by [`Groups::order`]. On a large net no one method is reliable, so
 //! [`Candidates`] makes several.
 
+mod arrangements;
 mod candidates;
 mod clusters;
 mod layout;
@@ -25,6 +26,7 @@ use crate::id::PlaceId;
 use crate::net::Net;
 use layout::{Layout, Sifting};
 
+pub(crate) use arrangements::Arrangement;
 pub(crate) use candidates::{Candidates, Hints};
 
 /// The steps for polishing all starts together. Only a large net uses them up.

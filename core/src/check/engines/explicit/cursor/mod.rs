@@ -11,7 +11,7 @@ mod enabled;
 mod store;
 mod wiring;
 
-use crate::budget::{Metered, Unknown};
+use crate::budget::{Meter, Metered, Unknown};
 use crate::formula::{Term, Terms};
 use crate::id::{PlaceId, TransitionId};
 use crate::net::Net;
@@ -53,6 +53,21 @@ impl Cursor {
             store: Store::new(start),
             wiring,
         }
+    }
+
+    /// A new cursor, and about the heap of all the arrays as long as the net that it and its user need.
+    pub(super) fn paid(
+        net: &Net,
+        transitions: &[TransitionId],
+        meter: &Meter,
+    ) -> Metered<(Self, usize)> {
+        let (places, transition_ids) = (net.places().len(), net.transitions().len());
+        let arcs: usize = transitions.iter().map(|&transition| net.arcs(transition).len()).sum();
+        let bytes = 96 * places + 64 * transition_ids + 48 * arcs;
+        // Sorting the arcs into lists takes as much again for a moment.
+        meter.fits(2 * bytes)?;
+        meter.spend(places + transition_ids + 2 * arcs)?;
+        Ok((Self::new(net, transitions), bytes))
     }
 
     /// The heap of the numbered markings and of the formula.

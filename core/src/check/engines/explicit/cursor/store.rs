@@ -30,6 +30,10 @@ const BITS: usize = u32::BITS as usize;
 pub(crate) struct MarkingId(u32);
 
 impl MarkingId {
+    pub(crate) fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
     pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
