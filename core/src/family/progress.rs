@@ -11,7 +11,7 @@ use super::question::{AnswerOver, Question};
 use super::space::Space;
 use super::space::tracked::Tracked;
 use crate::budget::{Meter, Metered};
-use crate::engines::diagram::{Groups, Set};
+use crate::engines::diagram::{Groups, Set, around_shared_places};
 use crate::formula::{Memo, Node, Term, Terms};
 use crate::hash::{HashMap, HashSet};
 use crate::id::PlaceId;
@@ -55,7 +55,9 @@ impl<'n> Progress<'n> {
         if places.len() > FEW_PLACES && root.as_constant().is_none() {
             let mut groups = Groups::of(net);
             terms.atoms(root).for_each(|atom| groups.add(atom.terms.iter().map(|term| term.0), 1));
-            let all = order.insert(groups.order(2, meter)?).iter().copied();
+            let by_units = (over == AnswerOver::Reached).then(|| around_shared_places(net, meter));
+            let all = by_units.transpose()?.flatten().map_or_else(|| groups.order(2, meter), Ok)?;
+            let all = order.insert(all).iter().copied();
             places = all.filter(|place| places.binary_search(place).is_ok()).collect();
         }
         let mut progress = Self {

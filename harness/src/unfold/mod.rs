@@ -29,6 +29,7 @@ mod sort;
 #[cfg(test)]
 pub mod tests;
 mod transitions;
+mod units;
 mod writer;
 
 use std::time::Instant;
@@ -99,6 +100,9 @@ pub fn unfold(model: &ColouredNet, options: &Options) -> Result<(Net, Unfolding)
     let layout = Layout { domains: &domains, elements: &places.elements };
     let instances = Instances { net: model, places: &places, layout, bindings: &bindings };
     let counters = instances.build(options.is_reachable_only, &mut net, &mut map, allowance)?;
+    if !map.is_coloured {
+        units::of(&places.nodes).for_each(|unit| _ = net.unit(unit));
+    }
     places.nodes.extend(counters);
     map.places = Nodes::new(places.nodes);
     let net = net.build().map_err(|error| Refusal::invalid(error.to_string()))?;

@@ -179,3 +179,14 @@ fn what_is_too_large_is_refused_by_name() {
     let long = format!("place p\ntransition t[i: 0..2]: p -> priority i{}", " + i".repeat(100_000));
     assert_error(Model::parse(&long), ErrorKind::Limit, "nested deeper");
 }
+
+#[test]
+fn the_places_of_each_task_are_a_unit() {
+    let text = "type Mutex = {a, b}\ntype Task = 0..3\nplace free[Mutex]\nplace idle[Task]\nplace holds[Mutex, Task]";
+    let model = parse(text);
+    let net = model.net();
+    let units = Vec::from_iter(
+        net.units().map(|unit| Vec::from_iter(unit.iter().map(|&p| net.place_name(p)))),
+    );
+    assert_eq!((units.len(), &units[2][..]), (3, &["idle[2]", "holds[a, 2]", "holds[b, 2]"][..]));
+}

@@ -31,7 +31,7 @@ use relation::{Direction, Places, Relations};
 pub(crate) use canonical::Canonical;
 pub(crate) use layers::{Layers, Relation};
 pub(crate) use multivalued::{Node, Saturation};
-pub(crate) use order::{Arrangement, Candidates, Groups, Hints};
+pub(crate) use order::{Arrangement, Candidates, Groups, Hints, around_shared_places};
 pub use region::{Coordinate, Fork, Region};
 pub(crate) use store::{ENDLESS, Edge, Set, Store};
 

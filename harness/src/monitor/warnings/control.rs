@@ -16,8 +16,7 @@ impl Tables {
     /// That is the mark of an interrupt that was taken for a step of the firmware. A transition with
     /// indices counts only if all its instances do.
     pub(super) fn always_refused(&self, property: PropertyId) -> Option<String> {
-        let leaving = self.findings[property.index()].always_leave.iter().copied();
-        let mut refused = Vec::from_iter(leaving.filter(|&t| !self.net.is_uncontrollable(t)));
+        let mut refused = self.findings[property.index()].always_refused.clone();
         let number = |&t: &TransitionId| self.transition(self.own(t)).index() as u32;
         let numbers = Vec::from_iter(refused.iter().map(number));
         let is_refused = |member: &[u32; 2]| numbers.binary_search(&member[1]).is_ok();

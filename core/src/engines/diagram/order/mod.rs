@@ -17,6 +17,7 @@ mod layout;
 mod rank;
 #[cfg(test)]
 mod tests;
+mod units;
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -28,6 +29,7 @@ use layout::{Layout, Sifting};
 
 pub(crate) use arrangements::Arrangement;
 pub(crate) use candidates::{Candidates, Hints};
+pub(crate) use units::around_shared_places;
 
 /// The steps for polishing all starts together. Only a large net uses them up.
 const SIFTING_STEPS: u64 = 400_000;

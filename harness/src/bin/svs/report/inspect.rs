@@ -178,7 +178,7 @@ impl Report<'_> {
         );
         for (transition, condition) in &own.refused {
             let when = self.when(condition, "false or unknown");
-            lines.push(format!("{} leads out of it {when}", self.name(*transition)));
+            lines.push(format!("{} is unsafe {when}", self.name(*transition)));
         }
         match own.unguarded.len() {
             0 if own.refused.is_empty() => lines.push("it is true after every step".to_owned()),

@@ -31,6 +31,9 @@ struct Firing<'a> {
     back: Shift<'a>,
     quantities: &'a [Quantity],
     known: Map<(Diagram, Diagram, usize), Diagram>,
+    /// Whether any one part of the result will do, and whether one has been found.
+    wants_one: bool,
+    is_done: bool,
 }
 
 impl SolvedProperty<'_> {
@@ -63,6 +66,26 @@ impl SolvedProperty<'_> {
         transition: TransitionId,
         set: Diagram,
     ) -> Limited<Diagram> {
+        self.some_before(from, transition, set, false)
+    }
+
+    /// Whether that part has a marking. If so, this takes far less work.
+    pub(super) fn can_lead(
+        &mut self,
+        from: Diagram,
+        transition: TransitionId,
+        set: Diagram,
+    ) -> Limited<bool> {
+        Ok(self.some_before(from, transition, set, true)? != Diagram::DONT_CARE)
+    }
+
+    fn some_before(
+        &mut self,
+        from: Diagram,
+        transition: TransitionId,
+        set: Diagram,
+        wants_one: bool,
+    ) -> Limited<Diagram> {
         let (arcs, quantities) = (self.net.arcs(transition), &self.levels.quantities[..]);
         if from == Diagram::DONT_CARE || set == Diagram::DONT_CARE {
             return Ok(Diagram::DONT_CARE);
@@ -93,7 +116,8 @@ impl SolvedProperty<'_> {
         }
         touched.sort_unstable_by_key(|own| own.level);
         let back = Shift::new(&self.levels, changes);
-        let mut firing = Firing { touched, back, quantities, known: Map::default() };
+        let mut firing =
+            Firing { touched, back, quantities, known: Map::default(), wants_one, is_done: false };
         firing.before(&mut self.store, from, set, 0)
     }
 
@@ -140,11 +164,12 @@ impl Firing<'_> {
         set: Diagram,
         next: usize,
     ) -> Limited<Diagram> {
-        if from == Diagram::DONT_CARE || set == Diagram::DONT_CARE {
+        if from == Diagram::DONT_CARE || set == Diagram::DONT_CARE || self.is_done {
             return Ok(Diagram::DONT_CARE);
         }
         let touched = self.touched.get(next).map_or(u32::MAX, |own| own.level);
         if touched == u32::MAX && (set.is_leaf() || set == from) {
+            self.is_done = self.wants_one;
             return Ok(from);
         }
         if let Some(&known) = self.known.get(&(from, set, next)) {

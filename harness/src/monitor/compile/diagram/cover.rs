@@ -6,7 +6,7 @@
 
 use super::cube::{Cube, Literal};
 use super::store::{Diagram, Leaves, Store};
-use super::tally::Tally;
+use super::tally::{Paths, Tally};
 use crate::monitor::compile::effort::{Limited, Spent};
 
 /// A smaller part of a tally may be an error of rounding.
@@ -105,12 +105,14 @@ pub(super) struct Cover<'a> {
     avoids: Leaves,
     greed: f64,
     thresholds: Vec<Vec<u32>>,
+    avoided: Paths,
 }
 
 impl<'a> Cover<'a> {
     pub(super) fn new(store: &'a mut Store, diagram: Diagram, avoids: Leaves, greed: f64) -> Self {
         let thresholds = store.thresholds(diagram);
-        Self { store, diagram, avoids, greed, thresholds }
+        let avoided = Paths::new(store, diagram, avoids, &thresholds);
+        Self { store, diagram, avoids, greed, thresholds, avoided }
     }
 
     /// Cubes that together hold every marking with one of these leaves. None is needless.
@@ -142,9 +144,10 @@ impl<'a> Cover<'a> {
 
     /// A cube that holds some of the markings that are `left`, and none to avoid.
     fn grow(&mut self, left: Diagram) -> Limited<Cube> {
-        let mut cube = Cube::new();
+        let wanted = Paths::new(self.store, left, Diagram::TRUE.bit(), &self.thresholds);
+        let (mut cube, mut paths) = (Cube::new(), [wanted, self.avoided.clone()]);
         while self.store.meets(self.diagram, self.avoids, &cube)? {
-            let best = self.best_literal(left, &cube)?;
+            let best = self.best_literal(&mut paths, &cube)?;
             cube.extend(best);
             if best.is_none() || !self.store.meets(left, Diagram::TRUE.bit(), &cube)? {
                 // The tallies are too small to tell. A whole path avoids all that it should.
@@ -162,9 +165,13 @@ impl<'a> Cover<'a> {
 
     /// The literal that gains the most information: it keeps much of what is wanted, and raises its
     /// share of all that the cube holds.
-    fn best_literal(&mut self, left: Diagram, cube: &[Literal]) -> Limited<Option<Literal>> {
-        let wanted = Tally::new(self.store, (left, Diagram::TRUE.bit()), cube, &self.thresholds)?;
-        let avoided = Tally::new(self.store, (self.diagram, self.avoids), cube, &self.thresholds)?;
+    fn best_literal(
+        &mut self,
+        [wanted, avoided]: &mut [Paths; 2],
+        cube: &[Literal],
+    ) -> Limited<Option<Literal>> {
+        let wanted = Tally::new(self.store, wanted, cube, &self.thresholds)?;
+        let avoided = Tally::new(self.store, avoided, cube, &self.thresholds)?;
         let purity = |wanted: f64, avoided: f64| -(avoided / wanted).ln_1p();
         let before = purity(wanted.total, avoided.total);
         let gains = wanted.literals().zip(avoided.literals()).filter_map(

@@ -148,7 +148,7 @@ impl SolvedProperty<'_> {
         let mut ending = Vec::new();
         for &transition in order {
             let more = [&ending[..], &[transition]].concat();
-            if self.before(strategy.open, transition, safe)? != Diagram::DONT_CARE
+            if self.can_lead(strategy.open, transition, safe)?
                 && recurrent(self.net, more.clone()).is_empty()
             {
                 ending = more;

@@ -9,7 +9,7 @@
 //! | Rule | A cube and a verdict. In a list of rules, the first that applies decides |
 //!
 //! A [`SolvedProperty`] is a property's diagram. Where it has no don't-cares, `search` reorders its
-//! tests. Otherwise `cover` finds few and short rules, `arrange` turns rules into tests, `tree` looks
+//! tests. Otherwise `forget` shrinks a large one, `cover` finds few and short rules, `arrange` turns rules into tests, `tree` looks
 //! for quicker ones, and `plan` chooses the tests for the property and for its guards. `due`
 //! finds the steps that meet a deadline. `refusal` and `lock_out` work out what the report says of a
 //! shield. All three go `backward` along firings.
@@ -20,6 +20,7 @@ mod cofactor;
 mod cover;
 mod cube;
 mod due;
+mod forget;
 mod image;
 mod lock_out;
 mod plan;

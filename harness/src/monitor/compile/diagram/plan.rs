@@ -124,6 +124,9 @@ impl Planner<'_, '_> {
 
     /// The candidates for the tests of a diagram.
     fn roots(&mut self, diagram: Diagram, form: Form) -> Vec<Target> {
+        self.property.store.allow(EFFORT);
+        let diagram =
+            if self.is_scoped { self.property.store.simplified(diagram) } else { diagram };
         let mut roots = Vec::new();
         // One step on the device stands for at most two tests.
         let mut most_tests = 2 * MOST_TESTS;

@@ -17,6 +17,8 @@ use crate::monitor::compile::quantity::{Catalogue, Quantity, Question};
 
 /// A condition with more literals than this tells a reader nothing.
 const MOST_LITERALS: usize = 200;
+/// Finding the exits takes more steps than this for each node and transition.
+const STEPS_AT_LEAST: usize = 4;
 /// So many cases are tested for a contradiction. Each test has a fixed effort.
 const MOST_TESTED_CASES: usize = 64;
 
@@ -57,8 +59,8 @@ pub(in crate::monitor) struct Findings {
     /// The transitions that can lead out of the markings where the property is known to hold, each
     /// with the cases in which it does so. Either is `None` if it takes too much effort.
     pub(in crate::monitor) exits: Option<Vec<Exit>>,
-    /// Those of the exits that never lead to where the property holds.
-    pub(in crate::monitor) always_leave: Vec<TransitionId>,
+    /// The controllable transitions that can fire where the property holds, and then always leave it.
+    pub(in crate::monitor) always_refused: Vec<TransitionId>,
     pub(in crate::monitor) due: DueFindings,
     pub(in crate::monitor) lock_out: Option<LockOut>,
     /// The uncontrollable transitions that the capacity of a place may block.
@@ -100,9 +102,29 @@ impl SolvedProperty<'_> {
             is_raised.then_some(()).ok_or(Misfit::NoDueSteps)?;
             (deadlines, findings.due) = self.deadlines(catalogue, is_scoped)?;
         }
-        self.store.allow(if is_scoped { EFFORT / 4 } else { EFFORT / 16 });
-        findings.lock_out = is_raised.then(|| self.lock_out()).flatten();
+        if is_raised {
+            let effort = if is_scoped { EFFORT / 8 } else { EFFORT / 16 };
+            self.store.allow(effort);
+            let _ = self.find_always_refused(&mut findings.always_refused);
+            self.store.allow(effort);
+            findings.lock_out = self.lock_out();
+        }
         Ok((findings, deadlines))
+    }
+
+    /// It enters each as soon as it has it.
+    fn find_always_refused(&mut self, found: &mut Vec<TransitionId>) -> Limited<()> {
+        let (net, safe) = (self.net, self.store.select(self.diagram, Diagram::TRUE.bit())?);
+        for instance in net.instances().filter(|&instance| !net.is_uncontrollable(instance)) {
+            let mut leads_to = |set| {
+                net.alternatives(instance)
+                    .try_fold(false, |does, each| Ok(does || self.can_lead(safe, each, set)?))
+            };
+            if !leads_to(safe)? && leads_to(Diagram::TRUE)? {
+                found.push(instance);
+            }
+        }
+        Ok(())
     }
 
     fn findings(&mut self, is_scoped: bool) -> Findings {
@@ -112,11 +134,12 @@ impl SolvedProperty<'_> {
         let effort = if is_scoped { EFFORT } else { EFFORT / 16 };
         self.store.allow(effort);
         let blocked = self.blocked_by_capacities();
-        let exits = self.exits().ok();
-        let may_stay = |part: &Part| self.store.verdicts(part.after) & Diagram::TRUE.bit() != 0;
-        let always_leave = exits.iter().flatten().filter(|exit| !exit.1.iter().any(may_stay));
-        let always_leave = always_leave.map(|exit| exit.0).collect();
-        let exits = exits.map(|exits| {
+        // Each transition takes a pass over much of the diagram, so a hopeless try is left out.
+        let least = self
+            .store
+            .size(self.diagram)
+            .saturating_mul(STEPS_AT_LEAST * self.net.transitions().len());
+        let exits = (least <= effort).then(|| self.exits().ok()).flatten().map(|exits| {
             self.store.allow(effort);
             let describe = |(transition, parts): (_, Vec<_>)| (transition, self.all_cases(&parts));
             let mut exits = exits.into_iter().map(describe).collect();
@@ -125,7 +148,7 @@ impl SolvedProperty<'_> {
         });
         self.store.allow(effort);
         let unused = if is_scoped { self.unused_alternatives() } else { Vec::new() };
-        Findings { constant, exits, always_leave, blocked, unused, ..Findings::default() }
+        Findings { constant, exits, blocked, unused, ..Findings::default() }
     }
 
     /// The diagram has a verdict in each marking of the scope, which no tracker can leave.

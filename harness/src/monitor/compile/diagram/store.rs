@@ -34,6 +34,11 @@ impl Diagram {
         self.0 as usize
     }
 
+    /// This node and all that were made before it, each before its children. No leaf is among them.
+    pub(super) fn and_earlier(self) -> impl Iterator<Item = Self> {
+        (Self::LEAVES..self.0 + 1).rev().map(Self)
+    }
+
     /// The set that holds just this leaf.
     pub(super) const fn bit(self) -> Leaves {
         1 << self.0
@@ -71,7 +76,8 @@ pub(super) struct Store {
     pub(super) levels: usize,
     /// Each node after its children.
     nodes: Vec<Node>,
-    index: Map<(u32, Rc<[Edge]>), Diagram>,
+    /// For each level, its nodes by their edges.
+    index: Vec<Map<Rc<[Edge]>, Diagram>>,
     edges: usize,
     /// The bytes that the caller holds beside the nodes.
     held: usize,
@@ -85,7 +91,7 @@ impl Store {
     pub(super) fn new(levels: usize, effort: Effort) -> Self {
         let leaf = |n| Node { level: u32::MAX, edges: Rc::new([]), leaves: Diagram(n).bit() };
         let nodes = (0..Diagram::LEAVES).map(leaf).collect();
-        let (index, seen) = Default::default();
+        let (index, seen) = (vec![Map::default(); levels], Vec::new());
         Self { levels, nodes, index, edges: 0, held: 0, effort, seen, searches: 0 }
     }
 
@@ -134,7 +140,7 @@ impl Store {
         self.held = held;
         for node in self.nodes.drain(before..) {
             self.edges -= node.edges.len();
-            self.index.remove(&(node.level, node.edges));
+            self.index[node.level as usize].remove(&node.edges);
         }
         result
     }
@@ -160,13 +166,15 @@ impl Store {
             return Err(Spent);
         }
         self.fits(0)?;
+        if let Some(&known) = self.index[level as usize].get(&edges[..]) {
+            return Ok(known);
+        }
         let leaves = edges.iter().fold(0, |leaves, edge| leaves | self.get(edge.1).leaves);
-        let edges: Rc<[Edge]> = edges.into();
-        Ok(*self.index.entry((level, edges.clone())).or_insert_with(|| {
-            self.edges += edges.len();
-            self.nodes.push(Node { level, edges, leaves });
-            Diagram(self.nodes.len() as u32 - 1)
-        }))
+        let (edges, new): (Rc<[Edge]>, _) = (edges.into(), Diagram(self.nodes.len() as u32));
+        self.index[level as usize].insert(edges.clone(), new);
+        self.edges += edges.len();
+        self.nodes.push(Node { level, edges, leaves });
+        Ok(new)
     }
 
     /// `diagram` where `mask` has a value, and don't-care elsewhere.
@@ -205,7 +213,17 @@ impl Store {
 
     /// A diagram that agrees with both, if there is one.
     pub(super) fn merge(&mut self, a: Diagram, b: Diagram) -> Limited<Option<Diagram>> {
-        let merged = self.combine(a, b, &mut Map::default(), |a, b| match (a, b) {
+        self.merge_with(a, b, &mut Map::default())
+    }
+
+    /// The same, with the `known` results of earlier calls.
+    pub(super) fn merge_with(
+        &mut self,
+        a: Diagram,
+        b: Diagram,
+        known: &mut Map<(Diagram, Diagram), Diagram>,
+    ) -> Limited<Option<Diagram>> {
+        let merged = self.combine(a, b, known, |a, b| match (a, b) {
             (Diagram::DONT_CARE, other) | (other, Diagram::DONT_CARE) => Some(other),
             _ if a == b => Some(a),
             _ => (a.is_leaf() && b.is_leaf()).then_some(Diagram::CONFLICT),

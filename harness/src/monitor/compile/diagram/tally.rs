@@ -13,60 +13,119 @@ pub(super) struct Tally {
     pub(super) cells: Vec<Vec<(u32, f64)>>,
 }
 
+/// The edges of a diagram that can end in a set, from the root down. A search tallies them again for
+/// each literal that it adds to a cube, so they lie side by side.
+#[derive(Clone)]
+pub(super) struct Paths {
+    root: Diagram,
+    leaves: Leaves,
+    edges: Vec<FlatEdge>,
+}
+
+#[derive(Clone, Copy)]
+struct FlatEdge {
+    parent: u32,
+    child: u32,
+    level: u32,
+    /// The first cell that takes it, and the one after the last, by their positions in the thresholds.
+    cells: [u32; 2],
+}
+
+impl Paths {
+    /// The set is where `root` has one of these leaves.
+    pub(super) fn new(
+        store: &Store,
+        root: Diagram,
+        leaves: Leaves,
+        thresholds: &[Vec<u32>],
+    ) -> Self {
+        let (mut edges, mut is_met) = (Vec::new(), vec![false; root.index() + 1]);
+        is_met[root.index()] = true;
+        for parent in root.and_earlier() {
+            if !is_met[parent.index()] {
+                continue;
+            }
+            let (node, start) = (store.get(parent), edges.len());
+            let all = &thresholds[node.level as usize];
+            for (first, last, child) in
+                node.spans().filter(|edge| store.get(edge.2).leaves & leaves != 0)
+            {
+                let cells =
+                    [all.partition_point(|&n| n < first), all.partition_point(|&n| n <= last)];
+                let (parent, cells) = (parent.index() as u32, cells.map(|cell| cell as u32));
+                edges.push(FlatEdge {
+                    parent,
+                    child: child.index() as u32,
+                    level: node.level,
+                    cells,
+                });
+                is_met[child.index()] = true;
+            }
+            edges[start..].reverse();
+        }
+        Self { root, leaves, edges }
+    }
+
+    /// Keeps the edges that stay within these cells of each level, and cuts theirs to those.
+    fn narrow(&mut self, within: &[[u32; 2]]) {
+        let mut is_met = vec![false; self.root.index() + 1];
+        is_met[self.root.index()] = true;
+        self.edges.retain_mut(|edge| {
+            let [first, end] = within[edge.level as usize];
+            edge.cells = [edge.cells[0].max(first), edge.cells[1].min(end)];
+            let stays = is_met[edge.parent as usize] & (edge.cells[0] < edge.cells[1]);
+            is_met[edge.child as usize] |= stays;
+            stays
+        });
+    }
+}
+
 impl Tally {
-    /// The set is where `diagram` has one of these leaves.
+    /// It narrows `paths` to the cube, so a later cube must lie within this one.
     pub(super) fn new(
         store: &mut Store,
-        (diagram, leaves): (Diagram, Leaves),
+        paths: &mut Paths,
         cube: &[Literal],
         thresholds: &[Vec<u32>],
     ) -> Limited<Self> {
-        let starts = |(all, &(least, most)): (&Vec<u32>, &(u32, u32))| -> Vec<(u32, f64)> {
-            all.iter().filter(|start| (least..=most).contains(start)).map(|&n| (n, 0.0)).collect()
+        let positions = |(all, &(least, most)): (&Vec<u32>, &(u32, u32))| {
+            let first = all.partition_point(|&n| n < least);
+            [first as u32, all.partition_point(|&n| n <= most).max(first) as u32]
         };
-        let mut cells: Vec<_> =
-            thresholds.iter().zip(&spans(cube, store.levels)).map(starts).collect();
-
-        // The edges that stay in the cube and can end in the set, each with its cells.
-        let (mut edges, mut pending) = (Vec::new(), vec![diagram]);
-        store.start_search();
-        while let Some(parent) = pending.pop() {
-            if parent.is_leaf() || !store.visit(parent) {
-                continue;
-            }
-            let node = store.get(parent);
-            let level = &cells[node.level as usize];
-            for (first, last, child) in node.spans() {
-                let own = level.partition_point(|cell| cell.0 < first)
-                    ..level.partition_point(|cell| cell.0 <= last);
-                if !own.is_empty() && store.get(child).leaves & leaves != 0 {
-                    let chance = own.len() as f64 / level.len() as f64;
-                    edges.push((parent.index(), node.level as usize, own, chance, child.index()));
-                    pending.push(child);
-                }
-            }
-        }
+        let within =
+            Vec::from_iter(thresholds.iter().zip(&spans(cube, store.levels)).map(positions));
+        let starts = |(all, &[first, end]): (&Vec<u32>, &[u32; 2])| {
+            Vec::from_iter(all[first as usize..end as usize].iter().map(|&start| (start, 0.0)))
+        };
+        let mut cells = Vec::from_iter(thresholds.iter().zip(&within).map(starts));
+        paths.narrow(&within);
+        let Paths { root, leaves, ref edges } = *paths;
+        let width = |[first, end]: [u32; 2]| end - first;
         let cell_count: usize = cells.iter().map(Vec::len).sum();
-        let covered: usize = edges.iter().map(|edge| edge.2.len()).sum();
+        let covered: usize = edges.iter().map(|edge| width(edge.cells) as usize).sum();
         store.spend(4 * edges.len() + covered + cell_count + store.len() / 32)?;
-        edges.sort_unstable_by_key(|edge| (edge.0, edge.2.start));
 
         // The chance to get from each node into the set, and from the root to each node.
-        let (mut onward, mut arrival) = (vec![0.0; store.len()], vec![0.0; store.len()]);
+        let length = (root.index() + 1).max(Diagram::VERDICTS.len());
+        let (mut onward, mut arrival) = (vec![0.0; length], vec![0.0; length]);
+        let level_width = |edge: &FlatEdge| f64::from(width(within[edge.level as usize]));
+        let chance = |edge: &FlatEdge| f64::from(width(edge.cells)) / level_width(edge);
         for leaf in Diagram::VERDICTS.into_iter().filter(|leaf| leaf.bit() & leaves != 0) {
             onward[leaf.index()] = 1.0;
         }
-        for &(parent, _, _, chance, child) in &edges {
-            onward[parent] += chance * onward[child];
+        for edge in edges.iter().rev() {
+            onward[edge.parent as usize] += chance(edge) * onward[edge.child as usize];
         }
-        arrival[diagram.index()] = 1.0;
-        for (parent, level, own, chance, child) in edges.into_iter().rev() {
-            arrival[child] += arrival[parent] * chance;
-            let part = arrival[parent] * onward[child] / cells[level].len() as f64;
-            cells[level][own].iter_mut().for_each(|cell| cell.1 += part);
+        arrival[root.index()] = 1.0;
+        for edge in edges {
+            let (before, level) = (arrival[edge.parent as usize], edge.level as usize);
+            arrival[edge.child as usize] += before * chance(edge);
+            let part = before * onward[edge.child as usize] / level_width(edge);
+            let [first, end] = edge.cells.map(|cell| (cell - within[level][0]) as usize);
+            cells[level][first..end].iter_mut().for_each(|cell| cell.1 += part);
         }
         // The paths that skip a level take each of its cells alike.
-        let total = onward[diagram.index()];
+        let total = onward[root.index()];
         for level in &mut cells {
             let skipping = (total - level.iter().map(|cell| cell.1).sum::<f64>()).max(0.0);
             let part = skipping / level.len() as f64;
