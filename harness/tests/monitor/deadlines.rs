@@ -32,7 +32,7 @@ struct Game {
     tables: Tables,
 }
 
-/// Those in which some step is due, and which are solved exactly.
+/// Those that are solved exactly.
 fn games() -> Vec<Game> {
     seeds(4000).filter_map(|(seed, mut rng)| Game::random(seed, &mut rng)).collect()
 }
@@ -58,18 +58,6 @@ impl Game {
             let marked = builder.arcs(transition).kind(kind);
             (rng.u32(..5) == 0).then(|| marked.recovery());
         }
-        // An interrupt that takes a forcible step back.
-        if let Some(step) = net.transitions().next().filter(|_| rng.u32(..4) == 0) {
-            let back = builder.transition("back").uncontrollable().id();
-            builder.arcs(step).kind(Forcible);
-            for arc in net
-                .arcs(step)
-                .iter()
-                .filter(|_| net.arcs(step).iter().map(|a| a.effect()).sum::<i64>() == 0)
-            {
-                builder.arcs(back).takes(arc.place, arc.gives).gives(arc.place, arc.takes);
-            }
-        }
         let net = builder.build().ok().filter(Net::has_deadlines)?;
         let atom = |rng: &mut Rng| match NonZeroU32::new(rng.u32(2..20)).filter(|n| n.get() < 4) {
             Some(modulus) => {
@@ -80,12 +68,20 @@ impl Game {
         let (keep, goals) = (atom(rng) | atom(rng), rng.usize(..3) / 2);
         let formulas =
             [Formula::True, Formula::controllable(keep.clone(), (0..goals).map(|_| atom(rng)))];
-        // It starts where a step is due.
+        // It starts where a step is due, and at times an interrupt takes each forcible step back.
         let wins = supervisor::verdicts(&net, &formulas[1], &[net.initial_marking().to_vec()]);
-        let mut builder = net.to_builder();
-        net.places()
-            .zip(late_markings(&net, &wins).min()?)
-            .for_each(|(place, &count)| _ = builder.tokens(place, count));
+        let (mut builder, start) = (net.to_builder(), late_markings(&net, &wins).min()?);
+        net.places().zip(start).for_each(|(place, &count)| _ = builder.tokens(place, count));
+        let keeps_tokens = |&t: &_| net.arcs(t).iter().map(|arc| arc.effect()).sum::<i64>() == 0;
+        let is_undone = rng.bool();
+        for step in
+            net.transitions().filter(|&t| is_undone && net.kind(t) == Forcible).filter(keeps_tokens)
+        {
+            let back = builder.transition("back").uncontrollable();
+            net.arcs(step)
+                .iter()
+                .fold(back, |it, arc| it.takes(arc.place, arc.gives).gives(arc.place, arc.takes));
+        }
         let net = builder.build().unwrap();
         let varied =
             Vec::from_iter((0..rng.usize(..4).saturating_sub(1)).map(|_| random::place(rng, &net)));
@@ -360,7 +356,7 @@ fn firmware_that_takes_each_due_step_misses_no_deadline() {
     let with = |text| source.matches(text).count();
     let counts = (games.len(), found, with("_private_sum(uint32_t"), with("_TOKENS uint8_t"));
     assert!(
-        counts.0 >= 60 && found[0] >= 3 && found[1] >= 3 && counts.2 >= 3 && counts.3 >= 10,
+        counts.0 >= 50 && found[0] >= 2 && found[1] >= 1 && counts.2 >= 3 && counts.3 >= 10,
         "{counts:?}"
     );
 

@@ -137,7 +137,7 @@ fn a_blob_is_compared_with_a_model_and_its_properties() {
     assert_eq!(compare(&["rx.net", RECEIVER[0]]), (1, json!([true, false])));
     assert_eq!(compare(&["unprefixed.net"]), (1, json!([false, null])));
     assert_eq!(compare(&["rx.net", "--vary", "free"]), (1, json!([false, null])));
-    assert!(svs(&[&["inspect", file, "rx.net"]]).1.contains("rts leads out of it when armed == 0"));
+    assert!(svs(&[&["inspect", file, "rx.net"]]).1.contains("rts is unsafe when armed == 0"));
 
     write("trip.net", &[&TRIP[..], &["--reachable", "--dense"]].concat());
     let due = &inspect(&[&[file, "trip.net"]]).1["properties"][0]["due"][0];
@@ -214,4 +214,12 @@ fn a_narrow_marking_never_wraps() {
         Tracker::<1, u8>::new_u8(&monitor).err(),
         Some(MarkingError::TooManyTokens(PlaceId::new(0)))
     );
+}
+
+/// Firmware in the field knows its properties by this number.
+#[test]
+fn the_stored_blob_keeps_its_digest() {
+    let [blob, model] = ["bin", "svs"].map(|kind| format!("{STORED}/version-3-dense.{kind}"));
+    let (status, report) = inspect(&[&[&blob, &model, "--recovery", "stop"]]);
+    assert_eq!((status, &report["matches_properties"]), (0, &json!(true)));
 }

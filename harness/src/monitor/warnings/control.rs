@@ -28,7 +28,7 @@ impl Tables {
         (!refused.is_empty()).then(|| {
             format!(
                 "a shield on it always refuses {}; mark what the firmware cannot refuse as \
-                 uncontrollable, or leave out what it never does",
+                 uncontrollable, or take it out of the model",
                 self.named(refused)
             )
         })
