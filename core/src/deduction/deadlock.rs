@@ -9,7 +9,7 @@ use crate::formula::{Memo, Term};
 use crate::id::{PlaceId, TransitionId};
 
 /// Some places, each with a count that it is below.
-type Lacks = BTreeMap<PlaceId, u32>;
+pub(super) type Lacks = BTreeMap<PlaceId, u32>;
 
 impl Deduction<'_> {
     /// `deadlock`, by as few bounds as disable every transition. Those tend to be a siphon's.
@@ -41,9 +41,9 @@ impl Deduction<'_> {
         Ok(Some(self.terms.and(bounds.into_iter().map(|it| it.1))))
     }
 
-    /// `AF deadlock` in a dead marking, by a small siphon that keeps some transitions disabled,
-    /// if the others cannot fire for ever. That asks nothing of the tokens that are stuck behind it.
-    pub(super) fn doomed(&mut self, marking: &[u32]) -> Proved {
+    /// A small siphon of a dead marking that keeps some transitions disabled, while the others cannot
+    /// fire for ever. It makes `AF deadlock` true, whatever tokens are stuck behind it.
+    pub(super) fn fatal_siphon(&self, marking: &[u32]) -> Metered<Option<Lacks>> {
         let mut lacks = Lacks::new();
         for arc in self.net.transitions().flat_map(|transition| self.net.arcs(transition)) {
             if arc.takes > marking[arc.place.index()] {
@@ -60,10 +60,14 @@ impl Deduction<'_> {
                 lacks = fewer;
             }
         }
+        Ok(Some(lacks))
+    }
+
+    pub(super) fn is_lacking(&mut self, lacks: &Lacks) -> Term {
         let bounds =
             lacks.iter().map(|(&place, &count)| self.terms.below_count(place, count.into()));
         let bounds = Vec::from_iter(bounds);
-        Ok(Some(self.terms.and(bounds)))
+        self.terms.and(bounds)
     }
 
     /// Keeps the places that only disabled transitions raise, and says whether every run then ends.

@@ -9,7 +9,7 @@
 //! | [`claim`], [`refute`], [`bounds`], [`cuts`], [`siphons`] | `AG`: the state equation, with the start as its parameters |
 //! | [`stages`] | `AG EF`: where runs can be made to end up |
 //! | [`runs`], [`shapes`], [`project`] | `EF`: a run whose loops may be repeated any number of times |
-//! | [`deadlock`] | Why a marking is dead, or must come to be |
+//! | [`deadlock`], [`rates`] | Why a marking is dead, or must come to be |
 //! | [`starts`] | The same for many markings at once, with no reason |
 
 mod bounds;
@@ -18,6 +18,7 @@ mod cuts;
 mod deadlock;
 pub(crate) mod lattice;
 mod project;
+mod rates;
 mod refute;
 mod runs;
 mod shapes;
@@ -51,8 +52,12 @@ pub(crate) struct Deduction<'a> {
     /// Whether stages are tried before a run even for a goal without temporal operators. Their
     /// reasons are narrower, but finitely many do where runs take ever new shapes.
     pub(crate) prefers_stages: bool,
-    /// Whether a run is cut into [chains](shapes) rather than bursts.
+    /// Whether runs are sought as the exceptions of a family need them: from the state equation, to
+    /// a deadlock if one will do, and cut into [chains](shapes) rather than bursts.
     pub(crate) prefers_chains: bool,
+    /// Whether the greatest empty trap comes before any other law. Proofs are then far shorter, and
+    /// their reasons narrower.
+    pub(crate) prefers_traps: bool,
     /// The start of the last solution of the state equation that could not be ruled out.
     pub(crate) suspect: Option<Vec<u32>>,
     meter: &'a Meter<'a>,
@@ -60,8 +65,17 @@ pub(crate) struct Deduction<'a> {
 
 impl<'a> Deduction<'a> {
     pub(crate) fn new(net: &'a Net, terms: &'a mut Terms, meter: &'a Meter<'a>) -> Self {
-        let (prefers_stages, prefers_chains) = (false, false);
-        Self { net, terms, find_run: None, prefers_stages, prefers_chains, suspect: None, meter }
+        let (prefers_stages, prefers_chains, prefers_traps) = (false, false, true);
+        Self {
+            net,
+            terms,
+            find_run: None,
+            prefers_stages,
+            prefers_chains,
+            prefers_traps,
+            suspect: None,
+            meter,
+        }
     }
 
     /// Tries to prove `term` in `marking`. The reason speaks of markings within the capacities.
@@ -95,7 +109,11 @@ impl<'a> Deduction<'a> {
                 self.now_or(at_once, marking, |this| this.always(!goal, start))
             }
             Node::Until { hold, goal } => {
-                self.now_or(goal, marking, |this| this.until(hold, goal, marking))
+                let dies = if hold == Term::TRUE { self.by_deadlock(goal, marking)? } else { None };
+                match dies {
+                    None => self.now_or(goal, marking, |this| this.until(hold, goal, marking)),
+                    proved => Ok(proved),
+                }
             }
             Node::Release { release, hold } if negated => {
                 self.now_or(!hold, marking, |this| this.ends_in(!release, !hold, start))

@@ -91,23 +91,27 @@ pub(super) fn project(
             continue;
         }
         let slacks = all.iter().map(|it| small(it.value(&values))).collect::<Metered<Vec<_>>>()?;
-        // The nearest bound on each side of each variable. One of weight 1 needs no remainder.
+        // The nearest bound on each side of each variable. Half of an equation loses no solution,
+        // and one of weight 1 needs no remainder.
         let nearest = |(variable, sign): (usize, i64)| {
             let bounds = all.iter().zip(&slacks).enumerate();
             let bounds = bounds
                 .filter(|(_, (it, _))| it.modulus.is_none() && sign * it.weights[variable] > 0);
             let distances = bounds.map(|(at, (it, slack))| {
                 let weight = it.weights[variable].abs();
-                (slack / weight, weight, at)
+                let is_loose = *slack > 0 || all.binary_search(&it.negated()).is_err();
+                (is_loose, slack / weight, weight, at)
             });
-            distances.min().map(|(distance, weight, at)| (weight, distance, variable, at))
+            distances
+                .min()
+                .map(|(is_loose, distance, weight, at)| (is_loose, weight, distance, variable, at))
         };
         let sides = (kept..values.len()).flat_map(|variable| [(variable, 1), (variable, -1)]);
         let in_remainder = || {
             let has = |it: &Constraint| (kept..values.len()).find(|&at| it.weights[at] != 0);
             all.iter().find_map(has)
         };
-        let Some((weight, distance, variable, at)) = sides.filter_map(nearest).min() else {
+        let Some((_, weight, distance, variable, at)) = sides.filter_map(nearest).min() else {
             // A variable without a bound keeps its value.
             let Some(variable) = in_remainder() else { return Ok(all) };
             all.push(Constraint::of(variable, values.len()).plus(-values[variable]));

@@ -57,6 +57,7 @@ pub(super) struct Search<'a> {
     pub(super) decided: Vec<usize>,
     /// The cuts and splits on a fraction in the present case.
     pub(super) roundings: usize,
+    pub(super) prefers_traps: bool,
     pub(super) meter: &'a Meter<'a>,
 }
 
@@ -111,6 +112,7 @@ impl Deduction<'_> {
             disjunctions,
             decided: Vec::new(),
             roundings: 0,
+            prefers_traps: self.prefers_traps,
             meter,
         };
         let mut tableau = Tableau::with_parameters(variables.free().start, variables.free().end);

@@ -34,23 +34,36 @@ impl Deduction<'_> {
         let mut targets = vec![goal];
         if self.prefers_chains && self.terms.has_fixpoint(goal) {
             let when_dead = goal.image(&self.terms.when_dead(goal, self.meter)?);
-            let [meeting, failing] =
-                [when_dead, !when_dead].map(|it| self.terms.and([Term::DEADLOCK, it]));
-            // If all of them do, a deadlock is all that it takes, and that has wider reasons.
-            if let Some(all_meet) = self.never(failing, Starts::one(start))?
-                && let Some(dies) = self.by_run(Term::DEADLOCK, start)?
-            {
-                return Ok(Some(self.terms.and([all_meet, dies])));
-            }
-            targets.insert(0, meeting);
+            targets.insert(0, self.terms.and([Term::DEADLOCK, when_dead]));
         }
         let found = targets.into_iter().find_map(|it| self.run_to(it, start, find_run).transpose());
         let Some((run, end)) = found.transpose()? else { return Ok(None) };
-        let doomed = if goal == Term::DEADLOCK { self.doomed(&end)? } else { None };
-        let Some(reason) = doomed.map_or_else(|| self.prove(goal, &end), |it| Ok(Some(it)))? else {
+        let siphon = if goal == Term::DEADLOCK { self.fatal_siphon(&end)? } else { None };
+        let reason = match siphon {
+            Some(siphon) => match self.by_rates(&siphon, &run, start)? {
+                None => Some(self.is_lacking(&siphon)),
+                proved => return Ok(proved),
+            },
+            None => self.prove(goal, &end)?,
+        };
+        let Some(reason) = reason else {
             return Ok(None);
         };
         self.before((&run, false), reason, [start, &end]).map(Some)
+    }
+
+    /// `EF AG f`, if every dead marking that is reached meets `f`. A deadlock is then all that it
+    /// takes, and that has wider reasons than the state equation gives for `AG f`.
+    pub(super) fn by_deadlock(&mut self, goal: Term, start: &[u32]) -> Proved {
+        let Node::Until { hold: Term::TRUE, goal: broken } = self.terms[goal] else {
+            return Ok(None);
+        };
+        if !self.prefers_chains || !goal.is_negated() || self.terms.has_fixpoint(broken) {
+            return Ok(None);
+        }
+        let failing = self.terms.and([Term::DEADLOCK, broken]);
+        let Some(all_meet) = self.never(failing, Starts::one(start))? else { return Ok(None) };
+        Ok(self.by_run(Term::DEADLOCK, start)?.map(|dies| self.terms.and([all_meet, dies])))
     }
 
     fn run_to(&mut self, goal: Term, start: &[u32], find_run: FindRun) -> Metered<Option<Run>> {
@@ -151,7 +164,13 @@ impl Deduction<'_> {
         let values =
             start.iter().map(|&count| count.into()).chain(run.iter().map(|it| it.1.into()));
         let values = values.map(small).collect::<Metered<_>>()?;
-        let mut reasons = Vec::new();
+        self.projected(all, values)
+    }
+
+    /// A reason that implies a solution of `all`, whose first variables are the places at the start.
+    /// The start of the solution `values` meets it.
+    pub(super) fn projected(&mut self, all: Vec<Constraint>, values: Vec<i64>) -> Metered<Term> {
+        let (places, mut reasons) = (self.net.places().len(), Vec::new());
         for Constraint { weights, constant, modulus } in project(all, values, places, self.meter)? {
             let terms = Vec::from_iter(self.net.places().zip(weights).filter(|term| term.1 != 0));
             reasons.push(

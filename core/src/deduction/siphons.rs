@@ -37,7 +37,9 @@ impl Search<'_> {
             fired: &fired,
             is_backwards,
         });
-        if let Some(trap) = views[1].empty_trap()? {
+        if self.prefers_traps
+            && let Some(trap) = views[1].empty_trap()?
+        {
             return Ok(Some(views[1].law(&trap)));
         }
         Ok(views.iter().find_map(|view| {

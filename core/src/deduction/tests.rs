@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::num::NonZeroU32;
 use std::prelude::rust_2024::*;
 
@@ -6,6 +7,7 @@ use super::{Deduction, Starts};
 use crate::budget::{Budget, Meter};
 use crate::family::find_run;
 use crate::formula::{Formula, Memo, Term, Terms};
+use crate::net::Net;
 use crate::random_test::judge::Graph;
 use crate::random_test::random::{self, Logic, Shape};
 
@@ -46,7 +48,7 @@ fn a_reason_is_met_by_its_marking_and_implies_the_formula() {
                 let (terms, meter) = (&mut Terms::new(), &Meter::new(&Budget::unlimited()));
                 let claim = terms.lower(net, &formula, meter).unwrap().negate_if(!value);
                 let mut deduction = Deduction::new(net, terms, meter);
-                deduction.find_run = Some(find_run);
+                (deduction.find_run, deduction.prefers_traps) = (Some(find_run as _), rng.bool());
                 (deduction.prefers_stages, deduction.prefers_chains) = (rng.bool(), rng.bool());
                 let reason = meter.attempt(20_000, || deduction.prove(claim, marking)).unwrap();
                 let Some(reason) = reason.flatten() else { continue };
@@ -149,4 +151,46 @@ fn spans_are_said_to_have_no_point_only_if_they_have_none() {
         }
     }
     assert!(without > 100, "{without}");
+}
+
+/// On rings of actors with consistent rates.
+#[test]
+fn a_deadlock_by_rates_is_one() {
+    let mut carried = 0;
+    for (seed, mut rng) in random::seeds(150) {
+        let repetitions = Vec::from_iter((0..rng.usize(2..4)).map(|_| rng.u32(1..5)));
+        let mut net = Net::builder();
+        let places =
+            Vec::from_iter((0..repetitions.len()).map(|at| net.place(&format!("p{at}"), 0)));
+        let scales = Vec::from_iter(places.iter().map(|_| rng.u32(1..3)));
+        for (at, &place) in places.iter().enumerate() {
+            let [before, next] = [places.len() - 1, 1].map(|by| (at + by) % places.len());
+            let actor =
+                net.transition(&format!("t{at}")).takes(place, scales[at] * repetitions[before]);
+            actor.gives(places[next], scales[next] * repetitions[next]);
+        }
+        let net = &net.build().unwrap();
+        let markings = BTreeSet::from_iter(
+            (0..60).map(|_| Vec::from_iter(places.iter().map(|_| rng.u32(..9)))),
+        );
+        let graph = Graph::explore(net, markings.iter().cloned().collect(), 5000);
+        let truth = graph.judge(&Formula::af(Formula::Deadlock));
+        for (marking, _) in markings.iter().zip(&truth).filter(|it| *it.1 == Some(true)).take(3) {
+            let (terms, meter) = (&mut Terms::new(), &Meter::new(&Budget::unlimited()));
+            let mut from = net.clone();
+            from.set_marking(marking);
+            let (run, end) = find_run(&from, terms, Term::DEADLOCK, meter).unwrap().unwrap();
+            let mut deduction = Deduction::new(net, terms, meter);
+            let siphon = deduction.fatal_siphon(&end).unwrap().unwrap();
+            let reason = deduction.by_rates(&siphon, &run, marking).unwrap().unwrap();
+            let mut meets =
+                |at: &[u32]| terms.read_atoms(reason, at, &mut Memo::default()) == Term::TRUE;
+            assert!(meets(marking), "seed {seed}");
+            for (other, truth) in graph.markings.iter().zip(&truth).filter(|it| meets(it.0)) {
+                assert_eq!(*truth, Some(true), "seed {seed}, {other:?}");
+                carried += 1;
+            }
+        }
+    }
+    assert!(carried > 1000, "{carried}");
 }

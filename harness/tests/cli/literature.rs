@@ -77,3 +77,18 @@ fn check_knows_remainders_and_stages() {
     let net = write(folder.path().join("pairs.net"), pairs);
     run("check --assert", &[net.to_str().unwrap(), "AG EF end == 1"]).exits(0);
 }
+
+#[test]
+fn an_answer_is_quoted_where_its_vectors_are_too_many() {
+    let folder = tempfile::tempdir().unwrap();
+    let model = write(
+        folder.path().join("pairs.svs"),
+        "type T = 0..24 \n place a[T] \n place b[T] \n transition t[i: T]: a[i] -> b[i]",
+    );
+    let (formula, answer) = ("all(i: T) EF b[i] >= 1", "all(i: T) (a[i] >= 1 || b[i] >= 1)");
+    let flags = "solve --vary a,b --memory 16M --timeout 600 --format json";
+    let line: Value =
+        serde_json::from_str(&run(flags, &[model.to_str().unwrap(), formula]).exits(3).out)
+            .unwrap();
+    assert_eq!((&line["closed"], &line["answer"]), (&true.into(), &answer.into()));
+}

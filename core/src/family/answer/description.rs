@@ -13,8 +13,8 @@ use crate::family::space::export::Layout;
 use crate::formula::Formula;
 use crate::sets::marking_set::{Bounds, MarkingSet};
 
-/// The steps for writing an open answer down. If it needs more, it
-/// is cut off at each of these counts in turn.
+/// The steps for writing an open answer down. If it needs more, it is cut off at each of these
+/// counts in turn.
 const OPEN_STEPS: u64 = 20_000_000;
 const COARSE: [u32; 2] = [10, 2];
 

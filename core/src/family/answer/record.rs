@@ -17,8 +17,8 @@ use crate::id::PlaceId;
 const FIRST_STEPS: u64 = 400_000;
 
 /// One try gets the steps spent so far divided by this, and no fewer than these.
-const SHARE: u64 = 24;
-const LEAST_STEPS: u64 = 100_000;
+const SHARE: u64 = 32;
+const LEAST_STEPS: u64 = 50_000;
 
 #[derive(Clone)]
 pub(crate) struct Written {

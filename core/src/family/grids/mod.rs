@@ -31,6 +31,8 @@ pub(super) struct Grids {
     refinement: Refinement<Set>,
     /// The questions whose brackets on this grid and effort the progress has.
     told: HashSet<Term>,
+    /// The root, and what held and what was open when this refinement first saw it.
+    first_seen: Option<(Term, [Set; 2])>,
 }
 
 impl AsMut<Refinement<Set>> for Grids {
@@ -66,6 +68,7 @@ impl Grids {
             bounds,
             refinement: Refinement::new(universe, effort),
             told: HashSet::default(),
+            first_seen: None,
         }
     }
 
@@ -96,6 +99,9 @@ impl Grids {
     }
 
     fn pass(&mut self, progress: &mut Progress, shape: &Shape, meter: &Meter) -> Metered<Pass<()>> {
+        if self.first_seen.is_none_or(|seen| seen.0 != progress.root) {
+            self.first_seen = Some((progress.root, [progress.holds, progress.open]));
+        }
         self.prepare(progress, shape, meter)?;
         if progress.is_settled() && (!progress.question.wants_scope || progress.is_scope_exact) {
             return Ok(Pass::Finished(()));
@@ -131,7 +137,24 @@ impl Grids {
             self.refinement.mark_done(term);
         }
         let Bracket { certain, possible } = self.refinement.known[&question];
+        let is_closed = certain == possible;
         meter.holding(self.bytes(), || {
+            // Over all markings the bracket is true wherever this refinement has seen the root. It
+            // then needs none of the staircases that other tasks have closed since.
+            if let Some((root, [holds, open])) = self.first_seen
+                && (is_closed, self.domain, progress.question.over)
+                    == (true, Domain::All, AnswerOver::Values)
+                && (root, root.positive()) == (progress.root, question)
+            {
+                let [certain] = self.tell([certain], progress, meter)?;
+                let found = progress.space.store.and(
+                    open,
+                    if root.is_negated() { !certain } else { certain },
+                    meter,
+                )?;
+                let holds = progress.space.store.or(holds, found, meter)?;
+                return progress.settle(holds, meter);
+            }
             let [certain, possible] = self.tell([certain, possible], progress, meter)?;
             progress.learn(question, Bracket { certain, possible }, meter)
         })?;

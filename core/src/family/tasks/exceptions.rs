@@ -6,7 +6,7 @@
 
 use alloc::vec::Vec;
 
-use super::task::{Shared, Task};
+use super::task::{Shared, Task, suits_deduction};
 use crate::budget::{Meter, Metered};
 use crate::deduction::{Deduction, FindRun, Starts};
 use crate::engines::diagram::Set;
@@ -15,13 +15,10 @@ use crate::family::progress::Progress;
 use crate::family::question::AnswerOver;
 use crate::formula::{Memo, Term, Terms};
 
-/// Most answers come before this round, and from grids they come without needless sums.
-const FIRST_ROUND: u32 = 1;
-
 /// The rounds that it sits out when it has found no way on.
 const PAUSE: u32 = 4;
 
-/// While each failed proof has led to a reason, it gets this many times its shares.
+/// While most failed proofs have led to an exception, it gets this many times its shares.
 const PROMISE: u64 = 6;
 
 pub(super) struct Exceptions {
@@ -34,6 +31,9 @@ pub(super) struct Exceptions {
     suspect: Option<Vec<u32>>,
     /// After it has found no way on, the round from which the prover's limits have grown.
     resumes: u32,
+    /// Once the rest is proved, the paths that it has found empty while it makes the answer's set.
+    /// Those of other tasks would only add their sums to each test.
+    infeasible: Option<Set>,
 }
 
 impl Task for Exceptions {
@@ -46,8 +46,9 @@ impl Task for Exceptions {
     }
 
     fn shares(&self, usual: u64, _: &Shared, progress: &Progress) -> u64 {
-        let usual = if progress.question.varies_many() { 1 } else { usual };
-        if self.reasons.is_empty() { usual } else { PROMISE * usual }
+        let usual = if suits_deduction(progress) { usual } else { 1 };
+        let exceptions = self.reasons.iter().filter(|reason| reason.1 != self.usual).count();
+        if 2 * exceptions > self.reasons.len() { PROMISE * usual } else { usual }
     }
 
     fn take_turn<'n>(
@@ -57,24 +58,25 @@ impl Task for Exceptions {
         steps: u64,
         meter: &Meter,
     ) -> Metered<()> {
-        match meter.attempt(steps, || self.collect(progress, meter))? {
-            Some(true) => self.close(progress, meter)?,
-            Some(false) => self.resumes = shared.round + PAUSE,
-            None => {}
+        if self.infeasible.is_none() {
+            match meter.attempt(steps, || self.collect(progress, meter))? {
+                Some(true) => self.infeasible = Some(Set::NOTHING),
+                Some(false) => self.resumes = shared.round + PAUSE,
+                None => {}
+            }
         }
-        Ok(())
+        let Some(own) = self.infeasible else { return Ok(()) };
+        let others = core::mem::replace(&mut progress.space.infeasible, own);
+        let union = meter.slice(steps, || self.union(progress, meter));
+        self.infeasible = Some(core::mem::replace(&mut progress.space.infeasible, others));
+        union?.map_or(Ok(()), |set| progress.settle(if self.usual { !set } else { set }, meter))
     }
 }
 
 impl Exceptions {
     pub(super) fn new(usual: bool) -> Self {
-        Self {
-            usual,
-            terms: Terms::new(),
-            reasons: Vec::new(),
-            suspect: None,
-            resumes: FIRST_ROUND,
-        }
+        let (terms, reasons) = (Terms::new(), Vec::new());
+        Self { usual, terms, reasons, suspect: None, resumes: 0, infeasible: None }
     }
 
     /// Adds reasons until the rest is proved. It says `false` if it has found no way on.
@@ -124,10 +126,9 @@ impl Exceptions {
         }
     }
 
-    fn close(&self, progress: &mut Progress, meter: &Meter) -> Metered<()> {
-        let (Progress { space, scope, .. }, mut sets) = (&mut *progress, Vec::new());
-        // The paths that other tasks have found empty would only add their sums to each test.
-        space.infeasible = Set::NOTHING;
+    /// The set of the exceptions.
+    fn union(&self, Progress { space, scope, .. }: &mut Progress, meter: &Meter) -> Metered<Set> {
+        let mut sets = Vec::new();
         for &(reason, _) in self.reasons.iter().filter(|reason| reason.1 != self.usual) {
             sets.push(space.of_conjunction(&self.terms, reason, *scope, meter)?);
         }
@@ -140,6 +141,6 @@ impl Exceptions {
                 exceptions = space.store.or(exceptions, set, meter)?;
             }
         }
-        progress.settle(if self.usual { !exceptions } else { exceptions }, meter)
+        Ok(exceptions)
     }
 }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::task::{Shared, Task};
+use super::task::{Shared, Task, suits_deduction};
 use crate::budget::{Meter, Metered};
 use crate::deduction::{Deduction, FindRun};
 use crate::engines::diagram::Set;
@@ -71,7 +71,7 @@ impl Task for Reasons {
             _ if progress.question.varies_many() => 1,
             true => PROMISE * usual,
             // One long proof may be all that it takes.
-            false if self.is_far => 2 * usual,
+            false if self.is_far && suits_deduction(progress) => 2 * usual,
             false => usual,
         }
     }
@@ -177,6 +177,8 @@ impl Reasons {
                 continue;
             }
             let mut deduction = Deduction::new(net, terms, meter);
+            // A far marking has tokens to spare, which keeps the reason wide.
+            deduction.prefers_traps = find_run.is_none();
             (deduction.find_run, deduction.prefers_stages) = (find_run, prefers_stages);
             let proved =
                 meter.attempt(steps, || deduction.prove(formula.negate_if(!value), marking))?;

@@ -8,6 +8,7 @@ use crate::family::learner::Learner;
 use crate::family::progress::Progress;
 use crate::family::shape::Shape;
 use crate::family::space::tracked::Guess;
+use crate::formula::{Node, Term};
 use crate::solver::Domain;
 
 /// One way to close open markings.
@@ -88,4 +89,14 @@ impl Shared<'_> {
     pub(super) fn shares_without_sums(&self, usual: u64) -> u64 {
         if self.learnt().is_empty() { usual } else { usual.div_ceil(3) }
     }
+}
+
+/// Whether the formula has no temporal operator but `EF`, `AG` and `deadlock`. Of a nested one of
+/// any other kind, [deduction](crate::deduction) keeps so little that it seldom succeeds.
+pub(super) fn suits_deduction(Progress { terms, question, .. }: &Progress) -> bool {
+    terms.below(question.formula).into_iter().all(|term| match terms[term] {
+        Node::Until { hold: other, .. } | Node::Next(other) => other == Term::TRUE,
+        Node::Release { .. } | Node::Control(_) | Node::Accepted(_) => false,
+        Node::True | Node::Atom(_) | Node::Remainder(_) | Node::And(_) => true,
+    })
 }
