@@ -16,6 +16,9 @@ use crate::vectors::Vectors;
 /// How many of the least values in doubt are looked for.
 const LEAST_IN_DOUBT: usize = 5;
 
+/// The steps for that, which leave some of the overtime for a summary.
+const LEAST_STEPS: u64 = 300_000;
+
 /// The steps for the summary of an open answer. One that needs more is too long to quote.
 const SUMMARY_STEPS: u64 = 1_000_000;
 
@@ -207,7 +210,9 @@ impl Batch for FamilySolving<'_> {
         });
         let mut least_in_doubt = Vec::new();
         if written.is_some() && !solution.is_exact() {
-            let least = overtime.run(budget, |it| solution.least_in_doubt(LEAST_IN_DOUBT, it));
+            let least = overtime.run(&budget.with_steps(LEAST_STEPS), |it| {
+                solution.least_in_doubt(LEAST_IN_DOUBT, it)
+            });
             least_in_doubt = least.unwrap_or_default();
         }
         let summary = early.unwrap_or_else(summarise).unwrap_or_default();

@@ -56,16 +56,19 @@ impl Description {
             return Self::closed(sets.clone(), meter);
         }
         let steps = || OPEN_STEPS.min(meter.steps_left() / 2);
-        if let Some(full) = meter.attempt(steps(), || Self::in_full(sets.clone(), meter))? {
+        if let Some(full) =
+            meter.attempt(steps(), || Self::in_full(sets.clone(), Effort::Thorough, meter))?
+        {
             return Ok(full);
         }
-        let coarse = |most| Self::in_part(sets.clone().coarsened(most, meter)?, meter);
+        let coarse =
+            |most| Self::in_part(sets.clone().coarsened(most, meter)?, Effort::Thorough, meter);
         meter.attempt(steps(), || coarse(COARSE[0]))?.map_or_else(|| coarse(COARSE[1]), Ok)
     }
 
     /// Of a wider bracket than the solution's.
-    pub(super) fn in_part(sets: Sets, meter: &Meter) -> Metered<Self> {
-        Ok(Self { regions: None, ..Self::in_full(sets, meter)? })
+    pub(super) fn in_part(sets: Sets, effort: Effort, meter: &Meter) -> Metered<Self> {
+        Ok(Self { regions: None, ..Self::in_full(sets, effort, meter)? })
     }
 
     /// A long search for a short formula comes last, so that the answer is written whenever the
@@ -91,10 +94,14 @@ impl Description {
         better.or_else(|why| first.ok_or(why))
     }
 
-    fn in_full(Sets { mut space, holds, open, within, .. }: Sets, meter: &Meter) -> Metered<Self> {
+    fn in_full(
+        Sets { mut space, holds, open, within, .. }: Sets,
+        effort: Effort,
+        meter: &Meter,
+    ) -> Metered<Self> {
         gather_ideas(&mut space, holds, open, meter)?;
         let [certain, doubt] =
-            [holds, open].map(|set| shorten(&mut space, set, within, Effort::Thorough, meter));
+            [holds, open].map(|set| shorten(&mut space, set, within, effort, meter));
         Self::written(&mut space, certain?, Some(doubt?).filter(|_| open != Set::NOTHING), meter)
     }
 

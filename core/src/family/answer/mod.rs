@@ -181,20 +181,28 @@ impl FamilySolution {
     }
 
     /// At most `most` of the least counts for which the answer is open, fewest tokens first. None
-    /// of them is at or above another.
+    /// of them is at or above another. If half the steps do not suffice, they are those that are open
+    /// in what is [described](Self::described).
     pub fn least_in_doubt(&self, most: usize, budget: &Budget) -> Result<Vec<Vec<u32>>, Unknown> {
-        let Some(Sets { mut space, mut open, .. }) = self.sets.clone() else {
+        let Some(latest) = &self.sets else {
             return Ok(vec![vec![0; self.places.len()]; most.min(1)]);
         };
-        let (meter, mut found) = (&Meter::new(budget), Vec::new());
-        while found.len() < most
-            && let Some(least) = space.least(open, meter)?
-        {
-            let above = space.between(|place| (least[place.index()], None), meter)?;
-            open = space.store.and(open, !above, meter)?;
-            found.push(self.places.iter().map(|place| least[place.index()]).collect());
-        }
-        Ok(found)
+        let meter = &Meter::new(budget);
+        let least = |sets: &Sets| {
+            let (Sets { mut space, mut open, .. }, mut found) = (sets.clone(), Vec::new());
+            while found.len() < most
+                && let Some(least) = space.least(open, meter)?
+            {
+                let above = space.between(|place| (least[place.index()], None), meter)?;
+                open = space.store.and(open, !above, meter)?;
+                found.push(self.places.iter().map(|place| least[place.index()]).collect());
+            }
+            Ok(found)
+        };
+        let Some(written) = &self.written else { return least(latest) };
+        meter
+            .attempt(meter.steps_left() / 2, || least(latest))?
+            .map_or_else(|| least(&written.sets), Ok)
     }
 }
 

@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 
 use super::Sets;
 use super::description::Description;
+use super::short::Effort;
 use crate::budget::{Meter, Metered};
 use crate::engines::diagram::Set;
 use crate::family::progress::Progress;
@@ -75,7 +76,10 @@ impl Record {
         if !copied.is_empty() {
             sets = sets.without_copies(*own, copied, meter)?;
         }
-        Ok(Written { description: Description::in_part(sets.clone(), meter)?, sets })
+        Ok(Written {
+            description: Description::in_part(sets.clone(), Effort::Sparing, meter)?,
+            sets,
+        })
     }
 }
 
@@ -103,7 +107,7 @@ mod tests {
         let graph = Graph::explore(net, (0..1000).map(marking).collect(), 0);
         let (family, mut known) = (Family::new(net, [a, b, c]).unwrap(), vec![false; 1000]);
         let mut totals = Vec::new();
-        for steps in [700_000, 900_000, 1_300_000, 2_000_000, 4_000_000] {
+        for steps in [600_000, 900_000, 1_300_000, 2_000_000, 4_000_000] {
             let budget = Budget::unlimited().with_steps(steps);
             let solution = family.solve(&Formula::ef(c.at_most(0)), &budget);
             let written = solution.described().unwrap();

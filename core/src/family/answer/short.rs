@@ -47,6 +47,8 @@ pub(super) fn gather_ideas(space: &mut Space, holds: Set, open: Set, meter: &Met
 /// How long boxes are looked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Effort {
+    /// For so small a part of the steps left that most remain for the vectors.
+    Sparing,
     Quick,
     /// In proportion to the diagram, where an answer is likely to be read.
     Thorough,
@@ -112,13 +114,10 @@ pub(super) fn shorten(
     let is_hopeful = is_small || !ideas.is_empty();
     let more =
         if is_hopeful && effort == Effort::Thorough { BOX_STEPS_PER_NODE * nodes } else { 0 };
-    let mut search = Search {
-        sides: [inner, outer],
-        most_steps: BOX_STEPS + more,
-        covers: Vec::new(),
-        was_cut: false,
-        meter,
-    };
+    let most_steps =
+        if effort == Effort::Sparing { meter.steps_left() / 16 } else { BOX_STEPS + more };
+    let mut search =
+        Search { sides: [inner, outer], most_steps, covers: Vec::new(), was_cut: false, meter };
     let from_corners = search.cover(space, if is_small { &[] } else { &ideas })?;
     if !search.is_short() && !from_corners.is_empty() {
         let own = core::mem::replace(&mut space.ideas, from_corners);

@@ -2,7 +2,7 @@
 
 use super::short::{Effort, gather_ideas, shorten};
 use super::{FamilySolution, Sets};
-use crate::budget::{Budget, Meter, Unknown};
+use crate::budget::{Budget, Meter, Metered, Unknown};
 use crate::engines::diagram::Set;
 use crate::formula::Formula;
 
@@ -27,24 +27,30 @@ impl FamilySolution {
     /// condition and the capacities. It needs no vectors, so it may succeed where
     /// [`Self::describe`] does not. Of an open answer it tells what is [described](Self::described).
     pub fn summarise(&self, budget: &Budget) -> Result<Summary, Unknown> {
-        let Some(Sets { mut space, mut scope, mut holds, mut open, .. }) = self.sets.clone() else {
-            return Ok(Summary::default());
-        };
+        let Some(latest) = &self.sets else { return Ok(Summary::default()) };
         let (meter, mut summary) = (&Meter::new(budget), Summary::default());
-        let known = space.store.and(scope, !open, meter)?;
-        if open != Set::NOTHING && !space.is_empty(known, meter)? {
-            let short = shorten(&mut space, holds, known, Effort::Thorough, meter)?;
-            summary.conjecture = short.formula.filter(|_| short.length <= LONGEST_CONJECTURE);
-        }
         // So that the text says no less after more time.
-        if let Some(written) = self.written.as_ref().filter(|_| open != Set::NOTHING) {
-            Sets { space, scope, holds, open, .. } = written.sets.clone();
-        }
+        let written = self.written.as_ref().filter(|_| latest.open != Set::NOTHING);
+        let Sets { mut space, scope, holds, open, .. } =
+            written.map_or(latest, |it| &it.sets).clone();
         gather_ideas(&mut space, holds, open, meter)?;
         summary.answer = shorten(&mut space, holds, scope, Effort::Thorough, meter)?.formula;
-        if open != Set::NOTHING {
+        if latest.open != Set::NOTHING {
             summary.doubt = shorten(&mut space, open, scope, Effort::Thorough, meter)?.formula;
+            // The rest stands if the budget ends here.
+            summary.conjecture = latest.clone().conjecture(meter).unwrap_or(None);
         }
         Ok(summary)
+    }
+}
+
+impl Sets {
+    fn conjecture(mut self, meter: &Meter) -> Metered<Option<Formula>> {
+        let known = self.space.store.and(self.scope, !self.open, meter)?;
+        if self.space.is_empty(known, meter)? {
+            return Ok(None);
+        }
+        let short = shorten(&mut self.space, self.holds, known, Effort::Thorough, meter)?;
+        Ok(short.formula.filter(|_| short.length <= LONGEST_CONJECTURE))
     }
 }
