@@ -70,7 +70,8 @@ mod unix {
     #[test]
     fn an_overflow_is_the_reason_and_needs_no_timeout() {
         let folder = tempfile::tempdir().unwrap();
-        let net = write(folder.path().join("net"), "pl p (4294967295)\npl go (1)\ntr t go -> p");
+        let net = "pl p (4294967295)\npl go (1)\ntr t go -> p\ntr u go -> aside\ntr v aside ->";
+        let net = write(folder.path().join("net"), net);
         let mut command = svs("check --timeout inf --format json", &[net.to_str().unwrap()]);
         let run = Run::of(command.arg("E[go == 1 U p > 4294967295]")).exits(3);
         assert_eq!(run.column("reason"), json!(["overflow"]));
