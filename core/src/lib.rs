@@ -13,6 +13,7 @@
 //! | Solver | [`SymbolicVectorSet::solve`], [`solve`] | Find every marking that satisfies a formula |
 //! | Checker | [`Checker`], [`Invariants`], [`StateSpace`] | Decide a formula in the initial marking |
 //! | Families | [`Family`] | Find for which numbers of clients and buffers it holds |
+//! | Proofs | [`Family::prove`], [`proof`] | Give the evidence for a verdict, for others to check |
 //!
 //! Long work takes a [`Budget`]. When that runs out, the answer says [why](Unknown), and is never
 //! wrong. The [tutorial] goes from the set operations to the solver and its benchmarks.
@@ -64,6 +65,8 @@ mod hash;
 mod ltl;
 #[cfg(feature = "alloc")]
 mod net;
+#[cfg(feature = "alloc")]
+pub mod proof;
 #[cfg(all(test, feature = "alloc"))]
 mod random_test;
 #[cfg(feature = "alloc")]

@@ -16,7 +16,7 @@
 //! | Input | [`Model`], [`Property`], [`Examination`] | Read nets and questions about them |
 //! | Limits | [`Limits`] | Say how much time and memory, and how many threads |
 //! | Answers | [`Checking`], [`Solving`], [`FamilySolving`], [`Vectors`] | Find verdicts, sets and conditions, for many formulas at once |
-//! | Output | [`Plot`], [`monitor`], [`NetFormat`], [`Destination`] | Draw a set, compile it for firmware, convert a net, and write files safely |
+//! | Output | [`Certificate`], [`Plot`], [`monitor`], [`NetFormat`], [`Destination`] | Write a proof, draw a set, compile it for firmware, convert a net, and write files safely |
 //!
 //! | Feature | Adds |
 //! | --- | --- |
@@ -34,7 +34,9 @@ mod input;
 pub mod monitor;
 mod outline;
 mod plot;
+mod proving;
 mod run;
+mod smtlib;
 mod solving;
 mod stack;
 mod unfold;
@@ -50,6 +52,7 @@ pub use input::{Error, ErrorKind, Figure, Model, Property, Query, ReadOptions, S
 pub use outline::Outline;
 pub use plot::Plot;
 pub use run::Limits;
+pub use smtlib::Certificate;
 pub use solving::{Domain, FamilySolved, FamilySolving, SolveEngine, Solved, Solving, Written};
 pub use vectors::Vectors;
 

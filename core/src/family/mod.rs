@@ -26,6 +26,7 @@ mod past;
 mod points;
 mod probe;
 mod progress;
+mod proof;
 mod question;
 mod reachable;
 mod safety;

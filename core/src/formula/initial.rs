@@ -52,7 +52,7 @@ impl Formula {
         last
     }
 
-    fn each_place(&self, mut visit: impl FnMut(PlaceId)) {
+    pub(crate) fn each_place(&self, mut visit: impl FnMut(PlaceId)) {
         let mut pending = Vec::from([self]);
         while let Some(formula) = pending.pop() {
             match formula {

@@ -9,6 +9,7 @@ mod flows;
 mod invariants;
 mod linear;
 mod liveness;
+mod ranking;
 mod start;
 mod survey;
 
@@ -26,6 +27,10 @@ pub(crate) use equation::{
 pub(crate) use exclusion::Exclusion;
 pub use invariants::{Invariant, Invariants};
 pub(crate) use liveness::{leading_classes, stranded};
+pub(crate) use equation::{Answer, Clauses, Constraint, Literal, Separation, Separator};
+pub(crate) use equation::{Ceiling, Estimate, Rigour, StateEquation, recurrent};
+pub use invariants::{Invariant, Invariants};
+pub(crate) use ranking::Ranking;
 pub(crate) use start::Start;
 pub(crate) use survey::Survey;
 

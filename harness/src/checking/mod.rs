@@ -9,12 +9,14 @@ mod work;
 use std::io;
 use std::time::Duration;
 
+use svs_core::proof::Unproved;
 use svs_core::{Family, Method, Net, Part, Technique, Trace, Unknown};
 
 use crate::answer::{Answer, EngineError, formula_of};
 use crate::input::Property;
 use crate::run::Limits;
 use crate::run::pool::{self, Order};
+use crate::smtlib::Certificate;
 use crate::unfold::Folded;
 use crate::vectors::Vectors;
 use work::Run;
@@ -59,6 +61,9 @@ pub struct Checked {
     /// If a trace was asked for: the position of the place or transition that gives an
     /// [examination](crate::Examination::culprit) of the whole net its verdict.
     pub culprit: Option<usize>,
+    /// There if a [proof](Checking::proving) was asked for, and the answer is a verdict that its
+    /// trace does not show in full.
+    pub proof: Option<Result<Certificate, Unproved>>,
     /// How long it took.
     pub time: Duration,
 }
@@ -72,6 +77,7 @@ impl Checked {
             trace: None,
             is_shortest: None,
             culprit: None,
+            proof: None,
             time: Duration::ZERO,
         }
     }
@@ -114,6 +120,7 @@ pub struct Checking<'a> {
     vectors: Option<Vectors>,
     trace: bool,
     minimises: bool,
+    proves: bool,
 }
 
 impl<'a> Checking<'a> {
@@ -144,6 +151,7 @@ impl<'a> Checking<'a> {
             vectors,
             trace: false,
             minimises: false,
+            proves: false,
         })
     }
 
@@ -209,6 +217,12 @@ impl<'a> Checking<'a> {
     /// Whether to spend the rest of a property's time on proving that no trace is shorter.
     pub fn minimising(self, minimises: bool) -> Self {
         Self { minimises, ..self }
+    }
+
+    /// Whether to spend the rest of a property's time on evidence that others can check: a trace
+    /// where one run shows the verdict in full, and otherwise a proof. A folded net has neither.
+    pub fn proving(self, proves: bool) -> Self {
+        Self { proves, ..self }
     }
 
     /// Does without some parts of the checker, to measure what they add.

@@ -83,7 +83,9 @@ impl<'r, 'a> Run<'r, 'a> {
             Err(why) => return Checked::new(Err(why)),
         };
         let mut checked = Checked::new(Ok(Answer::Holds(verdict.holds)));
-        if let Some(witness) = verdict.witness.as_ref().filter(|_| self.checking.trace) {
+        if let Some(witness) =
+            verdict.witness.as_ref().filter(|_| self.checking.traces(formula, false))
+        {
             let mut net = family.net().to_builder();
             for (&place, &count) in family.varied().iter().zip(witness) {
                 net.tokens(place, count);
@@ -144,10 +146,16 @@ impl<'a> Batch for Run<'_, 'a> {
     }
 
     fn work(&self, state: &mut Self::State, task: usize, allowance: &Allowance) -> Checked {
-        let ((checker, of_skeleton), Property { query, is_global, .. }) =
+        let ((checker, of_skeleton), Property { id, query, is_global, .. }) =
             (state, self.checking.properties[task]);
         let (Some(folded), Some(of_skeleton)) = (self.checking.folded, of_skeleton) else {
-            return self.answer(checker, (query, *is_global), allowance);
+            let mut checked = self.answer(checker, (query, *is_global), allowance);
+            if self.checking.proves {
+                // The search for the proof may need the checker's memory.
+                *checker = self.checker(self.checking.net);
+                checked.proof = self.checking.proof((id, query), &checked, &allowance.budget());
+            }
+            return checked;
         };
         match (Attempt { folded, of_skeleton, of_unfolded: checker, allowance }).begin(query) {
             Rest::Done(checked) => checked,

@@ -3,6 +3,7 @@
 use std::io;
 use std::time::Duration;
 
+use svs_core::proof::Unproved;
 use svs_core::{Budget, Count, Description, Family, FamilySolution, Formula, MarkingSet};
 use svs_core::{Region, Summary, Unknown};
 
@@ -11,6 +12,7 @@ use crate::answer::EngineError;
 use crate::input::Property;
 use crate::run::pool::{self, Batch, Order};
 use crate::run::{Allowance, Limits};
+use crate::smtlib::Certificate;
 use crate::vectors::Vectors;
 
 /// How many of the least values in doubt are looked for.
@@ -67,6 +69,8 @@ pub struct FamilySolved {
     pub least_in_doubt: Vec<Vec<u32>>,
     /// The number of certain markings, if it was [asked for](FamilySolving::counting_up_to).
     pub count: Option<Result<Count, Unknown>>,
+    /// There if a [proof](FamilySolving::proving) was asked for, and it would cover some value.
+    pub proof: Option<Result<Certificate, Unproved>>,
     /// How long it took.
     pub time: Duration,
 }
@@ -107,6 +111,7 @@ pub struct FamilySolving<'a> {
     /// Takes the place of the diagrams.
     vectors: Option<Vectors>,
     count_up_to: Option<u32>,
+    proves: bool,
 }
 
 impl<'a> FamilySolving<'a> {
@@ -118,7 +123,14 @@ impl<'a> FamilySolving<'a> {
         engine: SolveEngine,
     ) -> Result<Self, EngineError> {
         let (formulas, vectors) = (formulas_of(properties)?, engine.vectors(family.net())?);
-        Ok(Self { family, formulas, domain: Domain::Values, vectors, count_up_to: None })
+        Ok(Self {
+            family,
+            formulas,
+            domain: Domain::Values,
+            vectors,
+            count_up_to: None,
+            proves: false,
+        })
     }
 
     /// Asks about other markings. The vectors engine takes only [`Domain::Values`].
@@ -136,6 +148,12 @@ impl<'a> FamilySolving<'a> {
     /// Also counts the answer's markings with at most so many tokens in each of its places.
     pub fn counting_up_to(self, most: Option<u32>) -> Self {
         Self { count_up_to: most, ..self }
+    }
+
+    /// Whether to spend the rest of a formula's time on a proof of its answer, for [`Domain::Values`].
+    /// That of an `AG` covers the values in the answer, and that of an `EF` the values outside it.
+    pub fn proving(self, proves: bool) -> Self {
+        Self { proves, ..self }
     }
 
     /// Reports each formula as soon as it and all before it are done. It ends early if `report`
@@ -222,11 +240,26 @@ impl Batch for FamilySolving<'_> {
             summary,
             least_in_doubt,
             count: None,
+            proof: None,
             time: Duration::ZERO,
         };
         let [certain, _] = solved.regions();
         let count = |most| overtime.run(budget, |budget| certain.count_up_to(most, budget));
         solved.count = self.count_up_to.map(count);
+        solved.proof = match solved
+            .written
+            .as_ref()
+            .filter(|_| self.proves && self.domain == Domain::Values)
+        {
+            Some(Ok(Written::Short(answer))) => crate::proving::of_answer(
+                family,
+                (&self.formulas[task].0.id, formula),
+                answer,
+                budget,
+            ),
+            Some(Err(why)) => Some(Err((*why).into())),
+            _ => None,
+        };
         solved
     }
 

@@ -76,6 +76,15 @@ impl Checker<'_> {
         Err(Unknown::Memory)
     }
 
+    /// Some reachable marking that satisfies `goal`, if there is one.
+    pub(crate) fn marking_with(&mut self, goal: Term, meter: &Meter) -> Metered<Option<Vec<u32>>> {
+        let terms = &mut self.portfolio.shared.terms;
+        let as_given = terms.as_given(Node::Until { hold: Term::TRUE, goal });
+        let reduced = terms.until(Term::TRUE, goal);
+        let is_reached = self.decide(reduced, meter)?.holds;
+        is_reached.then(|| Ok(self.any_leg(as_given, meter)?.end)).transpose()
+    }
+
     fn any_leg(&mut self, term: Term, meter: &Meter) -> Metered<Trace> {
         let (mut steps, mut lack) = (FIRST_TRY, Unknown::Memory);
         let copy = OnceCell::new();

@@ -6,17 +6,17 @@ use core::ops::{Not, Range};
 
 /// A Boolean unknown, or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Literal(u32);
+pub(crate) struct Literal(u32);
 
 impl Literal {
-    pub(super) const TRUE: Self = Self(0);
+    pub(crate) const TRUE: Self = Self(0);
 
     /// The number of its unknown.
-    pub(super) const fn index(self) -> usize {
+    pub(crate) const fn index(self) -> usize {
         (self.0 >> 1) as usize
     }
 
-    pub(super) const fn is_negated(self) -> bool {
+    pub(crate) const fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 }
@@ -50,26 +50,26 @@ struct Clause {
 /// By how much a conflict counts for more than the one before.
 const ACTIVITY_GROWTH: f32 = 1.05;
 
-pub(super) struct Clauses {
+pub(crate) struct Clauses {
     unknowns: Vec<Assignment>,
     clauses: Vec<Clause>,
     literals: Vec<Literal>,
     /// For each literal, the clauses that watch it.
     watchers: Vec<Vec<u32>>,
     /// The true literals, in the order in which they became so.
-    pub(super) trail: Vec<Literal>,
+    pub(crate) trail: Vec<Literal>,
     /// Where each decision is on the trail.
     decisions: Vec<usize>,
     propagated: usize,
     bump: f32,
     /// The literals in learnt clauses.
-    pub(super) learnt: usize,
+    pub(crate) learnt: usize,
     /// The literals looked at since the caller last took this.
-    pub(super) effort: usize,
+    pub(crate) effort: usize,
 }
 
 impl Clauses {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             unknowns: vec![Assignment { value: Some(true), ..Assignment::default() }],
             clauses: Vec::new(),
@@ -84,31 +84,31 @@ impl Clauses {
         }
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         160 * self.unknowns.len() + 64 * self.clauses.len() + 4 * self.literals.capacity()
     }
 
-    pub(super) fn unknown(&mut self) -> Literal {
+    pub(crate) fn unknown(&mut self) -> Literal {
         self.unknowns.push(Assignment::default());
         self.watchers.extend([Vec::new(), Vec::new()]);
         Literal(self.watchers.len() as u32 - 2)
     }
 
     #[inline]
-    pub(super) fn value(&self, literal: Literal) -> Option<bool> {
+    pub(crate) fn value(&self, literal: Literal) -> Option<bool> {
         self.unknowns[literal.index()].value.map(|value| value != literal.is_negated())
     }
 
-    pub(super) fn activity(&self, literal: Literal) -> f32 {
+    pub(crate) fn activity(&self, literal: Literal) -> f32 {
         self.unknowns[literal.index()].activity
     }
 
-    pub(super) fn first_decision(&self) -> Option<Literal> {
+    pub(crate) fn first_decision(&self) -> Option<Literal> {
         self.decisions.first().map(|&at| self.trail[at])
     }
 
     /// Assumes a literal that has no value.
-    pub(super) fn decide(&mut self, literal: Literal) {
+    pub(crate) fn decide(&mut self, literal: Literal) {
         self.decisions.push(self.trail.len());
         self.assign(literal, 0);
     }
@@ -122,7 +122,7 @@ impl Clauses {
 
     /// Adds that one of some distinct literals is true. While decisions are in force, what it
     /// forces or forbids now may go unnoticed, and it must have two literals or more.
-    pub(super) fn add(&mut self, clause: &mut [Literal]) {
+    pub(crate) fn add(&mut self, clause: &mut [Literal]) {
         clause.sort_by_key(|&literal| self.value(literal) == Some(false));
         let forces = clause.get(1).is_none_or(|&second| self.value(second) == Some(false));
         let index = self.store(clause, false);
@@ -146,7 +146,7 @@ impl Clauses {
     }
 
     /// Makes true what the clauses force, or gives a *conflict*: a clause that is all false.
-    pub(super) fn propagate(&mut self) -> Option<Vec<Literal>> {
+    pub(crate) fn propagate(&mut self) -> Option<Vec<Literal>> {
         while let Some(&literal) = self.trail.get(self.propagated) {
             self.propagated += 1;
             let mut watchers = core::mem::take(&mut self.watchers[(!literal).0 as usize]);
@@ -192,7 +192,7 @@ impl Clauses {
     }
 
     /// Keeps only the first `level` decisions.
-    pub(super) fn backtrack(&mut self, level: usize) {
+    pub(crate) fn backtrack(&mut self, level: usize) {
         if let Some(&length) = self.decisions.get(level) {
             self.effort += self.trail.len() - length;
             for literal in self.trail.drain(length..) {
@@ -206,7 +206,7 @@ impl Clauses {
     /// Resolves a conflict until one literal is left of its last decision's, goes back to where the
     /// result forces that literal, and forces it. `None` if the facts alone are in conflict;
     /// otherwise the length of the trail that is unchanged.
-    pub(super) fn learn(&mut self, mut clause: Vec<Literal>) -> Option<usize> {
+    pub(crate) fn learn(&mut self, mut clause: Vec<Literal>) -> Option<usize> {
         let level_of = |this: &Self, literal: Literal| this.unknowns[literal.index()].level;
         let level =
             clause.iter().map(|&literal| level_of(self, literal)).max().filter(|&n| n > 0)?;
@@ -252,7 +252,7 @@ impl Clauses {
 
     /// Drops the longest learnt clauses, which hold half of the literals. No decision may be in
     /// force.
-    pub(super) fn thin_out(&mut self) {
+    pub(crate) fn thin_out(&mut self) {
         let (mut clauses, literals) =
             (core::mem::take(&mut self.clauses), core::mem::take(&mut self.literals));
         clauses.sort_by_key(|clause| clause.span.len());

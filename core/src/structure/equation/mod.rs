@@ -11,6 +11,7 @@ mod moves;
 mod recurrent;
 mod refine;
 mod search;
+mod separator;
 
 use alloc::boxed::Box;
 use alloc::vec;
@@ -22,14 +23,18 @@ use crate::formula::{Node, Term, Terms};
 use crate::hash::{HashMap, HashSet};
 use crate::id::TransitionId;
 use crate::net::Net;
-use clauses::{Clauses, Literal};
 use goal::{Meaning, Translation, value_in};
 use moves::Moves;
 use search::Undo;
 
+<<<<<<< HEAD
 pub(crate) use approach::{Approach, Interval};
+=======
+pub(crate) use clauses::{Clauses, Literal};
+>>>>>>> 5fd9833 (Write proofs that z3 and cvc5 check: --proof on check, solve --vary and monitor)
 pub(crate) use cover::{Ceiling, Estimate};
 pub(crate) use recurrent::recurrent;
+pub(crate) use separator::{Answer, Constraint, Separation, Separator};
 
 /// How closely a solution must resemble a run. Each kind refutes more than the one before, at a
 /// higher cost.

@@ -10,6 +10,7 @@ mod info;
 mod limits;
 mod lists;
 mod log;
+mod proofs;
 mod replay;
 mod report;
 mod status;

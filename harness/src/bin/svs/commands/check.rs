@@ -3,9 +3,12 @@
 use std::io;
 
 use anyhow::{Result, ensure};
-use svs::{Answer, CheckEngine, Checking, FoldedModel, Model, Property};
+use svs::{Answer, CheckEngine, Checked, Checking, FoldedModel, Model, Property};
 
-use crate::args::{EngineArgs, FamilyArgs, FormulaArgs, LimitArgs, NetArgs, OutputArgs, PlacesBy};
+use crate::args::{
+    self, EngineArgs, FamilyArgs, FormulaArgs, LimitArgs, NetArgs, OutputArgs, PlacesBy,
+};
+use crate::proofs::{Evidence, ProofArgs};
 use crate::report::starved::Starved;
 use crate::report::text::Text;
 use crate::report::{self, Format, ReportContext, json, mcc};
@@ -20,6 +23,7 @@ Examples:
   svs check net.pnml 'controllable(lost == 0)' --uncontrollable 'irq_*' --trace
   svs check model.svs 'A G (alarm == 1 -> F open == 1)' --fair poll --trace
   svs check net.pnml --properties requirements.txt --assert
+  svs check net.pnml 'AG lost == 0' --proof proofs && z3 proofs/0.smt2
   svs check net.pnml --examination Liveness
   svs check Kanban-PT-00050.tgz --examination CTLFireability --timeout 2 --format mcc";
 
@@ -40,6 +44,8 @@ pub struct Check {
     #[arg(long)]
     assert: bool,
     #[command(flatten)]
+    proof: ProofArgs,
+    #[command(flatten)]
     engine: EngineArgs,
     #[command(flatten)]
     family: FamilyArgs,
@@ -58,7 +64,7 @@ impl Check {
             (properties, status) = self.formulas.read_some(model, self.assert)?;
             Ok(properties)
         };
-        let may_fold = !(self.trace || self.family.varies())
+        let may_fold = !(self.trace || self.proof.is_asked() || self.family.varies())
             && self.engine.engine == CheckEngine::Auto
             && self.output.places_by == PlacesBy::File;
         if may_fold
@@ -94,12 +100,18 @@ impl Check {
         let checking = checking
             .without(&self.engine.without)
             .tracing(self.trace)
+            .proving(self.proof.is_asked())
             .minimising(self.shortest_trace);
+        let destination = |path: &_| args::destination(path, &self.net, &self.formulas);
+        let mut folder = self.proof.open(properties.len(), destination)?;
         let marking = Some(model.net().initial_marking());
 
         checking.run(&limits, |property, checked| -> Result<()> {
-            let context = ReportContext { model, property, marking, varied, advice };
+            let context = ReportContext { model, property, marking, varied, advice, proof: None };
             let checked = &checked;
+            let filed = folder.as_mut().map(|folder| folder.file(evidence(context, checked)?));
+            let filed = filed.transpose()?;
+            let context = ReportContext { proof: filed.as_ref(), ..context };
             status = status.max(match checked.answer {
                 Ok(Answer::Holds(false)) if self.assert => Status::Refuted,
                 Ok(_) => Status::Done,
@@ -111,7 +123,8 @@ impl Check {
                 Format::Text => text
                     .write_verdict(out, context, checked)
                     .and_then(|()| text.write_evidence(out, context, checked, self.trace))
-                    .and_then(|()| text.write_starved(out, model, starved)),
+                    .and_then(|()| text.write_starved(out, model, starved))
+                    .and_then(|()| context.write_proof(out)),
                 Format::Json => json::write_check(out, context, checked, starved),
                 Format::Mcc => mcc::write_check(out, property, checked),
             })?;
@@ -121,9 +134,25 @@ impl Check {
                     note(format_args!("{}: {}", property.id, advice.explain(why)));
                 }
                 let _ = text.write_evidence(&mut io::stderr(), context, checked, self.trace);
+                let _ = context.write_proof(&mut io::stderr());
             }
             Ok(())
         })?;
         Ok(status)
     }
+}
+
+/// What goes into the folder of `--proof`. A trace is written in full, as `--trace --all` has it.
+fn evidence<'a>(context: ReportContext, checked: &'a Checked) -> Result<Evidence<'a>> {
+    Ok(match (&checked.proof, &checked.answer) {
+        (Some(proof), _) => Evidence::of(proof, context.advice),
+        (None, Ok(Answer::Holds(_))) => {
+            let (text, mut file) = (Text::new(context.model, Palette::default(), true), Vec::new());
+            text.write_verdict(&mut file, context, checked)?;
+            text.write_evidence(&mut file, context, checked, true)?;
+            Evidence::Trace(file)
+        }
+        (None, Ok(_)) => Evidence::Lacking("only verdicts have proofs".into()),
+        (None, Err(_)) => Evidence::Lacking("there is no verdict".into()),
+    })
 }

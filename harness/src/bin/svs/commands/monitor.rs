@@ -11,6 +11,7 @@ use svs_core::{Family, FamilySolution, Net, Solution, Unknown};
 
 use crate::args::{self, FormulaArgs, LimitArgs, NetArgs, PlacesBy, RecoveryArgs, ScopeArgs};
 use crate::limits::Advice;
+use crate::proofs::{Folder, ProofArgs};
 use crate::report::monitor::Report;
 use crate::status::Status;
 use crate::terminal::{self, Printable, note};
@@ -102,6 +103,8 @@ pub struct Monitor {
     #[arg(long, value_enum, default_value_t)]
     engine: SolveEngine,
     #[command(flatten)]
+    proof: ProofArgs,
+    #[command(flatten)]
     scope: ScopeArgs,
     #[command(flatten)]
     limits: LimitArgs,
@@ -131,6 +134,8 @@ impl Monitor {
         let (properties, family) =
             (self.formulas.read(&model)?, self.scope.read(&model, &self.limits)?);
         let file = args::destination(&self.output, &self.net, &self.formulas)?;
+        let destination = |path: &_| args::destination(path, &self.net, &self.formulas);
+        let folder = self.proof.open(properties.len(), destination)?;
         let (mut limits, advice) = self.limits.limits(model.net());
         // The formulas pool the time that solving leaves them, for the search for their tables.
         let time = self.limits.timeout.checked_mul(properties.len().try_into()?);
@@ -189,7 +194,11 @@ impl Monitor {
         })?;
 
         let (model, properties, exact, tables) = (&model, &properties[..], &exact[..], &tables);
-        let report = Report { model, properties, exact, tables, warnings };
+        let prove = |mut folder: Folder| {
+            folder.file_shields((net, family.as_ref()), (tables, properties), (&limits, advice))
+        };
+        let proofs = &folder.map_or(Ok(Vec::new()), prove)?;
+        let report = Report { model, properties, exact, tables, warnings, proofs };
         report::print_beside(Some(&file), |out| match self.format {
             ReportFormat::Text => report.text(out, &self.output, self.all),
             ReportFormat::Json => report.json(out),

@@ -8,6 +8,7 @@ use svs::{Answer, Domain, FamilySolving, Model, Plot, Property, SolveEngine, Sol
 use svs_core::PlaceId;
 
 use crate::args::{self, FormulaArgs, LimitArgs, NetArgs, OutputArgs, ScopeArgs};
+use crate::proofs::{Evidence, Filed, ProofArgs};
 use crate::report::text::Text;
 use crate::report::{self, Format, ReportContext, SetAnswer, json, mcc};
 use crate::status::Status;
@@ -35,6 +36,8 @@ pub struct Solve {
     /// How sets are held while solving; an exact answer does not depend on it
     #[arg(long, value_enum, default_value_t)]
     engine: SolveEngine,
+    #[command(flatten)]
+    proof: ProofArgs,
     #[command(flatten)]
     scope: ScopeArgs,
     #[command(flatten)]
@@ -70,9 +73,14 @@ impl Solve {
         }
         let domain = if self.scope.reachable { Domain::Reachable } else { Domain::Values };
         let varied = family.as_ref().map_or(&[][..], |family| family.varied());
+        ensure!(
+            !self.proof.is_asked() || (family.is_some() && domain == Domain::Values),
+            "--proof is for the values of --vary, without --reachable; for one marking use svs check"
+        );
+        let destination = |path: &_| args::destination(path, &self.net, &self.formulas);
+        let mut folder = self.proof.open(properties.len(), destination)?;
         let file = self.plot.file.as_deref();
-        let file =
-            file.map(|path| args::destination(path, &self.net, &self.formulas)).transpose()?;
+        let file = file.map(destination).transpose()?;
         let drawable = family.as_ref().filter(|_| domain == Domain::Values).map(|_| varied);
         let plot = self.plot.read(&model, &properties, drawable)?;
         let plot = plot.map(|plot| plot.showing_marking(has_marking));
@@ -80,16 +88,21 @@ impl Solve {
         let (limits, advice) = self.limits.after_reading(net, properties.len());
         let text = Text::new(&model, Palette::of(&io::stdout()), self.output.all);
 
-        let mut deliver = |property: &Property, answer: &SetAnswer, picture: Option<String>| {
+        let mut deliver = |property: &Property,
+                           answer: &SetAnswer,
+                           picture: Option<String>,
+                           proof: Option<&Filed>| {
             if answer.unknown.is_some() {
                 status = Status::Open;
             }
             if let Some((picture, file)) = picture.zip(file.as_ref()) {
                 file.write(picture.as_bytes())?;
             }
-            let context = ReportContext { model: &model, property, marking, varied, advice };
+            let context = ReportContext { model: &model, property, marking, varied, advice, proof };
             report::print_beside(file.as_ref(), |out| match self.output.format {
-                Format::Text => text.write_solve(out, context, answer, self.count_up_to),
+                Format::Text => text
+                    .write_solve(out, context, answer, self.count_up_to)
+                    .and_then(|()| context.write_proof(out)),
                 Format::Json => json::write_solve(out, context, answer),
                 Format::Mcc => {
                     mcc::write(out, false, &property.id, answer.verdict.map(Answer::Holds), None)
@@ -98,19 +111,26 @@ impl Solve {
         };
         if let Some(family) = &family {
             let solving = FamilySolving::new(family, &properties, self.engine)?.over(domain)?;
-            solving.counting_up_to(self.count_up_to).run(&limits, |property, solved| {
+            let solving = solving.counting_up_to(self.count_up_to).proving(folder.is_some());
+            solving.run(&limits, |property, solved| {
                 let picture = plot.and_then(|plot| plot.draw_family(&solved));
+                let evidence = solved.proof.as_ref().map_or_else(
+                    || Evidence::Lacking("each value has a run of its own; see svs check".into()),
+                    |proof| Evidence::of(proof, advice),
+                );
+                let filed = folder.as_mut().map(|folder| folder.file(evidence)).transpose()?;
                 deliver(
                     property,
                     &SetAnswer::of_family((family, domain), marking, &solved),
                     picture,
+                    filed.as_ref(),
                 )
             })?;
         } else {
             let solving = Solving::new(net, &properties, self.engine)?;
             solving.counting_up_to(self.count_up_to).run(&limits, |property, solved| {
                 let picture = plot.and_then(|plot| plot.draw(&solved.solution));
-                deliver(property, &SetAnswer::of_net(net, marking, &solved), picture)
+                deliver(property, &SetAnswer::of_net(net, marking, &solved), picture, None)
             })?;
         }
         Ok(status)

@@ -17,6 +17,7 @@ use svs::{Destination, Model, Property};
 use svs_core::{PlaceId, Technique};
 
 use crate::limits::Advice;
+use crate::proofs::Filed;
 use crate::terminal;
 
 pub use set::SetAnswer;
@@ -42,6 +43,14 @@ pub struct ReportContext<'a> {
     /// The places that vary.
     pub varied: &'a [PlaceId],
     pub advice: Advice,
+    /// There with `--proof`.
+    pub proof: Option<&'a Filed>,
+}
+
+impl ReportContext<'_> {
+    pub fn write_proof(&self, out: &mut impl Write) -> io::Result<()> {
+        self.proof.map_or(Ok(()), |filed| filed.write(out))
+    }
 }
 
 pub type Output = BufWriter<Box<dyn Write>>;
@@ -67,13 +76,13 @@ pub fn print_beside(
     written.with_context(|| format!("cannot write to standard {name}"))
 }
 
-/// A technique's name in JSON.
 /// The place or transition that gives an examination of the whole net its verdict.
 fn culprit(context: ReportContext, checked: &svs::Checked) -> Option<(svs::Examination, String)> {
     let examination = svs::Examination::named(&context.property.id)?;
     Some((examination, examination.culprit(context.model, checked.culprit?)?))
 }
 
+/// A technique's name in JSON.
 pub fn technique_name(technique: Technique) -> &'static str {
     match technique {
         Technique::Reduction => "reduction",

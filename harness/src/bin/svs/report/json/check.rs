@@ -8,6 +8,7 @@ use svs::{Answer, Checked, Figure, Query};
 use svs_core::{Bound, Ending, Net, Repeat, Trace};
 
 use super::{Values, reason, seconds, write_line};
+use crate::proofs::Filed;
 use crate::report::starved::Starved;
 use crate::report::{ReportContext, culprit, technique_name};
 
@@ -46,6 +47,7 @@ pub fn write_check(
         }),
         shortest: checked.is_shortest.map(|proved| proved == Ok(true)),
         culprit: culprit(context, checked).map(|(_, name)| name),
+        proof: context.proof,
         seconds: seconds(checked.time),
     };
     write_line(out, &line)
@@ -75,6 +77,8 @@ struct Line<'a> {
     shortest: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     culprit: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proof: Option<&'a Filed>,
     seconds: f64,
 }
 

@@ -7,11 +7,12 @@ use svs_core::{Bounds, Coordinate, Formula};
 
 use super::{Values, reason, seconds, write_line};
 use crate::limits;
+use crate::proofs::Filed;
 use crate::report::{ReportContext, SetAnswer};
 
 pub fn write_solve(
     out: &mut impl Write,
-    ReportContext { model, property, .. }: ReportContext,
+    ReportContext { proof, model, property, .. }: ReportContext,
     answer: &SetAnswer,
 ) -> io::Result<()> {
     let (net, places, is_open) = (model.net(), &answer.places[..], answer.unknown.is_some());
@@ -42,6 +43,7 @@ pub fn write_solve(
         possible: is_open.then(|| {
             answer.possible.as_deref().map_or(Set::Everything(places.len()), Set::Vectors)
         }),
+        proof,
         seconds: seconds(answer.time),
     };
     write_line(out, &line)
@@ -77,6 +79,8 @@ struct Line<'a> {
     certain: Set<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     possible: Option<Set<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proof: Option<&'a Filed>,
     seconds: f64,
 }
 
