@@ -52,6 +52,9 @@ pub struct Temporal {
     pub set: Predicate,
     /// For [`Operator::Until`]: how far those markings are from the goal.
     pub rank: Vec<Phase>,
+    /// If it speaks of some run: transitions that lead on, each where it is enabled and its predicate
+    /// holds. They are those of the net [without history](crate::Net::without_history).
+    pub moves: Vec<(TransitionId, Predicate)>,
 }
 
 /// One piece of a lexicographic ranking function. The rank of a marking is the position of the first
@@ -65,8 +68,13 @@ pub struct Phase {
     pub weights: Vec<(PlaceId, i64)>,
     /// What is added to them.
     pub constant: i128,
-    /// The transitions that lower the sum.
-    pub transitions: Vec<TransitionId>,
+}
+
+impl Temporal {
+    fn new(operator: Operator, is_universal: bool, hold: Claim, goal: Claim) -> Self {
+        let (set, rank, moves) = (Predicate::FALSE, Vec::new(), Vec::new());
+        Self { operator, is_universal, hold, goal, set, rank, moves }
+    }
 }
 
 impl Claim {
@@ -118,15 +126,13 @@ impl Claim {
     pub(super) const TRUE: Self = Self::State(Formula::True);
 
     pub(super) fn temporal(operator: Operator, is_universal: bool, hold: Self, goal: Self) -> Self {
-        let (set, rank) = (Predicate::FALSE, Vec::new());
-        Self::Temporal(Box::new(Temporal { operator, is_universal, hold, goal, set, rank }))
+        Self::Temporal(Box::new(Temporal::new(operator, is_universal, hold, goal)))
     }
 
     /// `AG self`, as a claim about all of the invariant.
     pub(super) fn always(self) -> Self {
-        let (goal, set, rank) = (Self::State(Formula::False), Predicate::TRUE, Vec::new());
-        let (operator, is_universal) = (Operator::Release, true);
-        Self::Temporal(Box::new(Temporal { operator, is_universal, hold: self, goal, set, rank }))
+        let always = Temporal::new(Operator::Release, true, self, Self::State(Formula::False));
+        Self::Temporal(Box::new(Temporal { set: Predicate::TRUE, ..always }))
     }
 
     /// The formula of one marking that it says to hold in all reachable ones, if that is all it says.

@@ -26,7 +26,7 @@ mod predicate;
 mod safety;
 mod shield;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 
 use alloc::vec::Vec;
 use core::fmt;

@@ -19,7 +19,7 @@ const MOST_VALUE: u32 = 7;
 pub(super) const LIMIT: usize = 400;
 
 /// A comparison of sums or a remainder, which is most often of no use to the solver.
-fn linear(rng: &mut Rng, net: &Net) -> Formula {
+pub(super) fn linear(rng: &mut Rng, net: &Net) -> Formula {
     let sum = |rng: &mut Rng| -> Sum {
         (0..rng.u32(1..3)).map(|_| rng.u32(1..4) * random::place(rng, net)).sum()
     };

@@ -7,6 +7,7 @@
 mod families;
 #[path = "../../tests/reference/judge/mod.rs"]
 pub(crate) mod judge;
+mod proofs;
 #[path = "../../tests/reference/random/mod.rs"]
 pub(crate) mod random;
 mod reached;

@@ -21,15 +21,13 @@ use crate::id::TransitionId;
 use crate::net::Net;
 
 pub(crate) use analysis::Structure;
+pub(crate) use equation::{Answer, Clauses, Constraint, Literal, Separation, Separator};
 pub(crate) use equation::{
     Approach, Ceiling, Estimate, Interval, Rigour, StateEquation, recurrent,
 };
 pub(crate) use exclusion::Exclusion;
 pub use invariants::{Invariant, Invariants};
 pub(crate) use liveness::{leading_classes, stranded};
-pub(crate) use equation::{Answer, Clauses, Constraint, Literal, Separation, Separator};
-pub(crate) use equation::{Ceiling, Estimate, Rigour, StateEquation, recurrent};
-pub use invariants::{Invariant, Invariants};
 pub(crate) use ranking::Ranking;
 pub(crate) use start::Start;
 pub(crate) use survey::Survey;

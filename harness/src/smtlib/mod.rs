@@ -64,7 +64,7 @@ impl Certificate {
     /// property, or the places and transitions of the family's net.
     pub fn of_shield(
         family: &Family,
-        (blob, property): (&[u8], PropertyId),
+        (bytes, property): (&[u8], PropertyId),
         formula: &Formula,
         title: &str,
         budget: &Budget,
@@ -74,9 +74,16 @@ impl Certificate {
             (blob.places.len(), blob.transitions) == (net.places().len(), net.instances().count())
                 && property < blob.properties.len()
         };
-        let blob = Decoded::from_bytes(blob).ok().filter(fits).ok_or(Unknown::ForeignId)?;
+        let blob = Decoded::from_bytes(bytes).ok().filter(fits).ok_or(Unknown::ForeignId)?;
         let proof = family.prove_shield(formula, rules::rules(&blob, property, net).0, budget)?;
-        Ok(Self::write(&proof, Some((&blob, property)), title))
+        let mut certificate = Self::write(&proof, Some((&blob, property)), title);
+        certificate.script +=
+            &format!("\n; The shield is that of property {property} of this blob.\n");
+        for row in bytes.chunks(32) {
+            let row = String::from_iter(row.iter().map(|byte| format!("{byte:02x}")));
+            certificate.script += &format!("; blob {row}\n");
+        }
+        Ok(certificate)
     }
 
     fn write(proof: &Proof, shield: Option<(&Decoded, usize)>, title: &str) -> Self {

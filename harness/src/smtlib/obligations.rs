@@ -36,9 +36,15 @@ impl Obligations<'_> {
     ) {
         let premises = [self.invariant.now()].into_iter().chain(premises.iter().cloned());
         self.script.assume(meaning, premises);
-        for (step, condition) in conditions.iter().enumerate().filter(|it| it.1 != "false") {
-            let fails = and([condition.clone(), not(&conclusion(step))]);
-            self.script.refute(&format!("{name}.{step}"), &fails);
+        // Alternatives mostly have one effect, so a checker does the work for them once.
+        let net = self.script.state.plain;
+        for instance in net.instances() {
+            let steps = net.alternatives(instance).map(|it| it.index());
+            let fails = |step: usize| and([conditions[step].clone(), not(&conclusion(step))]);
+            match or(steps.filter(|&step| conditions[step] != "false").map(fails)) {
+                nothing if nothing == "false" => {}
+                fails => self.script.refute(&format!("{name}.{}", instance.index()), &fails),
+            }
         }
         self.script.end_group();
     }
@@ -154,19 +160,25 @@ impl Obligations<'_> {
                 .chain(rank.iter().map(|rank| rank.falls(state, step))))
         };
         let lower = if rank.is_some() { ", and lowers the rank" } else { "" };
-        let which = if it.is_universal { "Each" } else { "Some" };
-        let meaning = format!("{which} step of {formula} leads into {}{lower}.", target.name());
+        let label =
+            (name("step"), format!("Each step of {formula} leads into {}{lower}.", target.name()));
         if it.is_universal {
-            self.each_step((&name("step"), &meaning), (&open, &possible), leads_on);
-        } else {
-            let is_used = |step: usize| {
-                let mut used = it.rank.iter().flat_map(|phase| &phase.transitions);
-                rank.is_none() || used.any(|&it| self.proof.net.origin(it).index() == step)
-            };
-            let options = chosen.into_iter().enumerate().filter(|option| is_used(option.0));
-            let some = or(options.map(|(step, may)| and([may, leads_on(step)])));
-            self.within((&name("step"), &meaning), &open, &some);
+            self.each_step((&label.0, &label.1), (&open, &possible), leads_on);
+            return set;
         }
+        let moves = it.moves.iter().map(|&(transition, when)| (transition.index(), when)).collect();
+        let meaning = format!("The run for {formula} takes transition k, if that is enabled.");
+        let takes =
+            self.script.define_cases((&name("takes"), &meaning), &self.proof.predicates, moves);
+        let mut taken = vec!["false".to_owned(); chosen.len()];
+        for &(transition, _) in &it.moves {
+            taken[transition.index()] = and([state.enabled(transition), takes(transition.index())]);
+        }
+        let meaning = format!("The run for {formula} has a step to take.");
+        self.within((&name("goes-on"), &meaning), &open, &or(taken.iter().cloned()));
+        self.each_step((&label.0, &label.1), (&open, &taken), |k| {
+            and([chosen[k].clone(), leads_on(k)])
+        });
         set
     }
 

@@ -2,8 +2,10 @@
 
 use std::fmt::Write;
 
+use svs_core::proof::{Predicate, Predicates};
+
 use super::state::State;
-use super::syntax::{and, call, not};
+use super::syntax::{and, call, not, or};
 
 /// A function of a marking. Obligations read it in the one that the script declares.
 #[derive(Clone)]
@@ -73,6 +75,31 @@ impl<'a> Script<'a> {
             self.reading(format!("(define-fun {name}.{block} ((k Int)) {sort} {after})"));
         }
         function
+    }
+
+    /// Defines a condition on a number `k` and a marking, that only these numbers can meet. The result
+    /// reads it for a number.
+    pub(super) fn define_cases(
+        &mut self,
+        (name, meaning): (&str, &str),
+        predicates: &Predicates,
+        cases: Vec<(usize, Predicate)>,
+    ) -> impl Fn(usize) -> String + use<> {
+        let (state, (numbers, roots)): (_, (Vec<_>, Vec<_>)) =
+            (self.state, cases.into_iter().unzip());
+        let body = state.sharing(predicates, &roots, |terms| {
+            let case = |(number, term)| format!("\n    {}", and([format!("(= k {number})"), term]));
+            or(numbers.iter().zip(terms).map(case))
+        });
+        let parameters = state.parameters(state.order.iter().copied());
+        self.line(format!(
+            "\n; {meaning}\n(define-fun {name} ((k Int) {parameters}) Bool\n  {body})"
+        ));
+        let now =
+            call(name, ["k"].into_iter().chain(state.order.iter().map(|&it| state.symbol(it))));
+        self.reading(format!("(define-fun {name}.now ((k Int)) Bool {now})"));
+        let name = name.to_owned();
+        move |number| format!("({name}.now {number})")
     }
 
     /// Starts a group of obligations that all assume `premises`.

@@ -19,10 +19,8 @@ pub(super) struct Shield {
     due: Option<Function>,
     /// For each transition, the number that the monitor knows it by.
     numbers: Vec<usize>,
-}
-
-fn allowed(number: usize) -> String {
-    format!("(allows.now {number})")
+    /// For each, that the shield allows it.
+    allowed: Vec<String>,
 }
 
 impl Shield {
@@ -31,17 +29,12 @@ impl Shield {
         let body = state.predicate(predicates, rules.verdict);
         let verdict = script.define("verdict", "Bool", "The monitor's verdict is true.", &body);
 
-        let body = state.sharing(predicates, &rules.allows, |allowed| {
-            let case = |(number, it)| and([format!("(= k {number})"), it]);
-            let cases = allowed.into_iter().enumerate().map(case).map(|it| format!("\n    {it}"));
-            format!("(or false false{})", String::from_iter(cases))
-        });
-        let parameters = state.parameters(state.order.iter().copied());
-        script.line("\n; The shield allows the step that the monitor knows by number k.");
-        script.line(format!("(define-fun allows ((k Int) {parameters}) Bool\n  {body})"));
-        let marking = state.order.iter().map(|&place| state.symbol(place));
-        let now = call("allows", ["k"].into_iter().chain(marking));
-        script.reading(format!("(define-fun allows.now ((k Int)) Bool {now})"));
+        let label = ("allows", "The shield allows the step that the monitor knows by number k.");
+        let allowed = script.define_cases(
+            label,
+            predicates,
+            rules.allows.iter().copied().enumerate().collect(),
+        );
 
         let due = (!rules.due.is_empty()).then(|| {
             let conditions = Vec::from_iter(rules.due.iter().map(|it| it.1));
@@ -54,8 +47,10 @@ impl Shield {
             script.define("due", "Int", "The number of the step that is due, or -1.", &body)
         });
         let rows = state.plain.instances().map(|instance| state.plain.alternatives(instance));
-        let numbers = rows.enumerate().flat_map(|(number, row)| row.map(move |_| number)).collect();
-        Self { rules, firings, verdict, due, numbers }
+        let numbers: Vec<_> =
+            rows.enumerate().flat_map(|(number, row)| row.map(move |_| number)).collect();
+        let allowed = numbers.iter().copied().map(allowed).collect();
+        Self { rules, firings, verdict, due, numbers, allowed }
     }
 
     fn is_calm(&self) -> String {
@@ -66,7 +61,7 @@ impl Shield {
     pub(super) fn steps(&self, state: &State) -> Steps {
         let net = state.plain;
         let step = |it: TransitionId, is_forced: String| {
-            let is_allowed = allowed(self.numbers[it.index()]);
+            let is_allowed = self.allowed[it.index()].clone();
             and([
                 state.enabled(it),
                 if is_forced == "true" { is_forced } else { or([is_forced, is_allowed]) },
@@ -95,7 +90,7 @@ impl Shield {
         let is_due = |it: TransitionId| format!("(= {} {})", due.now(), self.numbers[it.index()]);
         let forcible = net.transitions().filter(|&it| net.kind(it) == TransitionKind::Forcible);
         let can_be_forced =
-            |it| and([is_due(it), state.enabled(it), allowed(self.numbers[it.index()])]);
+            |it| and([is_due(it), state.enabled(it), self.allowed[it.index()].clone()]);
         let label = ("due.forcible", "A step that is due is enabled, forcible and allowed.");
         obligations.within(
             label,

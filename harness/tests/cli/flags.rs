@@ -15,7 +15,7 @@ use crate::support::{Run, run, write};
 
 /// The flags that the test draws.
 const DRAWN: &str = "marking capacity uncontrollable clock forcible properties examination trace \
-    shortest-trace assert engine without vary given reachable count-up-to places-by format timeout memory jobs fair strongly-fair";
+    shortest-trace proof assert engine without vary given reachable count-up-to places-by format timeout memory jobs fair strongly-fair";
 
 /// Those that change what is read or shown, and no answer about a given net and formula.
 const OF_FILES: &str = "ignore-priorities ignore-time define page property all plot output help";
@@ -233,7 +233,9 @@ fn answers_agree_with_explicit_search_under_random_flags() {
         if is_plain && engine == "explicit" {
             command += " --shortest-trace";
         }
-        let checked = case.run(&command, &asked);
+        let proofs = folder.path().join("proofs").display().to_string();
+        let proof = ["--proof", &proofs].into_iter().filter(|_| seed % 4 == 0);
+        let checked = case.run(&command, &Vec::from_iter(asked.iter().copied().chain(proof)));
         if !is_refused(
             &checked,
             !is_plain && (asked.len() > 1 || engine != "auto")

@@ -19,6 +19,7 @@ mod manual;
 mod mcc;
 mod models;
 mod outputs;
+mod proofs;
 #[path = "../../../core/tests/reference/random/mod.rs"]
 mod random;
 mod solve;

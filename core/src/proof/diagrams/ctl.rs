@@ -1,15 +1,18 @@
 //! The evidence for each temporal operator of a claim: where it holds, and for an until how far the
 //! goal is.
 
+use alloc::vec;
 use alloc::vec::Vec;
 
 use super::Reached;
+use super::rank::Draft;
 use crate::budget::{Meter, Metered};
 use crate::engines::diagram::Set;
 use crate::engines::{Engine, Side};
+use crate::id::TransitionId;
 use crate::proof::Unproved;
 use crate::proof::claim::{Claim, Operator, Temporal};
-use crate::proof::predicate::Predicates;
+use crate::proof::predicate::{Predicate, Predicates};
 
 /// Where a claim holds, and the same for its operands, in their order.
 struct Truth {
@@ -136,6 +139,37 @@ impl Reached<'_> {
         Ok(())
     }
 
+    /// Moves that are enough to take each marking one step on. Each of `ways` has some markings, the
+    /// transitions that may serve them, and where those must lead.
+    fn moves(
+        &mut self,
+        ways: &[(Set, &[TransitionId], Set)],
+        predicates: &mut Predicates,
+        meter: &Meter,
+    ) -> Metered<Vec<(TransitionId, Predicate)>> {
+        let open = ways.iter().try_fold(Set::NOTHING, |all, way| self.or(all, way.0, meter))?;
+        let (net, mut left, mut moves) = (self.net, open, Vec::new());
+        for alike in self.transitions.clone().chunk_by(|&a, &b| net.origin(a) == net.origin(b)) {
+            let mut good = Set::NOTHING;
+            for &(from, serving, to) in ways {
+                let own = Vec::from_iter(alike.iter().copied().filter(|it| serving.contains(it)));
+                let before = self.before(from, &own, to, meter)?;
+                good = self.or(good, before, meter)?;
+            }
+            let new = self.and(good, left, meter)?;
+            if new != Set::NOTHING {
+                // It must be taken where no earlier one is, and must not where it leads astray.
+                let enabled = self.before(open, alike, Set::EVERYTHING, meter)?;
+                let astray = self.and(enabled, !good, meter)?;
+                let care = self.or(new, astray, meter)?;
+                moves
+                    .push((net.origin(alike[0]), self.predicate((good, care), predicates, meter)?));
+                left = self.and(left, !new, meter)?;
+            }
+        }
+        Ok(moves)
+    }
+
     fn fill_temporal(
         &mut self,
         it: &mut Temporal,
@@ -144,15 +178,33 @@ impl Reached<'_> {
         predicates: &mut Predicates,
         meter: &Meter,
     ) -> Result<(), Unproved> {
-        let (mut set, goal) = (truth.set, truth.operands[1].set);
+        let (mut set, goal, mut phases) = (truth.set, truth.operands[1].set, Vec::new());
         if it.operator == Operator::Until {
             let sets = [goal, truth.set, wanted];
-            let mut phases = match it.is_universal {
+            phases = match it.is_universal {
                 true => self.rank_all_runs(sets, None, meter)?,
                 false => self.rank_some_run(sets, meter)?,
             };
             set = phases.last().map_or(goal, |last| last.0);
-            it.rank = self.phases(&mut phases, predicates, meter)?;
+            it.rank = self.phases(&phases, predicates, meter)?;
+        }
+        if !it.is_universal {
+            let all = &self.transitions.clone()[..];
+            let ways = match it.operator {
+                Operator::Next => vec![(set, all, goal)],
+                Operator::Release => vec![(self.and(set, !goal, meter)?, all, set)],
+                Operator::Until => {
+                    let way = |pair: &'_ [Draft]| {
+                        Ok((self.and(pair[1].0, !pair[0].0, meter)?, pair[1].0))
+                    };
+                    let sets: Vec<_> = phases.windows(2).map(way).collect::<Metered<_>>()?;
+                    sets.into_iter()
+                        .zip(&phases[1..])
+                        .map(|(sets, it)| (sets.0, &it.2[..], sets.1))
+                        .collect()
+                }
+            };
+            it.moves = self.moves(&ways, predicates, meter)?;
         }
         it.set = self.predicate((set, universe), predicates, meter)?;
         let (for_hold, for_goal) = match it.operator {

@@ -2,6 +2,7 @@
 
 mod ctl;
 mod rank;
+mod restrict;
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -11,8 +12,9 @@ use super::predicate::{Gate, Predicate, Predicates};
 use crate::budget::{Meter, Metered, Unknown};
 use crate::engines::diagram::{Diagram, Set};
 use crate::engines::{Engine, Grid, Side, comparison_set, remainder_set};
+use crate::formula::Comparison;
 use crate::hash::HashMap;
-use crate::id::TransitionId;
+use crate::id::{PlaceId, TransitionId};
 use crate::net::Net;
 use crate::structure::Structure;
 
@@ -58,7 +60,20 @@ impl<'n> Search<'n> {
             {
                 let (net, transitions) = (self.structure.net, transitions.clone());
                 let (diagram, grid) = (self.diagrams.swap_remove(at), Grid::exact(&maxima));
-                return Ok(Some(Reached { net, transitions, diagram, start, all, grid, maxima }));
+                let invariants = self.structure.invariants.iter();
+                let equations = invariants
+                    .flat_map(|it| Comparison::equation(it.terms(), it.total()))
+                    .collect();
+                return Ok(Some(Reached {
+                    net,
+                    transitions,
+                    diagram,
+                    start,
+                    all,
+                    grid,
+                    maxima,
+                    equations,
+                }));
             }
         }
         Ok(None)
@@ -72,8 +87,8 @@ fn start_set(
     meter: &Meter,
 ) -> Metered<Set> {
     let net = starts.net;
-    let fixed = |place| {
-        let tokens = net.initial_marking()[crate::PlaceId::index(place)];
+    let fixed = |place: PlaceId| {
+        let tokens = net.initial_marking()[place.index()];
         if starts.varied.contains(&place) {
             (0, net.capacity(place))
         } else {
@@ -163,6 +178,8 @@ pub(super) struct Reached<'n> {
     pub(super) all: Set,
     grid: Grid,
     maxima: Vec<u32>,
+    /// Each place invariant, as two comparisons.
+    equations: Vec<Comparison>,
 }
 
 impl Reached<'_> {
@@ -199,80 +216,5 @@ impl Reached<'_> {
     ) -> Metered<Set> {
         let before = self.diagram.pre(&set, moves, meter)?;
         self.and(from, before, meter)
-    }
-
-    /// The reachable markings as a predicate: a bound on each place, and what else it takes.
-    pub(super) fn invariant(
-        &mut self,
-        predicates: &mut Predicates,
-        meter: &Meter,
-    ) -> Metered<Predicate> {
-        let maxima = self.maxima.clone();
-        let bounds = self.diagram.between(|place| (0, Some(maxima[place.index()])), meter)?;
-        let rest = self.predicate((self.all, bounds), predicates, meter)?;
-        let bound = |(place, most): (_, u32)| predicates.at_most(&[(place, 1)], most.into());
-        let bounds = Vec::from_iter(self.net.places().zip(maxima).map(bound));
-        Ok(predicates.and(bounds.into_iter().chain([rest])))
-    }
-
-    /// A predicate that equals `set` within `care`, and is kept small by its freedom elsewhere.
-    fn predicate(
-        &mut self,
-        sets: (Set, Set),
-        predicates: &mut Predicates,
-        meter: &Meter,
-    ) -> Metered<Predicate> {
-        self.restrict(sets, (predicates, &mut HashMap::default()), meter)
-    }
-
-    /// Coudert and Madre's *restrict*.
-    fn restrict(
-        &mut self,
-        (set, care): (Set, Set),
-        (predicates, done): (&mut Predicates, &mut HashMap<(Set, Set), Predicate>),
-        meter: &Meter,
-    ) -> Metered<Predicate> {
-        if set.is_constant() || set == care || set == !care {
-            return Ok(Predicate::TRUE
-                .negate_if(set == Set::NOTHING || (set == !care && !set.is_constant())));
-        } else if let Some(&known) = done.get(&(set, care)) {
-            return Ok(known);
-        }
-        meter.spend(4)?;
-        meter.fits(self.bytes() + predicates.bytes() + done.allocation_size())?;
-        let (store, order) = self.diagram.nodes();
-        let level = store.level(set).min(store.level(care));
-        let edges = |of: Set| match store.level(of) == level {
-            true => Vec::from_iter(store.branches(of).map(|(first, edge)| (first, edge.child))),
-            false => vec![(0, of)],
-        };
-        let (place, own, cared) = (order[level as usize], edges(set), edges(care));
-        let at =
-            |edges: &[(u32, Set)], count| edges[edges.partition_point(|it| it.0 <= count) - 1].1;
-        let mut firsts = Vec::from_iter(own.iter().chain(&cared).map(|edge| edge.0));
-        firsts.sort_unstable();
-        firsts.dedup();
-        // Each run of counts that leads to one child, with all that matters there.
-        let mut pieces: Vec<(u32, Set, Set)> = Vec::new();
-        for first in firsts.into_iter().filter(|&first| at(&cared, first) != Set::NOTHING) {
-            match pieces.last_mut() {
-                Some(last) if last.1 == at(&own, first) => {
-                    last.2 = self.diagram.union(&last.2, &at(&cared, first), meter)?;
-                }
-                _ => pieces.push((first, at(&own, first), at(&cared, first))),
-            }
-        }
-        let mut above: Option<(u32, Predicate)> = None;
-        for (first, child, care) in pieces.into_iter().rev() {
-            let mut own = self.restrict((child, care), (predicates, done), meter)?;
-            if let Some((next, higher)) = above {
-                let test = predicates.at_least(place, next.into());
-                own = predicates.choose(test, higher, own);
-            }
-            above = Some((first, own));
-        }
-        let whole = above.map_or(Predicate::FALSE, |it| it.1);
-        done.insert((set, care), whole);
-        Ok(whole)
     }
 }

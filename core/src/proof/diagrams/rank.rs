@@ -17,6 +17,9 @@ use crate::proof::claim::Phase;
 use crate::proof::predicate::{Predicate, Predicates};
 use crate::structure::Ranking;
 
+/// The steps for finding which transitions a rank needs.
+const NEEDED_STEPS: u64 = 40_000_000;
+
 /// The markings of a phase and of those before it, its weights, and its transitions.
 pub(super) type Draft = (Set, Vec<(PlaceId, i64)>, Vec<TransitionId>);
 
@@ -27,16 +30,62 @@ fn draft(set: Set, ranking: &Ranking) -> Draft {
 impl Reached<'_> {
     /// Phases in which some step comes closer to `goal`, within `truth`, until they hold `wanted`.
     ///
-    /// A phase takes in each transition that brings it more markings, as long as one sum falls with
-    /// all of them.
+    /// A transition that is not needed may undo what another does, and the two then cannot share a
+    /// phase. So if there are several phases, a second try does without as many as it can.
     pub(super) fn rank_some_run(
         &mut self,
+        sets: [Set; 3],
+        meter: &Meter,
+    ) -> Result<Vec<Draft>, Unproved> {
+        let first = self.rank_by(self.transitions.clone(), sets, meter)?;
+        if first.len() <= 2 {
+            return Ok(first);
+        }
+        let mut used = Vec::new();
+        for &transition in first.iter().flat_map(|phase| &phase.2) {
+            used.extend((!used.contains(&transition)).then_some(transition));
+        }
+        let needed = meter.attempt(NEEDED_STEPS, || self.needed(used, sets, meter))?;
+        let second = needed.map(|needed| self.rank_by(needed, sets, meter)).transpose()?;
+        Ok(second.filter(|second| second.len() <= first.len()).unwrap_or(first))
+    }
+
+    /// Some of `moves` that still lead to the goal from each wanted marking. Ever shorter stretches
+    /// are tried without, from the end.
+    fn needed(
+        &mut self,
+        mut moves: Vec<TransitionId>,
+        [goal, truth, wanted]: [Set; 3],
+        meter: &Meter,
+    ) -> Metered<Vec<TransitionId>> {
+        let mut length = moves.len() / 4;
+        loop {
+            length = length.div_ceil(4).max(1);
+            for first in (0..moves.len()).step_by(length).rev() {
+                let mut fewer = moves.clone();
+                fewer.drain(first..(first + length).min(moves.len()));
+                let set = self.diagram.saturate(&goal, &truth, &fewer, Side::Certain, meter)?;
+                if self.diagram.is_subset(&wanted, &set, meter)? {
+                    moves = fewer;
+                }
+            }
+            if length == 1 {
+                return Ok(moves);
+            }
+        }
+    }
+
+    /// A phase takes in each of `moves` that brings it more markings, as long as one sum falls with
+    /// all of them.
+    fn rank_by(
+        &mut self,
+        moves: Vec<TransitionId>,
         [goal, truth, wanted]: [Set; 3],
         meter: &Meter,
     ) -> Result<Vec<Draft>, Unproved> {
         let (mut set, mut phases) = (goal, vec![(goal, Vec::new(), Vec::new())]);
         while !self.diagram.is_subset(&wanted, &set, meter)? {
-            let (mut ranking, mut left) = (Ranking::new(self.net), self.transitions.clone());
+            let (mut ranking, mut left) = (Ranking::new(self.net), moves.clone());
             let mut has_grown = true;
             while core::mem::take(&mut has_grown) {
                 for transition in core::mem::take(&mut left) {
@@ -100,19 +149,19 @@ impl Reached<'_> {
     /// The finished phases. Each set need only be right among the markings that come to it.
     pub(super) fn phases(
         &mut self,
-        drafts: &mut Vec<Draft>,
+        drafts: &[Draft],
         predicates: &mut Predicates,
         meter: &Meter,
     ) -> Metered<Vec<Phase>> {
         let (mut care, mut phases) =
             (drafts.last().map_or(Set::NOTHING, |last| last.0), Vec::new());
-        for (set, weights, transitions) in drafts.drain(..) {
+        for &(set, ref weights, _) in drafts {
             let least = |&(place, weight): &(PlaceId, i64)| {
                 i128::from(weight.min(0)) * i128::from(self.maxima[place.index()])
             };
             let constant = -weights.iter().map(least).sum::<i128>();
             let predicate = self.predicate((set, care), predicates, meter)?;
-            phases.push(Phase { set: predicate, weights, constant, transitions });
+            phases.push(Phase { set: predicate, weights: weights.clone(), constant });
             care = self.and(care, !set, meter)?;
         }
         Ok(phases)
@@ -133,7 +182,7 @@ impl Reached<'_> {
             calm = self.and(calm, !from, meter)?;
             steps.push((transition, from));
         }
-        let mut drafts = self.rank_all_runs([calm, universe, universe], Some(&steps), meter)?;
-        Ok(self.phases(&mut drafts, predicates, meter)?)
+        let drafts = self.rank_all_runs([calm, universe, universe], Some(&steps), meter)?;
+        Ok(self.phases(&drafts, predicates, meter)?)
     }
 }

@@ -3,11 +3,11 @@
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
-use super::cube::{Cube, Literal, Relation, Sums};
+use super::cube::{Cube, Literal, Relation, Sums, implying};
 use super::library::{Library, Reason, Status};
 use super::samples::Samples;
 use super::structural::{Finding, Structural};
-use crate::budget::{Meter, Metered};
+use crate::budget::{Meter, Metered, Unknown};
 use crate::check::{Checker, Method};
 use crate::formula::Terms;
 use crate::hash::HashSet;
@@ -47,8 +47,7 @@ pub(super) struct Induction<'n> {
 }
 
 impl<'n> Induction<'n> {
-    /// `net` must start in a marking that meets the condition, for the checker's sake. It is then
-    /// [`Self::member`] of the net that it is a copy of.
+    /// `net` starts in one of the [members](Self::members), from which the checker looks for samples.
     pub(super) fn new(
         net: &'n Net,
         (start, condition): (Start, Cube),
@@ -190,7 +189,7 @@ impl<'n> Induction<'n> {
                 self.library[lemma].status = Status::Dropped;
                 self.dropped.push(lemma);
                 let after = self.net.fire(transition, self.samples.marking(sample));
-                self.learn(&after.ok_or(crate::Unknown::Overflow)?, sums, meter)?;
+                self.learn(&after.ok_or(Unknown::Overflow)?, sums, meter)?;
             }
         }
         Ok(())
@@ -231,42 +230,34 @@ impl<'n> Induction<'n> {
         if let Some(core) = sums.contradiction(cube) {
             return Ok(Ok(Reason { lemmas: Vec::new(), core }));
         }
-        let mut seen = None;
-        for caution in 0.. {
+        let mut failures = 0;
+        loop {
             if let Some(sample) = self.samples.within(cube, sums, meter)? {
                 return Ok(Err(sample));
             } else if let Some(reason) = self.library.ruling_out(cube, meter)? {
                 return Ok(Ok(reason));
-            }
-            if seen.is_none()
+            } else if failures == 0
                 && let Some(reason) = self.by_structure(cube, sums, meter)?
             {
                 return Ok(Ok(reason));
             }
-            seen = Some(());
-            let guess = self.samples.widen(cube, caution / 2, sums, meter)?;
-            let is_last = guess == cube;
-            for guess in [guess, cube.to_vec()].into_iter().take(2 - usize::from(is_last)) {
-                match self.counterexample(&guess, sums, meter)? {
-                    Finding::Allowed(Some(marking)) => {
-                        self.learn(&marking, sums, meter)?;
-                        seen = Some(()).filter(|()| caution % 8 != 7);
-                        break;
-                    }
-                    Finding::Allowed(None) if guess == cube => return Err(Unproved::NotFound),
-                    Finding::Allowed(None) => {}
-                    Finding::RuledOut(_) => {
-                        let core = guess
-                            .iter()
-                            .filter_map(|&it| super::cube::implying(cube, it))
-                            .collect();
-                        let lemma = self.library.add(guess, false, sums, |it| sums.entering(it));
-                        return Ok(Ok(Reason { lemmas: [lemma].into(), core }));
-                    }
+            let mut guess = self.samples.widen(cube, failures / 2, sums, meter)?;
+            let mut finding = self.counterexample(&guess, sums, meter)?;
+            if let Finding::Allowed(None) = finding {
+                guess = cube.to_vec();
+                finding = self.counterexample(&guess, sums, meter)?;
+            }
+            match finding {
+                Finding::Allowed(Some(marking)) => self.learn(&marking, sums, meter)?,
+                Finding::Allowed(None) => return Err(Unproved::NotFound),
+                Finding::RuledOut(_) => {
+                    let core = guess.iter().filter_map(|&it| implying(cube, it)).collect();
+                    let lemma = self.library.add(guess, false, sums, |it| sums.entering(it));
+                    return Ok(Ok(Reason { lemmas: [lemma].into(), core }));
                 }
             }
+            failures += 1;
         }
-        Err(Unproved::NotFound)
     }
 
     /// The second structure leaves out the transitions that no walk has seen enabled. Its lemmas

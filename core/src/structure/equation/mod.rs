@@ -27,11 +27,8 @@ use goal::{Meaning, Translation, value_in};
 use moves::Moves;
 use search::Undo;
 
-<<<<<<< HEAD
 pub(crate) use approach::{Approach, Interval};
-=======
 pub(crate) use clauses::{Clauses, Literal};
->>>>>>> 5fd9833 (Write proofs that z3 and cvc5 check: --proof on check, solve --vary and monitor)
 pub(crate) use cover::{Ceiling, Estimate};
 pub(crate) use recurrent::recurrent;
 pub(crate) use separator::{Answer, Constraint, Separation, Separator};

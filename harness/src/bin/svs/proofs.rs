@@ -18,8 +18,6 @@ use crate::terminal::Printable;
 const SCRIPT: &str = "smt2";
 const TRACE: &str = "trace";
 
-const LEAKS: &str = "a step that the shield cannot refuse can make its verdict false or unknown";
-
 #[derive(clap::Args)]
 pub struct ProofArgs {
     /// Write the evidence for the formula at position N, from 0, into this folder: a proof N.smt2
@@ -67,6 +65,15 @@ impl<'a> Evidence<'a> {
             Err(why) => Self::Lacking(why.to_string()),
         }
     }
+
+    pub fn of_shield(proof: &'a Result<Certificate, Unproved>, advice: Advice) -> Self {
+        match proof {
+            Err(Unproved::False) => {
+                Self::Lacking("a step that cannot be refused can end its verdict of true".into())
+            }
+            other => Self::of(other, advice),
+        }
+    }
 }
 
 pub struct Folder {
@@ -104,37 +111,28 @@ impl Folder {
         }
         Ok(filed)
     }
+}
 
-    /// Proves the shield on each property of a monitor for `net`. One without a scope is proved from
-    /// all markings in which it is true.
-    pub fn file_shields(
-        &mut self,
-        (net, scope): (&Net, Option<&Family>),
-        (tables, properties): (&Tables, &[Property]),
-        (limits, advice): (&Limits, Advice),
-    ) -> Result<Vec<Filed>> {
-        let all = Family::new(net, net.without_history().places())?;
+/// The proof of the shield on each property of a monitor for `net`. One without a scope is proved
+/// from all markings in which it is true.
+pub fn of_shields(
+    (net, scope): (&Net, Option<&Family>),
+    (tables, properties): (&Tables, &[Property]),
+    limits: &Limits,
+) -> Result<Vec<Result<Certificate, Unproved>>> {
+    let prove = |(id, property): (PropertyId, &Property)| {
         let monitor = Monitor::from_bytes(tables.blob(), tables.fingerprint())?;
-        let mut filed = Vec::new();
-        for (id, property) in (0..).map(PropertyId::new).zip(properties) {
-            let formula = property.formula().context("a monitor's properties are formulas")?;
-            let title = format!("the shield on {} does what it promises.", property.id);
-            let family = scope.unwrap_or(&all);
-            let starts_true =
-                scope.is_some() || monitor.verdict(id, net.initial_marking()) == Some(true);
-            let proof = limits.run(net, |budget| match starts_true {
-                true => {
-                    Certificate::of_shield(family, (tables.blob(), id), formula, &title, budget)
-                }
-                false => Err(Unproved::NoStart),
-            })?;
-            filed.push(self.file(match proof {
-                Err(Unproved::False) => Evidence::Lacking(LEAKS.into()),
-                ref other => Evidence::of(other, advice),
-            })?);
+        if scope.is_none() && monitor.verdict(id, net.initial_marking()) != Some(true) {
+            return Ok(Err(Unproved::NoStart));
         }
-        Ok(filed)
-    }
+        let all = Family::new(net, net.without_history().places())?;
+        let formula = property.formula().context("a monitor's properties are formulas")?;
+        let title = format!("the shield on {} does what it promises.", property.id);
+        let (family, shield) = (scope.unwrap_or(&all), (tables.blob(), id));
+        Ok(limits
+            .run(net, |budget| Certificate::of_shield(family, shield, formula, &title, budget))?)
+    };
+    (0..).map(PropertyId::new).zip(properties).map(prove).collect()
 }
 
 /// What became of an answer's evidence. In JSON it is the field `proof`.

@@ -11,7 +11,7 @@ use svs_core::{Family, FamilySolution, Net, Solution, Unknown};
 
 use crate::args::{self, FormulaArgs, LimitArgs, NetArgs, PlacesBy, RecoveryArgs, ScopeArgs};
 use crate::limits::Advice;
-use crate::proofs::{Folder, ProofArgs};
+use crate::proofs::{self, Evidence, ProofArgs};
 use crate::report::monitor::Report;
 use crate::status::Status;
 use crate::terminal::{self, Printable, note};
@@ -135,7 +135,7 @@ impl Monitor {
             (self.formulas.read(&model)?, self.scope.read(&model, &self.limits)?);
         let file = args::destination(&self.output, &self.net, &self.formulas)?;
         let destination = |path: &_| args::destination(path, &self.net, &self.formulas);
-        let folder = self.proof.open(properties.len(), destination)?;
+        let mut folder = self.proof.open(properties.len(), destination)?;
         let (mut limits, advice) = self.limits.limits(model.net());
         // The formulas pool the time that solving leaves them, for the search for their tables.
         let time = self.limits.timeout.checked_mul(properties.len().try_into()?);
@@ -186,6 +186,16 @@ impl Monitor {
             note("nothing is written, since --strict takes each warning for an error");
             return Ok(Status::Refuted);
         }
+        let proved = if folder.is_some() { &properties[..] } else { &[] };
+        let proofs = proofs::of_shields((net, family.as_ref()), (&tables, proved), &limits)?;
+        let evidence = Vec::from_iter(proofs.iter().map(|it| Evidence::of_shield(it, advice)));
+        for (property, evidence) in properties.iter().zip(&evidence).filter(|_| self.strict) {
+            if let Evidence::Lacking(why) = evidence {
+                terminal::error(format_args!("{}: no proof: {why}", Printable(&property.id)));
+                note("nothing is written, since --strict wants each proof");
+                return Ok(Status::Refuted);
+            }
+        }
         let stem = || self.output.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         file.write(&match self.emit {
             Emit::Rust => tables.to_rust().into_bytes(),
@@ -194,10 +204,12 @@ impl Monitor {
         })?;
 
         let (model, properties, exact, tables) = (&model, &properties[..], &exact[..], &tables);
-        let prove = |mut folder: Folder| {
-            folder.file_shields((net, family.as_ref()), (tables, properties), (&limits, advice))
+        let proofs = &match &mut folder {
+            Some(folder) => {
+                evidence.into_iter().map(|it| folder.file(it)).collect::<Result<_>>()?
+            }
+            None => Vec::new(),
         };
-        let proofs = &folder.map_or(Ok(Vec::new()), prove)?;
         let report = Report { model, properties, exact, tables, warnings, proofs };
         report::print_beside(Some(&file), |out| match self.format {
             ReportFormat::Text => report.text(out, &self.output, self.all),

@@ -36,7 +36,7 @@ impl Report<'_> {
             let id = PropertyId::new(number as u32);
             let warnings =
                 self.warnings.iter().filter(|w| w.property().is_none_or(|own| own == id));
-            let line = json!({
+            let mut line = json!({
                 "id": self.properties[number].id,
                 "exact": self.exact[number],
                 "flash_bytes": cost.flash_bytes,
@@ -51,6 +51,7 @@ impl Report<'_> {
                 "lock_out": self.tables.lock_out(id).map(lock_out),
                 "warnings": warnings.map(Warning::to_string).collect::<Value>(),
             });
+            self.proofs.get(number).into_iter().for_each(|filed| line["proof"] = json!(filed));
             writeln!(out, "{line}")?;
         }
         Ok(())

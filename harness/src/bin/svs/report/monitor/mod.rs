@@ -8,6 +8,8 @@ use svs::{Model, Property};
 use svs_core::TransitionId;
 use svs_core::TransitionKind::{Clock, Controllable, Forcible, Uncontrollable};
 
+use crate::proofs::Filed;
+
 pub use text::shortened;
 
 pub struct Report<'a> {
@@ -17,6 +19,8 @@ pub struct Report<'a> {
     pub exact: &'a [bool],
     pub tables: &'a Tables,
     pub warnings: &'a [Warning],
+    /// With `--proof`, one for each property.
+    pub proofs: &'a [Filed],
 }
 
 impl Report<'_> {

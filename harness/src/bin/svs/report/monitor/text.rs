@@ -63,6 +63,7 @@ impl Report<'_> {
                     all,
                 )?;
             }
+            self.proofs.get(number).map_or(Ok(()), |filed| filed.write(out))?;
         }
         Ok(())
     }
