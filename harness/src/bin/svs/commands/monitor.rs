@@ -133,9 +133,9 @@ impl Monitor {
         self.recovery.mark(&mut model)?;
         let (properties, family) =
             (self.formulas.read(&model)?, self.scope.read(&model, &self.limits)?);
-        let file = args::destination(&self.output, &self.net, &self.formulas)?;
         let destination = |path: &_| args::destination(path, &self.net, &self.formulas);
         let mut folder = self.proof.open(properties.len(), destination)?;
+        let file = destination(&self.output)?;
         let (mut limits, advice) = self.limits.limits(model.net());
         // The formulas pool the time that solving leaves them, for the search for their tables.
         let time = self.limits.timeout.checked_mul(properties.len().try_into()?);
