@@ -11,7 +11,7 @@ use super::query::Features;
 use super::symmetric::Term;
 use crate::input::error::{Quoted, Result};
 use crate::input::names::Label;
-use crate::input::nets::draft::Draft;
+use crate::input::nets::draft::{Draft, Kind};
 use crate::input::xml::Element;
 
 /// A file's components are its `<net>` elements. Ids are local to them.
@@ -101,10 +101,8 @@ impl<'a> Components<'a> {
             return Ok(());
         }
         for (shared, position) in self.shared_transitions.values() {
-            if let &Some(position) = position {
-                if shared.is_uncontrollable {
-                    draft.transitions[position].kind = crate::unfold::Kind::Uncontrollable;
-                }
+            if let Some(position) = position.filter(|_| shared.is_uncontrollable) {
+                draft.transitions[position].kind = Kind::Uncontrollable;
             }
         }
         self.name_nodes(draft).map(|()| note_orphans(draft))

@@ -18,7 +18,7 @@ impl Store {
         if self.size(diagram) > FEW_NODES {
             let mut merged = Map::default();
             for level in 0..self.levels as u32 {
-                match self.forget(diagram, level, (&mut Map::default(), &mut merged)) {
+                match self.forget(diagram, level, &mut Map::default(), &mut merged) {
                     Ok(result) => diagram = result.unwrap_or(diagram),
                     Err(_) => break,
                 }
@@ -45,7 +45,8 @@ impl Store {
         &mut self,
         diagram: Diagram,
         level: u32,
-        (known, merged): (&mut Map<Diagram, Diagram>, &mut Map<(Diagram, Diagram), Diagram>),
+        known: &mut Map<Diagram, Diagram>,
+        merged: &mut Map<(Diagram, Diagram), Diagram>,
     ) -> Limited<Option<Diagram>> {
         let node = self.get(diagram).clone();
         if let Some(result) =
@@ -58,7 +59,7 @@ impl Store {
             let next = if node.level == level {
                 self.merge_with(all, child, merged)?
             } else {
-                self.forget(child, level, (known, merged))?
+                self.forget(child, level, known, merged)?
             };
             let Some(next) = next else { return Ok(None) };
             all = next;
@@ -91,7 +92,7 @@ mod tests {
             }
             let (mut small, merged) = (whole, &mut Map::default());
             for level in 0..4 {
-                let result = store.forget(small, level, (&mut Map::default(), merged))?;
+                let result = store.forget(small, level, &mut Map::default(), merged)?;
                 outcomes[usize::from(result.is_some())] += 1;
                 small = result.unwrap_or(small);
                 assert!(result.is_none() || store.thresholds(small)[level as usize] == [0]);

@@ -11,8 +11,8 @@
 //! A [`SolvedProperty`] is a property's diagram. Where it has no don't-cares, `search` reorders its
 //! tests. Otherwise `forget` shrinks a large one, `cover` finds few and short rules, `arrange` turns rules into tests, `tree` looks
 //! for quicker ones, and `plan` chooses the tests for the property and for its guards. `due`
-//! finds the steps that meet a deadline. `refusal` and `lock_out` work out what the report says of a
-//! shield. All three go `backward` along firings.
+//! finds the steps that meet a deadline. `refusal` and `lock_out` work out the `findings` of the
+//! report. `due` and `lock_out` go `backward` along firings.
 
 mod arrange;
 mod backward;
@@ -20,6 +20,7 @@ mod cofactor;
 mod cover;
 mod cube;
 mod due;
+mod findings;
 mod forget;
 mod image;
 mod lock_out;
@@ -32,7 +33,7 @@ mod tally;
 mod tree;
 
 pub(super) use due::Deadlines;
+pub(in crate::monitor) use findings::Findings;
 pub(in crate::monitor) use plan::Plan;
 pub(super) use property::{EFFORT, SolvedProperty};
-pub(in crate::monitor) use refusal::Findings;
 pub(super) use search::cost;
