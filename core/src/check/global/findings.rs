@@ -11,7 +11,7 @@ use crate::id::TransitionId;
 use crate::net::Net;
 use crate::structure::{Exclusion, may_fire};
 
-/// A narrow listing gets a turn times this, and a swamped one a turn divided by its square.
+/// A narrow listing gets a turn times this, and a hopeless one a turn divided by its square.
 const LISTING_FACTOR: u64 = 4;
 
 /// A listing that keeps its firings gives up at so many.
@@ -117,9 +117,11 @@ impl<'n> Findings<'n> {
     }
 
     pub(super) fn list(&mut self, steps: u64, meter: &Meter) -> Metered<()> {
+        // The diagrams may have found more markings than it could soon visit.
+        let is_hopeless = self.diagrams.get().is_some_and(|it| it.outnumbers(meter.spent()));
         let steps = match self.listing.get() {
+            Some(listing) if is_hopeless || listing.is_swamped() => steps / LISTING_FACTOR.pow(2),
             Some(listing) if listing.is_narrow() => steps * LISTING_FACTOR,
-            Some(listing) if listing.is_swamped() => steps / LISTING_FACTOR.pow(2),
             _ => steps,
         };
         let (net, possible) = (self.net, self.possible());

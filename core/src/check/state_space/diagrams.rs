@@ -70,9 +70,9 @@ impl Diagrams {
         diagrams + self.equations.bytes() + self.invariants.as_ref().map_or(0, Invariants::bytes)
     }
 
-    /// About how many markings are known to be reachable.
-    pub(super) fn progress(&self) -> f64 {
-        self.rivals.iter().map(|rival| rival.diagram.progress()).fold(1.0, f64::max)
+    /// Whether more markings have been found than a listing could visit in several times `steps`.
+    pub(crate) fn outnumbers(&self, steps: u64) -> bool {
+        self.rivals.iter().any(|rival| rival.diagram.progress() > steps as f64 / 2.5)
     }
 
     /// The way to the figures, once the reachable markings are found.

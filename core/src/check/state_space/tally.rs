@@ -16,9 +16,6 @@ use crate::reduction;
 const FIRST_TURN: u64 = 4000;
 const TURNS_A_DOUBLING: u64 = 8;
 
-/// The listing takes at least about so many steps for a marking.
-const STEPS_A_MARKING: f64 = 20.0;
-
 /// The most steps for a bound on all tokens together, which only an open census needs.
 const TOTAL_STEPS: u64 = 200_000;
 
@@ -76,12 +73,10 @@ impl<'n> Tally<'n> {
     /// Gives a turn to the way that is furthest behind its share. It fails when none is left.
     pub(super) fn take_turn(&mut self, meter: &Meter) -> Metered<Option<StateSpace>> {
         let all: u64 = self.ways.iter().map(|way| way.1).sum();
-        // The diagrams may have found more markings than the listing could soon visit.
-        let found = self.diagrams.as_ref().map_or(0.0, Diagrams::progress);
-        let is_hopeful = found * STEPS_A_MARKING < 8.0 * all as f64;
+        let is_hopeless = self.diagrams.as_ref().is_some_and(|diagrams| diagrams.outnumbers(all));
         let is_narrow = self.listing.as_ref().is_none_or(Listing::is_narrow);
         let wait = |&index: &usize| match self.ways[index] {
-            (Way::Listing, spent) if !is_hopeful => spent.saturating_mul(16),
+            (Way::Listing, spent) if is_hopeless => spent.saturating_mul(16),
             (Way::Listing, spent) => spent / if is_narrow { 4 } else { 1 },
             (Way::Bounds, spent) => spent.saturating_mul(5).saturating_add(self.set_up),
             (Way::Diagrams, spent) => spent.saturating_add(self.set_up),
