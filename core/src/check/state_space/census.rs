@@ -27,6 +27,9 @@ enum Demand {
 /// In how many ways some guards let a local state pass, each with what is left of them.
 type Passes = Rc<[(BigUint, Relation)]>;
 
+/// A variable, its tokens, and tests of its places.
+type Tested = (usize, u32, Vec<Test>);
+
 pub(crate) struct Census<'a> {
     equations: &'a Equations,
     diagram: &'a Saturation,
@@ -37,7 +40,7 @@ pub(crate) struct Census<'a> {
     excess: Vec<u64>,
     /// In how many ways the tokens of each local state can lie, and those of a variable under tests.
     locals: HashMap<(usize, u32), BigUint>,
-    shared: RefCell<HashMap<(usize, u32, Vec<Test>), BigUint>>,
+    shared: RefCell<HashMap<Tested, BigUint>>,
     guards: Layers<Demand>,
     passes: HashMap<(Relation, u32), Passes>,
     counts: HashMap<(Node, Relation), Rc<BigUint>>,

@@ -22,7 +22,10 @@ const MOST_MARKINGS: usize = 400;
 fn any_net(seed: u64, rng: &mut Rng) -> Net {
     let tokens = [3, 8, 200][seed as usize % 3];
     match rng.u32(..4) {
-        0 => random::net(rng, Shape { places: 6, tokens, capacity_odds: 5, gains: seed % 4 == 0 }),
+        0 => random::net(
+            rng,
+            Shape { places: 6, tokens, capacity_odds: 5, gains: seed.is_multiple_of(4) },
+        ),
         1 => random::conservative_net(rng),
         _ => random::sparse_net(rng),
     }
