@@ -161,12 +161,12 @@ fn a_deadlock_by_rates_is_one() {
         let repetitions = Vec::from_iter((0..rng.usize(2..4)).map(|_| rng.u32(1..5)));
         let mut net = Net::builder();
         let places =
-            Vec::from_iter((0..repetitions.len()).map(|at| net.place(&format!("p{at}"), 0)));
+            Vec::from_iter((0..repetitions.len()).map(|at| net.place(format!("p{at}"), 0)));
         let scales = Vec::from_iter(places.iter().map(|_| rng.u32(1..3)));
         for (at, &place) in places.iter().enumerate() {
             let [before, next] = [places.len() - 1, 1].map(|by| (at + by) % places.len());
             let actor =
-                net.transition(&format!("t{at}")).takes(place, scales[at] * repetitions[before]);
+                net.transition(format!("t{at}")).takes(place, scales[at] * repetitions[before]);
             actor.gives(places[next], scales[next] * repetitions[next]);
         }
         let net = &net.build().unwrap();

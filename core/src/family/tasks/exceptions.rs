@@ -14,6 +14,7 @@ use crate::family::probe::find_run;
 use crate::family::progress::Progress;
 use crate::family::question::AnswerOver;
 use crate::formula::{Memo, Term, Terms};
+use crate::solver::Bracket;
 
 /// The rounds that it sits out when it has found no way on.
 const PAUSE: u32 = 4;
@@ -24,6 +25,8 @@ const PROMISE: u64 = 6;
 pub(super) struct Exceptions {
     /// The value of the formula in the rest.
     usual: bool,
+    /// The [`subject`] that the rest is about.
+    subject: Term,
     terms: Terms,
     /// Each with the value of the formula there.
     reasons: Vec<(Term, bool)>,
@@ -36,17 +39,24 @@ pub(super) struct Exceptions {
     infeasible: Option<Set>,
 }
 
+/// The formula, or else the root if only that suits deduction. The root equals the formula only
+/// where that is open, so its answer cannot replace what is closed.
+fn subject(&Progress { ref terms, question, root, .. }: &Progress) -> Term {
+    let prefers_root = !suits_deduction(terms, question.formula) && suits_deduction(terms, root);
+    if prefers_root { root } else { question.formula }
+}
+
 impl Task for Exceptions {
     fn applies(&self, shared: &Shared, progress: &Progress) -> bool {
         let question = &progress.question;
-        shared.round >= self.resumes
+        (shared.round >= self.resumes || self.subject != subject(progress))
             && question.over == AnswerOver::Values
             && question.with_sums
             && !question.varied.is_empty()
     }
 
     fn shares(&self, usual: u64, _: &Shared, progress: &Progress) -> u64 {
-        let usual = if suits_deduction(progress) { usual } else { 1 };
+        let usual = if suits_deduction(&progress.terms, subject(progress)) { usual } else { 1 };
         let exceptions = self.reasons.iter().filter(|reason| reason.1 != self.usual).count();
         if 2 * exceptions > self.reasons.len() { PROMISE * usual } else { usual }
     }
@@ -58,6 +68,9 @@ impl Task for Exceptions {
         steps: u64,
         meter: &Meter,
     ) -> Metered<()> {
+        if self.subject != subject(progress) {
+            *self = Self { subject: subject(progress), ..Self::new(self.usual) };
+        }
         if self.infeasible.is_none() {
             match meter.attempt(steps, || self.collect(progress, meter))? {
                 Some(true) => self.infeasible = Some(Set::NOTHING),
@@ -69,21 +82,35 @@ impl Task for Exceptions {
         let others = core::mem::replace(&mut progress.space.infeasible, own);
         let union = meter.slice(steps, || self.union(progress, meter));
         self.infeasible = Some(core::mem::replace(&mut progress.space.infeasible, others));
-        union?.map_or(Ok(()), |set| progress.settle(if self.usual { !set } else { set }, meter))
+        let Some(holds) = union?.map(|set| if self.usual { !set } else { set }) else {
+            return Ok(());
+        };
+        if self.subject == progress.question.formula {
+            return progress.settle(holds, meter);
+        }
+        progress.learn(self.subject, Bracket { certain: holds, possible: holds }, meter)
     }
 }
 
 impl Exceptions {
     pub(super) fn new(usual: bool) -> Self {
         let (terms, reasons) = (Terms::new(), Vec::new());
-        Self { usual, terms, reasons, suspect: None, resumes: 0, infeasible: None }
+        Self {
+            usual,
+            subject: Term::TRUE,
+            terms,
+            reasons,
+            suspect: None,
+            resumes: 0,
+            infeasible: None,
+        }
     }
 
     /// Adds reasons until the rest is proved. It says `false` if it has found no way on.
     fn collect(&mut self, progress: &Progress, meter: &Meter) -> Metered<bool> {
         let (question, terms) = (&progress.question, &mut self.terms);
         let (net, varied) = (question.net, question.varied);
-        let formula = terms.import(&progress.terms, question.formula, meter)?;
+        let formula = terms.import(&progress.terms, self.subject, meter)?;
         let (mut least, mut family) = (net.initial_marking().to_vec(), Vec::new());
         family.push(terms.import(&progress.terms, question.condition, meter)?);
         for &place in varied {
@@ -115,7 +142,7 @@ impl Exceptions {
             let mut values = [!self.usual, self.usual].into_iter();
             let reason = loop {
                 let Some(value) = values.next() else { return Ok(false) };
-                if progress.verdict(marking) != Some(!value)
+                if (self.subject != question.formula || progress.verdict(marking) != Some(!value))
                     && let Some(reason) = deduction.prove(formula.negate_if(!value), marking)?
                 {
                     break (reason, value);

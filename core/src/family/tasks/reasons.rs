@@ -71,7 +71,9 @@ impl Task for Reasons {
             _ if progress.question.varies_many() => 1,
             true => PROMISE * usual,
             // One long proof may be all that it takes.
-            false if self.is_far && suits_deduction(progress) => 2 * usual,
+            false if self.is_far && suits_deduction(&progress.terms, progress.question.formula) => {
+                2 * usual
+            }
             false => usual,
         }
     }

@@ -8,7 +8,7 @@ use crate::family::learner::Learner;
 use crate::family::progress::Progress;
 use crate::family::shape::Shape;
 use crate::family::space::tracked::Guess;
-use crate::formula::{Node, Term};
+use crate::formula::{Node, Term, Terms};
 use crate::solver::Domain;
 
 /// One way to close open markings.
@@ -91,10 +91,10 @@ impl Shared<'_> {
     }
 }
 
-/// Whether the formula has no temporal operator but `EF`, `AG` and `deadlock`. Of a nested one of
+/// Whether `formula` has no temporal operator but `EF`, `AG` and `deadlock`. Of a nested one of
 /// any other kind, [deduction](crate::deduction) keeps so little that it seldom succeeds.
-pub(super) fn suits_deduction(Progress { terms, question, .. }: &Progress) -> bool {
-    terms.below(question.formula).into_iter().all(|term| match terms[term] {
+pub(super) fn suits_deduction(terms: &Terms, formula: Term) -> bool {
+    terms.below(formula).into_iter().all(|term| match terms[term] {
         Node::Until { hold: other, .. } | Node::Next(other) => other == Term::TRUE,
         Node::Release { .. } | Node::Control(_) | Node::Accepted(_) => false,
         Node::True | Node::Atom(_) | Node::Remainder(_) | Node::And(_) => true,
