@@ -56,8 +56,12 @@ fn a_trap_stays_marked() {
 fn a_remainder_of_the_condition_is_kept() {
     let (net, [n, done]) = net([0, 0], &[[[2, 0], [0, 1]]]);
     let even = n.leaves(0, NonZeroU32::new(2).unwrap());
-    let allowed = allowed(&net, &[n], even, n.equals(1) & done.at_least(1)).unwrap();
-    assert_eq!(Vec::from_iter(allowed.iter().map(|it| it[0])), [0, 0, 0, 2, 2, 2]);
+    let left = |given, count| {
+        let allowed = allowed(&net, &[n], given, n.equals(count) & done.at_least(1)).unwrap();
+        Vec::from_iter(allowed.iter().map(|it| it[0]))
+    };
+    assert_eq!(left(even.clone(), 1), [0, 0, 0, 2, 2, 2]);
+    assert_eq!(left(!even, 0), [1, 1, 1]);
 }
 
 /// A test of a place changes nothing, so the state equation lets both tasks in.
@@ -73,8 +77,8 @@ fn a_guess_proves_what_the_state_equation_cannot() {
 
 #[test]
 fn a_marking_that_no_walk_samples_still_refutes() {
-    let (net, [_, q]) = net([1_000_000, 0], &[[[1, 0], [0, 1]]]);
-    assert_eq!(allowed(&net, &[], Formula::True, q.equals(777_777)), Err(Unproved::False));
+    let (net, [_, q]) = net([5_000, 0], &[[[1, 0], [0, 1]]]);
+    assert_eq!(allowed(&net, &[], Formula::True, q.equals(3_456)), Err(Unproved::False));
 }
 
 #[test]

@@ -9,7 +9,8 @@ use alloc::vec::Vec;
 
 use super::Starts;
 use super::predicate::{Gate, Predicate, Predicates};
-use crate::budget::{Meter, Metered, Unknown};
+use crate::budget::{Budget, Meter, Metered, Unknown};
+use crate::check::{Bound, Checker, Method};
 use crate::engines::diagram::{Diagram, Set};
 use crate::engines::{Engine, Grid, Side, comparison_set, remainder_set};
 use crate::formula::Comparison;
@@ -17,6 +18,9 @@ use crate::hash::HashMap;
 use crate::id::{PlaceId, TransitionId};
 use crate::net::Net;
 use crate::structure::Structure;
+
+/// The steps for finding a run that gains tokens for ever.
+const PUMP_STEPS: u64 = 500_000;
 
 /// The search for the reachable markings, with several orders of levels. Each turn goes on from the
 /// results that the last has cached.
@@ -26,8 +30,18 @@ pub(super) struct Search<'n> {
 }
 
 impl<'n> Search<'n> {
+    /// It fails with `Overflow` if the markings are seen to have no end.
     pub(super) fn new(starts: &Starts<'n>, meter: &Meter) -> Metered<Self> {
         let mut structure = Structure::new(starts.net, starts.least(), meter)?;
+        let open = Vec::from_iter(starts.net.places().filter(|&it| structure.most(it).is_none()));
+        if starts.varied.is_empty() && !open.is_empty() {
+            let budget = Budget::unlimited().with_steps(PUMP_STEPS).with_memory(meter.spare(0));
+            if Checker::new(starts.net, Method::Auto).upper_bound(&open, &budget)
+                == Ok(Bound::Unbounded)
+            {
+                return Err(Unknown::Overflow);
+            }
+        }
         let no_bounds = vec![None; starts.net.places().len()];
         let diagram = |order| Diagram::new(starts.net, order).with_bounds(no_bounds.clone());
         let diagrams = structure.orders(meter)?.into_iter().take(4).map(diagram).collect();

@@ -16,16 +16,20 @@ mod library;
 mod samples;
 mod structural;
 
+use alloc::vec;
 use alloc::vec::Vec;
 
 use super::predicate::{Predicate, Predicates};
 use super::{Starts, Unproved};
-use crate::budget::{Meter, Metered};
+use crate::budget::{Meter, Metered, Unknown};
 use crate::structure::Start;
 use cases::Cases;
-use cube::{Cube, Relation, Sums};
+use cube::{Cube, Literal, Relation, Sums};
 use induction::Induction;
 use library::Status;
+
+/// The most cases into which one of the condition is split by its remainders.
+const MOST_REMAINDERS: usize = 256;
 
 /// A predicate that holds at each start, that each firing keeps, and that contradicts `bad`, all as
 /// long as counts are natural and within their capacities.
@@ -42,11 +46,39 @@ pub(super) fn invariant(
     while let Some(atoms) = conditions.next(predicates, meter)? {
         let condition = cube_of(&atoms, predicates, sums);
         if sums.contradiction(&condition).is_none() {
-            parts.push(invariant_from(starts, condition, bad, (predicates, sums), meter)?);
+            for case in by_remainders(condition) {
+                parts.push(invariant_from(
+                    starts,
+                    sums.tidied(case),
+                    bad,
+                    (predicates, sums),
+                    meter,
+                )?);
+            }
         }
         conditions.dismiss(&atoms);
     }
     Ok(predicates.or(parts))
+}
+
+/// The same markings as some cubes that say which remainders there are, and not which there are not.
+/// Firings keep only the former.
+fn by_remainders(cube: Cube) -> Vec<Cube> {
+    let mut cases = vec![cube.clone()];
+    for (at, literal) in cube.into_iter().enumerate() {
+        if let Relation::Avoids(modulus) = literal.relation
+            && cases.len().saturating_mul(modulus.get() as usize) <= MOST_REMAINDERS
+        {
+            let others = (0..modulus.get().into()).filter(|&value| value != literal.value);
+            let with = |case: &Cube, value| {
+                let leaves = Literal { relation: Relation::Leaves(modulus), value, ..literal };
+                [&case[..at], &[leaves], &case[at + 1..]].concat()
+            };
+            cases =
+                others.flat_map(|value| cases.iter().map(move |case| with(case, value))).collect();
+        }
+    }
+    cases
 }
 
 /// Whether some marking is a start.
@@ -114,7 +146,7 @@ fn least_start(starts: &Starts, condition: &Cube) -> Metered<Start> {
     let mut start = starts.least();
     for literal in condition.iter().filter(|it| it.relation == Relation::AtLeast) {
         if let Some(&place) = starts.varied.iter().find(|place| place.index() == literal.sum) {
-            let least = u32::try_from(literal.value).map_err(|_| crate::Unknown::Overflow)?;
+            let least = u32::try_from(literal.value).map_err(|_| Unknown::Overflow)?;
             start.marking[place.index()] = least.min(starts.net.capacity(place).unwrap_or(least));
         }
     }
