@@ -1,5 +1,6 @@
 //! Finding an inductive invariant: lemmas and the diagram take turns, with more steps in each round.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::diagrams::{Reached, Search};
@@ -24,8 +25,8 @@ const LAST_ROUND: u64 = 100_000_000;
 pub(super) enum Reaching<'n> {
     #[default]
     New,
-    Searching(Search<'n>),
-    Found(Reached<'n>),
+    Searching(Box<Search<'n>>),
+    Found(Box<Reached<'n>>),
     Failed(Unknown),
 }
 
@@ -47,12 +48,12 @@ impl<'n> Reaching<'n> {
     ) -> Metered<()> {
         let mut work = || {
             if let Self::New = self {
-                *self = Self::Searching(Search::new(starts, meter)?);
+                *self = Self::Searching(Box::new(Search::new(starts, meter)?));
             }
             if let Self::Searching(search) = self
                 && let Some(reached) = search.turn((starts, predicates), steps, meter)?
             {
-                *self = Self::Found(reached);
+                *self = Self::Found(Box::new(reached));
             }
             Ok(())
         };
