@@ -49,8 +49,9 @@ impl Not for Predicate {
     }
 }
 
-/// An operator of [`Predicates`], with its operands. Whatever a proof needs can be said with these.
+/// An operator of [`Predicates`], with its operands.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Gate {
     /// A comparison. Its first weight is positive.
     Compare(Comparison),

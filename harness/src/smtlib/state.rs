@@ -262,6 +262,7 @@ impl<'a> State<'a> {
                 let branch = |it: Predicate| term(if gate.is_negated() { !it } else { it });
                 or([and([term(test), branch(then)]), and([term(!test), branch(otherwise)])])
             }
+            other => unreachable!("svs-core is of this version, and has no {other:?}"),
         }
     }
 }
