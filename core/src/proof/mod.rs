@@ -102,8 +102,9 @@ pub struct Proof {
     pub predicates: Predicates,
     /// It holds at each start, and each step keeps it.
     pub invariant: Predicate,
-    /// For a shield: how many of its goals the claim leaves out, for lack of a ranking function.
-    pub open_goals: usize,
+    /// For a shield: how many of its promises are left out. Those are goals and the end of due steps,
+    /// for lack of a ranking function, and parts of its formula that look further ahead.
+    pub open_promises: usize,
     /// For a shield with deadlines: a ranking function that each due step lowers, if one was found.
     pub due_rank: Vec<Phase>,
 }
@@ -172,7 +173,7 @@ impl Proof {
             claim: Claim::TRUE,
             predicates: Predicates::default(),
             invariant: Predicate::TRUE,
-            open_goals: 0,
+            open_promises: 0,
             due_rank: Vec::new(),
         }
     }

@@ -12,6 +12,7 @@ use super::predicate::{Predicate, Predicates};
 use super::safety::{self, Reaching};
 use super::{Proof, Starts, Unproved, lemmas};
 use crate::budget::{Meter, Metered, Unknown};
+use crate::engines::diagram::Set;
 use crate::formula::Formula;
 use crate::id::TransitionId;
 use crate::net::{Net, TransitionKind};
@@ -54,10 +55,14 @@ impl Rules {
     /// shielded net can take, refuse none that stays, and call only such steps due as can be forced.
     fn soundness(&mut self, net: &Net, meter: &Meter) -> Metered<Predicate> {
         let Self { predicates, verdict, allows, due, .. } = self;
+        let instances = net.instances().count();
+        if allows.len() != instances || due.iter().any(|it| it.0 >= instances) {
+            return Err(Unknown::ForeignId);
+        }
         let is_calm = !predicates.or(due.iter().map(|it| it.1));
         let mut parts = vec![self.follows];
         for (at, instance) in net.instances().enumerate() {
-            let (allowed, mut guards) = (*allows.get(at).ok_or(Unknown::ForeignId)?, Vec::new());
+            let (allowed, mut guards) = (allows[at], Vec::new());
             let is_forced = match net.kind(instance) {
                 TransitionKind::Clock => is_calm,
                 _ => Predicate::TRUE.negate_if(!net.is_uncontrollable(instance)),
@@ -85,25 +90,43 @@ impl Rules {
     }
 }
 
-/// What a shield for `formula` keeps true, and what it keeps within reach.
-fn promises(formula: &Formula, keep: &mut Vec<Formula>, goals: &mut Vec<Formula>) {
-    match formula {
-        _ if !formula.looks_ahead() => keep.push(formula.clone()),
-        Formula::Controllable { keep: kept, goals: own } => {
-            promises_of_state(kept, keep);
-            goals.extend(own.iter().cloned());
-        }
-        Formula::And(parts) => parts.iter().for_each(|part| promises(part, keep, goals)),
-        Formula::AG(f) | Formula::Fair { operand: f, .. } => promises(f, keep, goals),
-        Formula::EG(f) => promises_of_state(f, keep),
-        Formula::EF(goal) => goals.push((**goal).clone()),
-        _ => {}
-    }
+/// What a shield on a formula promises.
+#[derive(Default)]
+struct Promises {
+    /// What always holds, and what stays within reach. None of them looks ahead.
+    keep: Vec<Formula>,
+    goals: Vec<Formula>,
+    /// How many more there are, of kinds that have no proof.
+    others: usize,
 }
 
-/// What `formula` asks of the marking in hand.
-fn promises_of_state(formula: &Formula, keep: &mut Vec<Formula>) {
-    promises(formula, keep, &mut Vec::new());
+impl Promises {
+    fn add(&mut self, formula: &Formula) {
+        match formula {
+            _ if !formula.looks_ahead() => self.keep.push(formula.clone()),
+            Formula::Controllable { keep, goals } => {
+                self.add_kept(keep);
+                goals.iter().for_each(|goal| self.add_goal(goal));
+            }
+            Formula::And(parts) => parts.iter().for_each(|part| self.add(part)),
+            Formula::AG(f) | Formula::Fair { operand: f, .. } => self.add(f),
+            Formula::EG(f) => self.add_kept(f),
+            Formula::EF(goal) => self.add_goal(goal),
+            _ => self.others += 1,
+        }
+    }
+
+    fn add_kept(&mut self, formula: &Formula) {
+        match formula {
+            _ if !formula.looks_ahead() => self.keep.push(formula.clone()),
+            Formula::And(parts) => parts.iter().for_each(|part| self.add_kept(part)),
+            _ => self.others += 1,
+        }
+    }
+
+    fn add_goal(&mut self, goal: &Formula) {
+        if goal.looks_ahead() { self.others += 1 } else { self.goals.push(goal.clone()) }
+    }
 }
 
 impl Proof {
@@ -115,8 +138,9 @@ impl Proof {
         mut rules: Rules,
         meter: &Meter,
     ) -> Result<Self, Unproved> {
-        let (mut keep, mut goals) = (Vec::new(), Vec::new());
-        promises(formula, &mut keep, &mut goals);
+        let mut promises = Promises::default();
+        promises.add(formula);
+        let Promises { keep, goals, others } = promises;
         let (net, varied, keep) = (&self.net, &self.varied[..], Formula::And(keep));
         let sound = rules.soundness(net, meter)?;
         let Rules { predicates, verdict, due, .. } = &mut rules;
@@ -133,22 +157,22 @@ impl Proof {
         let (bad, mut claims) = (!predicates.and(good), vec![Claim::State(keep)]);
 
         // A rank stands on the reachable markings, and so then must the invariant.
-        self.open_goals = goals.len();
-        goals.retain(|goal| !goal.looks_ahead());
+        self.open_promises = others + goals.len() + usize::from(!due.is_empty());
         let needs_ranks = !goals.is_empty() || !due.is_empty();
         let steps = if needs_ranks { LONGEST_TURN } else { safety::FIRST_ROUND };
         let invariant = match reaching.finish((starts, predicates), steps, meter) {
             Ok(reached) if needs_ranks => {
-                if reached.set(predicates, bad, meter)? != crate::engines::diagram::Set::NOTHING {
+                if reached.set(predicates, bad, meter)? != Set::NOTHING {
                     return Err(Unproved::False);
                 }
+                let invariant = reached.invariant(predicates, meter)?;
                 let safe = reached.set(predicates, *verdict, meter)?;
                 for goal in goals {
                     let mut claim =
                         Claim::temporal(Operator::Until, false, Claim::TRUE, Claim::State(goal));
                     if reached.justify(&mut claim, (safe, safe), predicates, meter).is_ok() {
                         claims.push(claim);
-                        self.open_goals -= 1;
+                        self.open_promises -= 1;
                     }
                 }
                 if !due.is_empty() {
@@ -159,8 +183,9 @@ impl Proof {
                     let steps: Vec<(TransitionId, _)> = due.iter().flat_map(steps).collect();
                     self.due_rank =
                         reached.rank_due_steps(&steps, safe, predicates, meter).unwrap_or_default();
+                    self.open_promises -= usize::from(!self.due_rank.is_empty());
                 }
-                reached.invariant(predicates, &Meter::new(&crate::Budget::unlimited()))?
+                invariant
             }
             Err(Unproved::Limit(why @ (Unknown::Steps | Unknown::Stopped))) => {
                 return Err(why.into());

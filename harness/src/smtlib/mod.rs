@@ -43,8 +43,8 @@ pub struct Certificate {
     pub script: String,
     /// How many times a checker must answer `unsat`.
     pub obligations: usize,
-    /// How many of a shield's goals it does not show to stay within reach.
-    pub open_goals: usize,
+    /// How many of a shield's promises it [leaves out](Proof::open_promises).
+    pub open_promises: usize,
 }
 
 impl Certificate {
@@ -93,6 +93,9 @@ impl Certificate {
         script.line(
             "; It stands if `z3 FILE` or `cvc5 --incremental FILE` says unsat to each obligation.",
         );
+        if let open @ 1.. = proof.open_promises {
+            script.line(format!("; It leaves out {open} of the promises."));
+        }
         script.line("(set-info :smt-lib-version 2.6)\n(set-logic ALL)");
         net::define_net(&mut script);
         let mut start = vec![net::define_start(&mut script, proof).now()];
@@ -114,6 +117,6 @@ impl Certificate {
         obligations.prove(&start);
         shield.iter().for_each(|shield| shield.prove(&mut obligations));
         let (script, count) = obligations.script.finish();
-        Self { script, obligations: count, open_goals: proof.open_goals }
+        Self { script, obligations: count, open_promises: proof.open_promises }
     }
 }

@@ -91,6 +91,19 @@ fn a_shield_that_does_not_hold_has_no_proof() {
     assert_eq!(files(folder.path()), ["m.bin"]);
 }
 
+#[test]
+fn a_proof_says_what_it_leaves_out() {
+    let folder = tempfile::tempdir().unwrap();
+    let monitor = |flags| {
+        let command = format!("monitor shields/rx.net --uncontrollable irq_* --reachable {flags}");
+        prove(folder.path(), &command, &["controllable(lost == 0, EX true)"])
+    };
+    monitor("--strict").exits(1).warns("leaves out 1 of the promises");
+    assert!(files(folder.path()).is_empty());
+    monitor("").exits(0).prints("leaves out 1 of the promises");
+    assert!(fs::read_to_string(folder.path().join("0.smt2")).unwrap().contains("leaves out 1"));
+}
+
 /// What a checker says to each obligation.
 fn answers(checker: &str, script: &Path) -> Vec<String> {
     let incremental = (checker == "cvc5").then_some("--incremental");

@@ -66,6 +66,17 @@ impl<'a> Evidence<'a> {
         }
     }
 
+    /// Why it does not show all that was asked, if it does not.
+    pub fn shortfall(&self) -> Option<String> {
+        match self {
+            Self::Proof(Certificate { open_promises: open @ 1.., .. }) => {
+                Some(format!("it leaves out {open} of the promises"))
+            }
+            Self::Lacking(why) => Some(why.clone()),
+            Self::Proof(_) | Self::Trace(_) => None,
+        }
+    }
+
     pub fn of_shield(proof: &'a Result<Certificate, Unproved>, advice: Advice) -> Self {
         match proof {
             Err(Unproved::False) => {
@@ -90,7 +101,7 @@ impl Folder {
         let contents = match &evidence {
             Evidence::Proof(certificate) => {
                 filed.obligations = Some(certificate.obligations);
-                filed.open_goals = Some(certificate.open_goals).filter(|&goals| goals > 0);
+                filed.open_promises = Some(certificate.open_promises).filter(|&open| open > 0);
                 [Some(certificate.script.as_bytes()), None]
             }
             Evidence::Trace(text) => [None, Some(&text[..])],
@@ -142,7 +153,7 @@ pub struct Filed {
     #[serde(skip_serializing_if = "Option::is_none")]
     obligations: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    open_goals: Option<usize>,
+    open_promises: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
 }
@@ -152,12 +163,12 @@ impl Filed {
         let Some(file) = self.file.as_deref().map(Printable) else {
             return writeln!(out, "  no proof: {}", self.reason.as_deref().unwrap_or_default());
         };
-        match (self.obligations, self.open_goals) {
+        match (self.obligations, self.open_promises) {
             (None, _) => writeln!(out, "  evidence: {file}, for svs replay"),
             (Some(count), None) => writeln!(out, "  proof: {file}, with {count} obligations"),
-            (Some(count), Some(goals)) => writeln!(
+            (Some(count), Some(open)) => writeln!(
                 out,
-                "  proof: {file}, with {count} obligations; it leaves out {goals} of the goals"
+                "  proof: {file}, with {count} obligations; it leaves out {open} of the promises"
             ),
         }
     }

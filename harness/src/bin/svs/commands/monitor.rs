@@ -190,8 +190,8 @@ impl Monitor {
         let proofs = proofs::of_shields((net, family.as_ref()), (&tables, proved), &limits)?;
         let evidence = Vec::from_iter(proofs.iter().map(|it| Evidence::of_shield(it, advice)));
         for (property, evidence) in properties.iter().zip(&evidence).filter(|_| self.strict) {
-            if let Evidence::Lacking(why) = evidence {
-                terminal::error(format_args!("{}: no proof: {why}", Printable(&property.id)));
+            if let Some(why) = evidence.shortfall() {
+                terminal::error(format_args!("{}: no whole proof: {why}", Printable(&property.id)));
                 note("nothing is written, since --strict wants each proof");
                 return Ok(Status::Refuted);
             }
