@@ -131,15 +131,16 @@ fn both_checkers_accept_each_kind_of_proof() {
     let strange =
         "pl {a\\\\ ;|(} (2)\npl and\npl {温度}\ntr {k) (assert false} {a\\\\ ;|(} -> and {温度}";
     let strange = write(folder.path().join("a.net"), strange).display().to_string();
-    let cases: [(&str, &[&str]); 11] = [
+    let cases: [(&str, &[&str]); 12] = [
         ("check", &[&strange, "AG (deadlock -> \"and\" == 2)"]),
-        ("check models/rtos.svs -D N=2 --property exclusion,home,urgent_first,owner_unlocks", &[]),
+        ("check models/rtos.svs -D N=2 --property exclusion,home,urgent_first", &[]),
+        ("check shields/trip.net", &["AG (on == 1 -> (!fired(stop) since fired(start)))"]),
         ("check mutex.pnml --examination Liveness", &[]),
         ("check parameters/packing.net --vary loose", &["AG loose <= initial(loose)"]),
         ("solve parameters/credits.net --vary *", &["EF false"]),
         ("solve parameters/packing.net --vary loose", &["AG (deadlock -> loose == 0)"]),
         ("solve parameters/packing.net --vary loose --given loose<=9", &["AF loose == 0"]),
-        ("monitor controllers/overrun.net --uncontrollable irq_*", &["controllable(lost == 0)"]),
+        ("monitor shields/heater.net", &["controllable(heater + pump + fan <= 1)"]),
         ("monitor controllers/phil30.net --reachable --dense", &["EG !deadlock"]),
         (
             "monitor models/battery.svs -D CELLS=2 --reachable --property shield_charge,shield_cold_close",
