@@ -36,15 +36,9 @@ impl Obligations<'_> {
     ) {
         let premises = [self.invariant.now()].into_iter().chain(premises.iter().cloned());
         self.script.assume(meaning, premises);
-        // Alternatives mostly have one effect, so a checker does the work for them once.
-        let net = self.script.state.plain;
-        for instance in net.instances() {
-            let steps = net.alternatives(instance).map(|it| it.index());
-            let fails = |step: usize| and([conditions[step].clone(), not(&conclusion(step))]);
-            match or(steps.filter(|&step| conditions[step] != "false").map(fails)) {
-                nothing if nothing == "false" => {}
-                fails => self.script.refute(&format!("{name}.{}", instance.index()), &fails),
-            }
+        for (step, condition) in conditions.iter().enumerate().filter(|it| it.1 != "false") {
+            let fails = and([condition.clone(), not(&conclusion(step))]);
+            self.script.refute(&format!("{name}.{step}"), &fails);
         }
         self.script.end_group();
     }
