@@ -57,7 +57,7 @@ pub(crate) use node::{Node, Operators};
 pub use path::{Fairness, PathFormula};
 pub use remainder::Remainder;
 pub use sum::{Comparison, Sum};
-pub(crate) use sum::{merged, normalise, weighted_sum};
+pub(crate) use sum::{gain, merged, normalise, weighted_sum};
 pub(crate) use tense::Tense;
 pub(crate) use term::{Memo, Term, Terms};
 

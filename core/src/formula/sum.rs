@@ -172,6 +172,18 @@ pub(crate) fn weighted_sum(terms: &[(PlaceId, i64)], marking: &[u32]) -> i128 {
     terms.iter().map(|&(p, weight)| i128::from(weight) * i128::from(marking[p.index()])).sum()
 }
 
+/// What a sum, whose places are in order, gains when each of `changes` is added to its place.
+pub(crate) fn gain<W: Copy + Into<i128>>(
+    terms: &[(PlaceId, W)],
+    changes: impl IntoIterator<Item = (PlaceId, i64)>,
+) -> i128 {
+    let part = |(place, change): (PlaceId, i64)| {
+        let at = terms.binary_search_by_key(&place, |term| term.0).ok()?;
+        Some(terms[at].1.into() * i128::from(change))
+    };
+    changes.into_iter().filter_map(part).sum()
+}
+
 /// Divides the weights so that they have no common factor and the first is positive, and gives the
 /// divisor; 0 if there are none.
 pub(crate) fn normalise(terms: &mut [(PlaceId, i64)]) -> i64 {

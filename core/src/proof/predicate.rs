@@ -7,7 +7,7 @@ use core::num::NonZeroU32;
 use core::ops::{Index, Not};
 
 use crate::budget::{Meter, Metered};
-use crate::formula::{Comparison, Formula, Memo, Node, Remainder, Terms, merged, normalise};
+use crate::formula::{Comparison, Formula, Memo, Node, Remainder, Terms, gain, merged, normalise};
 use crate::hash::{HashMap, HashSet};
 use crate::id::{PlaceId, TransitionId};
 use crate::net::Net;
@@ -211,14 +211,7 @@ impl Predicates {
 
     /// Holds in a marking if `root` holds once each of `changes` is added to its place.
     pub fn after(&mut self, root: Predicate, changes: &[(PlaceId, i64)]) -> Predicate {
-        let change = |terms: &[(PlaceId, i64)]| -> i128 {
-            let part = |&(place, change): &(PlaceId, i64)| {
-                let at = terms.binary_search_by_key(&place, |term| term.0).ok()?;
-                Some(i128::from(terms[at].1) * i128::from(change))
-            };
-            changes.iter().filter_map(part).sum()
-        };
-        self.map_sums(root, |terms| (terms.to_vec(), change(terms)))
+        self.map_sums(root, |terms| (terms.to_vec(), gain(terms, changes.iter().copied())))
     }
 
     /// `root` with a number in place of each place that has a `count`.

@@ -18,7 +18,7 @@ const GROWTH: u64 = 5;
 /// A diagram is soon checked if its gates times the net's transitions are no more than this.
 /// Otherwise lemmas get [`LAST_ROUND`] to find something better.
 const SOON_CHECKED: usize = 1_000_000;
-const LAST_ROUND: u64 = 100_000_000;
+const LAST_ROUND: u64 = FIRST_ROUND * GROWTH * GROWTH;
 
 /// The diagram of the reachable markings, on its way.
 #[derive(Default)]
@@ -118,7 +118,7 @@ pub(super) fn invariant<'n>(
             }
         }
         match (large, lack, &*reaching) {
-            (Some(large), ..) if lack.is_some() || steps >= LAST_ROUND / GROWTH => {
+            (Some(large), ..) if lack.is_some() || steps >= LAST_ROUND => {
                 return Ok(large);
             }
             (None, Some(why), Reaching::Failed(_)) => return Err(why),

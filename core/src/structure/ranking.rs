@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::linear::{Outcome, Program, Variable};
 use crate::budget::{Meter, Metered};
-use crate::formula::merged;
+use crate::formula::{gain, merged};
 use crate::id::{PlaceId, TransitionId};
 use crate::net::Net;
 
@@ -93,11 +93,8 @@ impl<'n> Ranking<'n> {
     /// Whether each transition from the `first` on lowers a sum.
     fn lowers(&self, weights: &[(PlaceId, i64)], first: usize) -> bool {
         self.transitions[first..].iter().all(|&transition| {
-            let part = |arc: &crate::net::Arc| {
-                let at = weights.binary_search_by_key(&arc.place, |term| term.0).ok()?;
-                Some(i128::from(weights[at].1) * i128::from(arc.effect()))
-            };
-            self.net.arcs(transition).iter().filter_map(part).sum::<i128>() < 0
+            let arcs = self.net.arcs(transition).iter();
+            gain(weights, arcs.map(|arc| (arc.place, arc.effect()))) < 0
         })
     }
 }

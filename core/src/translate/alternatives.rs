@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use core::mem::take;
 
 use crate::budget::{Meter, Metered, Unknown};
-use crate::formula::{Comparison, Memo, Node, Term, Terms};
+use crate::formula::{Comparison, Memo, Node, Term, Terms, gain};
 use crate::hash::HashMap;
 use crate::id::{PlaceId, TransitionId};
 use crate::net::{Net, NetBuilder};
@@ -178,16 +178,9 @@ impl Splitter<'_> {
     fn changes(&self, transition: TransitionId, case: &Case, term: Term) -> bool {
         let effects = self.net.arcs(transition).iter().map(|arc| (arc.place, arc.effect()));
         let effects = effects.chain(case.flips.iter().copied());
-        let change = |weight: &dyn Fn(PlaceId) -> Option<i64>| -> i128 {
-            let part = |(p, effect)| Some(i128::from(weight(p)?) * i128::from(effect));
-            effects.filter_map(part).sum()
-        };
         match &self.terms[term] {
-            Node::Atom(atom) => change(&|place| weight_of(&atom.terms, place)) != 0,
-            Node::Remainder(atom) => {
-                let weight = |place| weight_of(&atom.terms, place).map(i64::from);
-                change(&weight) % i128::from(atom.modulus) != 0
-            }
+            Node::Atom(atom) => gain(&atom.terms, effects) != 0,
+            Node::Remainder(atom) => gain(&atom.terms, effects) % i128::from(atom.modulus) != 0,
             _ => false,
         }
     }
@@ -225,10 +218,6 @@ impl Splitter<'_> {
         }
         signed(&values, root)
     }
-}
-
-fn weight_of<W: Copy>(terms: &[(PlaceId, W)], place: PlaceId) -> Option<W> {
-    terms.binary_search_by_key(&place, |term| term.0).ok().map(|at| terms[at].1)
 }
 
 fn is_fixed((least, most): Range) -> bool {

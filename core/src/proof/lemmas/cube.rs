@@ -4,7 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::num::NonZeroU32;
 
-use crate::formula::{Comparison, Term, Terms, normalise, weighted_sum};
+use crate::formula::{Comparison, Term, Terms, gain, normalise, weighted_sum};
 use crate::hash::HashMap;
 use crate::id::{PlaceId, TransitionId};
 use crate::net::Net;
@@ -210,12 +210,8 @@ impl<'n> Sums<'n> {
     pub(super) fn before(&self, cube: &[Literal], transition: TransitionId) -> Cube {
         let (arcs, mut before) = (self.net.arcs(transition), Cube::new());
         for &literal in cube {
-            let terms = self.terms(literal.sum);
-            let part = |arc: &crate::net::Arc| {
-                let at = terms.binary_search_by_key(&arc.place, |term| term.0).ok()?;
-                Some(i128::from(terms[at].1) * i128::from(arc.effect()))
-            };
-            before.push(literal.before(arcs.iter().filter_map(part).sum()));
+            let effects = arcs.iter().map(|arc| (arc.place, arc.effect()));
+            before.push(literal.before(gain(self.terms(literal.sum), effects)));
         }
         for arc in arcs {
             let bound = |relation, value| Literal { sum: arc.place.index(), relation, value };
